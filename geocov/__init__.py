@@ -1,0 +1,55 @@
+"""Radio coverage from terrain and land cover.
+
+The names here and in `geocov.stats` are the public interface; every other module is internal.
+They load on first use, so that `import geocov` brings in no heavy library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from geocov.errors import GeocovError, GeocovWarning
+from geocov.version import VERSION
+
+if TYPE_CHECKING:
+    from geocov import stats
+    from geocov.propagation.loss import path_loss
+    from geocov.propagation.model import PathLoss
+    from geocov.study.dataset import run
+    from geocov.study.schema import Study
+    from geocov.terrain.profile import Profile
+    from geocov.terrain.source import Terrain
+
+__version__ = VERSION
+__all__ = [
+    "GeocovError",
+    "GeocovWarning",
+    "PathLoss",
+    "Profile",
+    "Study",
+    "Terrain",
+    "path_loss",
+    "run",
+    "stats",
+]
+
+_HOMES = {
+    "PathLoss": "propagation.model",
+    "Profile": "terrain.profile",
+    "Study": "study.schema",
+    "Terrain": "terrain.source",
+    "path_loss": "propagation.loss",
+    "run": "study.dataset",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "stats":
+            return import_module("geocov.stats")
+        if name in _HOMES:
+            return getattr(import_module(f"geocov.{_HOMES[name]}"), name)
+        raise AttributeError(f"module 'geocov' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

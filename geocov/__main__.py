@@ -1,0 +1,5 @@
+"""`python -m geocov`."""
+
+from geocov.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The common grid, the two map engines, and combining sites into layers."""

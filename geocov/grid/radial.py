@@ -1,0 +1,84 @@
+"""The stepped radial engine.
+
+The ground around a site is cut into rings, each a fixed ratio wider than the last. A ring has
+its own radials, enough that their ends are no more than a cell apart, sampled so that a
+receiver anywhere in the ring has close to the standard number of points behind it.
+
+A cell shares the profile of its nearest radial, but the last few points, which decide the loss
+at a low antenna, are those of its own path. Nothing is interpolated between losses, and a
+cell's result does not depend on which other cells are computed with it.
+"""
+
+import numpy as np
+
+from geocov.arrays import Floats, Ints
+from geocov.grid.tiled import PROFILES_AT_ONCE, tiled_loss_db
+from geocov.propagation.model import Model
+from geocov.terrain.fan import Fan, Rays
+from geocov.terrain.profile import standard_intervals
+
+import os
+RING_RATIO = float(os.environ.get("RR",1.25))
+FIRST_RING_CELLS = 24
+"""Nearer the site a radial would serve so few cells that each gets its own profile."""
+OWN_POINTS = int(os.environ.get("OWN",4))
+
+
+def radial_loss_db(
+    fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_m: float
+) -> Floats:
+    """Loss to points given as offsets from the site; NaN where terrain is missing."""
+    loss_db = np.full(east_m.size, np.nan)
+    distance_m = np.sqrt(east_m**2 + north_m**2)
+    cells = np.flatnonzero(distance_m >= FIRST_RING_CELLS * cell_m)
+    if cells.size:
+        order, radials, starts = _assign(east_m[cells], north_m[cells], distance_m[cells], cell_m)
+        cells = cells[order]
+        paths = Rays(east_m[cells], north_m[cells], standard_intervals(distance_m[cells]))
+        loss_db[cells] = _sweep(fan, model, radials, starts, paths)
+    # Left over: cells near the site, and any whose radial strays off the edge of the terrain.
+    rest = np.flatnonzero(np.isnan(loss_db))
+    loss_db[rest] = tiled_loss_db(fan, model, east_m[rest], north_m[rest])
+    return loss_db
+
+
+def _assign(
+    east_m: Floats, north_m: Floats, distance_m: Floats, cell_m: float
+) -> tuple[Ints, Rays, Ints]:
+    """The cells in order of radial and distance, the radials, and where each one's cells start."""
+    first_m = FIRST_RING_CELLS * cell_m
+    depth = np.log(distance_m / first_m) / np.log(RING_RATIO)
+    ring = depth.astype(np.int64)
+    outer_m = first_m * RING_RATIO ** np.arange(1, ring.max() + 2)
+    counts = np.ceil(2.0 * np.pi * outer_m / cell_m).astype(np.int64)
+    middle_m = outer_m / np.sqrt(RING_RATIO)
+    intervals = np.rint(standard_intervals(middle_m) * outer_m / middle_m).astype(np.int64)
+
+    count = counts[ring]
+    spoke = np.rint(np.arctan2(east_m, north_m) * (count / (2.0 * np.pi))).astype(np.int64)
+    spoke += count * (spoke < 0)
+    radial = (np.cumsum(counts) - counts)[ring] + spoke
+    order = np.argsort(radial + 0.5 * (depth - ring))
+    starts = np.flatnonzero(np.diff(radial[order], prepend=-1, append=-1))
+
+    ring, spoke = ring[order[starts[:-1]]], spoke[order[starts[:-1]]]
+    azimuth = 2.0 * np.pi * spoke / counts[ring]
+    radials = Rays(
+        outer_m[ring] * np.sin(azimuth), outer_m[ring] * np.cos(azimuth), intervals[ring]
+    )
+    return order, radials, starts
+
+
+def _sweep(fan: Fan, model: Model, radials: Rays, starts: Ints, paths: Rays) -> Floats:
+    loss_db = np.empty(paths.east_m.size)
+    room = fan.room(radials, PROFILES_AT_ONCE)
+    for first in range(0, radials.east_m.size, PROFILES_AT_ONCE):
+        bounds = starts[first : first + PROFILES_AT_ONCE + 1]
+        cells = slice(bounds[0], bounds[-1])
+        model.sweep(
+            fan.trace(radials.part(slice(first, first + PROFILES_AT_ONCE)), room),
+            bounds - bounds[0],
+            fan.trace_ends(paths.part(cells), 1 if fan.snapped else OWN_POINTS),
+            loss_db[cells],
+        )
+    return loss_db

@@ -1,0 +1,31 @@
+"""The tiled engine: one standard profile from the site to each cell centre."""
+
+import numpy as np
+
+from geocov.arrays import Floats
+from geocov.propagation.model import Model
+from geocov.terrain.fan import Fan, Rays
+from geocov.terrain.profile import standard_intervals
+from geocov.units import SHORTEST_PATH_M
+
+PROFILES_AT_ONCE = 64
+"""Few enough to stay in the processor's cache between tracing and the model."""
+
+
+def tiled_loss_db(fan: Fan, model: Model, east_m: Floats, north_m: Floats) -> Floats:
+    """Loss to points given as offsets from the site; NaN where terrain is missing."""
+    loss_db = np.empty(east_m.size)
+    if east_m.size == 0:
+        return loss_db
+    distance_m = np.sqrt(east_m**2 + north_m**2)
+    on_site = distance_m < SHORTEST_PATH_M
+    rays = Rays(
+        np.where(on_site, 0.0, east_m),
+        np.where(on_site, SHORTEST_PATH_M, north_m),
+        standard_intervals(distance_m),
+    )
+    room = fan.room(rays, PROFILES_AT_ONCE)
+    for start in range(0, east_m.size, PROFILES_AT_ONCE):
+        batch = slice(start, start + PROFILES_AT_ONCE)
+        model.losses(fan.trace(rays.part(batch), room), loss_db[batch])
+    return loss_db

@@ -1,0 +1,83 @@
+"""Compiling inner loops with numba, and keeping them between runs.
+
+Kernels take their working memory from the caller and allocate nothing. That lets them run
+without reference counting, whose atomic operations would otherwise dominate the short ones.
+They release the GIL, so plain threads run them in parallel.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@functools.cache
+def cache_folder() -> Path:
+    """Where compiled kernels are kept: per user, and apart for each version of their source.
+
+    numba notices a change only in the file that defines a kernel, not in the kernels and
+    constants that it takes from other files, so the folder is named after all of them.
+    """
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"geocov.kernel import" in source or path.name in ("kernel.py", "units.py"):
+            digest.update(source)
+    root = os.environ.get("GEOCOV_CACHE_DIR") or platformdirs.user_cache_dir("geocov", False)
+    return Path(root) / "kernels" / digest.hexdigest()[:16]
+
+
+def _compile(function: Function, inline: bool) -> Function:
+    compiled = numba.njit(
+        function,
+        nogil=True,
+        error_model="numpy",
+        fastmath={"contract"},
+        forceinline=inline,
+        _nrt=False,
+    )
+    if compiled is function:  # NUMBA_DISABLE_JIT
+        return function
+    ambient = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder())
+    try:
+        with contextlib.suppress(RuntimeError):  # nowhere is writable: compile on every run
+            compiled.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = ambient
+    return cast(Function, compiled)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use."""
+    return _compile(function, inline=False)
+
+
+def inline_kernel(function: Function) -> Function:
+    """Compile a function into its callers, for when passing its arrays would cost more than it."""
+    return _compile(function, inline=True)
+
+
+@contextlib.contextmanager
+def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` once if a kernel has to be compiled, rather than loaded from the cache."""
+    once = functools.cache(notify)
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            once()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

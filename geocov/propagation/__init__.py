@@ -1,0 +1,1 @@
+"""Loss over one profile. No files and no maps."""

@@ -1,0 +1,93 @@
+"""Anderson 2D behind the interface that all models share."""
+
+from dataclasses import dataclass
+
+from geocov.arrays import Floats, Ints
+from geocov.propagation.anderson2d.constants import constants
+from geocov.propagation.anderson2d.diffraction import obstacle_shape, rounded_loss_db
+from geocov.propagation.anderson2d.path import new_work, path_terms, path_totals
+from geocov.propagation.anderson2d.sweep import new_tree, sweep_totals
+from geocov.propagation.link import Link
+from geocov.propagation.model import PathLoss
+from geocov.terrain.fan import Profiles
+from geocov.terrain.profile import Profile
+
+BAND_MHZ = (30.0, 1000.0)
+"""The land-mobile bands that the model was written for."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Obstacle:
+    distance_m: float
+    elevation_m: float
+    v: float
+    """The diffraction parameter."""
+    rho: float
+    """The curvature factor."""
+    loss_db: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Anderson2DLoss(PathLoss):
+    reflection_db: float
+    """0 on an obstructed path."""
+    fresnel_db: float
+    diffraction_db: float
+    """The sum over the obstacles."""
+    line_of_sight: bool
+    reflection_point_m: float | None
+    """From the transmitter, on a line-of-sight path."""
+    obstacles: tuple[Obstacle, ...]
+    """Those that the plateau rule keeps, from the transmitter on."""
+
+
+class Anderson2D:
+    def __init__(self, link: Link) -> None:
+        self._link = constants(link)
+
+    def warnings(self) -> list[str]:
+        low, high = BAND_MHZ
+        if low <= self._link.frequency_mhz <= high:
+            return []
+        return [
+            f"{self._link.frequency_mhz:g} MHz is outside the {low:g} to {high:g} MHz "
+            "that anderson2d was made for"
+        ]
+
+    def path(self, profile: Profile) -> Anderson2DLoss:
+        # Writable copies: read-only arrays would have the kernels compiled a second time.
+        x, elevation_m = profile.distance_m.copy(), profile.elevation_m.copy()
+        work = new_work(x.size)
+        terms = path_terms(x, elevation_m, self._link, work)
+        obstacles = []
+        for i in range(terms.obstacles):
+            before, at, after = work.string[i : i + 3]
+            v, rho = obstacle_shape(x, work.y, before, at, after, self._link)
+            obstacles.append(
+                Obstacle(
+                    distance_m=float(x[at]),
+                    elevation_m=float(elevation_m[at]),
+                    v=v,
+                    rho=rho,
+                    loss_db=rounded_loss_db(v, rho),
+                )
+            )
+        return Anderson2DLoss(
+            model="anderson2d",
+            total_db=terms.total_db,
+            free_space_db=terms.free_space_db,
+            reflection_db=terms.reflection_db,
+            fresnel_db=terms.fresnel_db,
+            diffraction_db=terms.diffraction_db,
+            line_of_sight=not obstacles,
+            reflection_point_m=None if obstacles else terms.reflection_point_m,
+            obstacles=tuple(obstacles),
+            warnings=tuple(self.warnings()),
+        )
+
+    def losses(self, profiles: Profiles, loss_db: Floats) -> None:
+        path_totals(profiles, self._link, new_work(profiles.distance_m.shape[1]), loss_db)
+
+    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, loss_db: Floats) -> None:
+        tree = new_tree(radials.distance_m.shape[1] + ends.distance_m.shape[1])
+        sweep_totals(radials, starts, ends, self._link, tree, loss_db)

@@ -1,0 +1,78 @@
+"""The whole model over one profile: what `geocov path` and the tiled engine both call."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geocov.arrays import Bytes, Floats, Ints
+from geocov.kernel import kernel
+from geocov.propagation.anderson2d.constants import Constants
+from geocov.propagation.anderson2d.diffraction import obstacle_loss_db
+from geocov.propagation.anderson2d.fresnel import fresnel_loss_db
+from geocov.propagation.anderson2d.obstacles import curved_m, find_obstacles
+from geocov.propagation.anderson2d.reflection import reflection
+from geocov.propagation.free_space import free_space_loss_db
+from geocov.terrain.fan import Profiles
+
+
+class Terms(NamedTuple):
+    total_db: float
+    free_space_db: float
+    reflection_db: float
+    fresnel_db: float
+    diffraction_db: float
+    reflection_point_m: float
+    obstacles: int
+
+
+class Work(NamedTuple):
+    y: Floats
+    flags: Bytes
+    string: Ints
+
+
+def new_work(points: int) -> Work:
+    return Work(np.empty(points), np.empty(points, np.uint8), np.empty(points, np.int64))
+
+
+@kernel
+def path_terms(x: Floats, elevation_m: Floats, link: Constants, work: Work) -> Terms:
+    """The loss by term. Leaves y, and the terminals and obstacles in order, in `work`."""
+    last = x.size - 1
+    y, string, bulge = work.y[: x.size], work.string, link.bulge
+    for i in range(x.size):
+        y[i] = curved_m(x[i], elevation_m[i], bulge)
+    y[0] += link.tx_height_m
+    y[last] += link.rx_height_m
+    obstacles = find_obstacles(x, y, work.flags, string)
+
+    reflection_db, reflection_point_m, diffraction_db = 0.0, math.nan, 0.0
+    fresnel_db = fresnel_loss_db(x, y, 0, string[1], link)
+    if obstacles == 0:
+        reflection_db, reflection_point_m = reflection(x, y, last, link)
+    else:
+        fresnel_db += fresnel_loss_db(x, y, string[obstacles], last, link)
+        for i in range(obstacles):  # Epstein-Peterson
+            diffraction_db += obstacle_loss_db(x, y, string[i], string[i + 1], string[i + 2], link)
+    free_space_db = free_space_loss_db(link.frequency_mhz, x[last])
+    total_db = free_space_db + reflection_db + fresnel_db + diffraction_db
+    return Terms(
+        total_db,
+        free_space_db,
+        reflection_db,
+        fresnel_db,
+        diffraction_db,
+        reflection_point_m,
+        obstacles,
+    )
+
+
+@kernel
+def path_totals(profiles: Profiles, link: Constants, work: Work, loss_db: Floats) -> None:
+    for row in range(loss_db.size):
+        loss_db[row] = math.nan
+        if profiles.whole[row]:
+            points = profiles.points[row]
+            x, elevation_m = profiles.distance_m[row, :points], profiles.elevation_m[row, :points]
+            loss_db[row] = path_terms(x, elevation_m, link, work).total_db

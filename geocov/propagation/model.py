@@ -1,0 +1,42 @@
+"""The interface that every propagation model has."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from geocov.arrays import Floats, Ints
+from geocov.propagation.link import Link
+from geocov.terrain.fan import Profiles
+from geocov.terrain.profile import Profile
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathLoss:
+    """Basic transmission loss over one path. Each model's result adds its own terms."""
+
+    model: str
+    total_db: float
+    free_space_db: float
+    clutter_db: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+
+class Model(Protocol):
+    """A model set up for one link. Its methods may be called from several threads at once."""
+
+    def __init__(self, link: Link) -> None: ...
+
+    def warnings(self) -> list[str]:
+        """Ways in which the link is outside the model's range."""
+
+    def path(self, profile: Profile) -> PathLoss:
+        """The loss over one profile, term by term, without clutter."""
+
+    def losses(self, profiles: Profiles, loss_db: Floats) -> None:
+        """The total of `path` for each profile, or NaN for one that is not whole."""
+
+    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, loss_db: Floats) -> None:
+        """Totals for receivers along radials, or NaN where the ground is not known.
+
+        Receivers starts[r] to starts[r + 1], nearest first, belong to radial r. Each one's
+        profile is the radial's as far as the first of its own `ends`, and then those.
+        """

@@ -1,0 +1,1 @@
+"""Finding raster files and reading them, by window, as one mosaic."""

@@ -1,0 +1,144 @@
+"""Interpolating between posts, through layers in their order of precedence."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geocov.arrays import Floats, Ints, Singles
+from geocov.kernel import inline_kernel, kernel
+
+
+class Ground(NamedTuple):
+    """Windows of one or more layers, laid out for the kernels.
+
+    Each window has a border of NaN two posts wide, on which positions outside it land.
+    """
+
+    posts: Singles
+    """Every window's posts, row by row."""
+    pairs: Ints
+    """The same memory as overlapping pairs, so that one load fetches a post and the next."""
+    layout: Ints
+    """For each window: its start in `posts`, its width and its height."""
+    spacing_m: Floats
+    """For each window: the ground length of a step along a row, and down a column."""
+    uncovered_m: float
+    """The height of ground that no file covers: 0 for sea, NaN for an error."""
+
+
+class Track(NamedTuple):
+    """Points as columns and rows of each window, with room to work on them."""
+
+    cols: Floats
+    rows: Floats
+    corner: Ints
+    across: Floats
+    down: Floats
+    upper: Ints
+    lower: Ints
+
+
+def paired(posts: Singles) -> Ints:
+    return np.ndarray(posts.size - 1, np.int64, posts, strides=posts.itemsize)
+
+
+def new_track(windows: int, points: int) -> Track:
+    cols, rows = np.empty((2, windows, points))
+    across, down = np.empty((2, points))
+    corner, upper, lower = np.empty((3, points), np.int64)
+    return Track(cols, rows, corner, across, down, upper, lower)
+
+
+@inline_kernel
+def interpolate(ground: Ground, track: Track, heights_m: Floats) -> int:
+    """Heights at the first `heights_m.size` points; returns how many precede the first NaN."""
+    count = heights_m.size
+    heights_m[:] = math.nan
+    for window in range(ground.layout.shape[0]):
+        _fetch(ground, track, window, count)
+        if _blend(track, heights_m):
+            return count
+    known = count
+    for i in range(count - 1, -1, -1):
+        if math.isnan(heights_m[i]):
+            heights_m[i] = _at_edge(ground, track, i)
+            if math.isnan(heights_m[i]):
+                known = i
+    return known
+
+
+@kernel
+def post_m(ground: Ground, window: int, col: int, row: int) -> float:
+    """One post of a window; NaN outside it."""
+    width, height = ground.layout[window, 1], ground.layout[window, 2]
+    if 0 <= col < width and 0 <= row < height:
+        return float(ground.posts[ground.layout[window, 0] + row * width + col])
+    return math.nan
+
+
+@kernel
+def nearest_post_m(ground: Ground, track: Track, window: int, i: int) -> float:
+    """The post whose pixel holds point i."""
+    col, row = track.cols[window, i], track.rows[window, i]
+    return post_m(ground, window, math.floor(col + 0.5), math.floor(row + 0.5))
+
+
+@inline_kernel
+def _fetch(ground: Ground, track: Track, window: int, count: int) -> None:
+    """The four posts around each point. Only the loads are left out of the vectorised loops."""
+    start, width = ground.layout[window, 0], ground.layout[window, 1]
+    last_col, last_row = width - 2.0, ground.layout[window, 2] - 2.0
+    cols, rows = track.cols[window], track.rows[window]
+    for i in range(count):
+        col, row = min(max(cols[i], 0.0), last_col), min(max(rows[i], 0.0), last_row)
+        left, top = np.floor(col), np.floor(row)
+        track.corner[i] = start + np.int32(top * width + left)
+        track.across[i] = col - left
+        track.down[i] = row - top
+    for i in range(count):
+        corner = np.uint64(track.corner[i])  # unsigned: no test for negative indices
+        track.upper[i] = ground.pairs[corner]
+        track.lower[i] = ground.pairs[corner + np.uint64(width)]
+
+
+@inline_kernel
+def _blend(track: Track, heights_m: Floats) -> bool:
+    """Interpolate the heights that are still NaN, and say whether none is left."""
+    unknown = False
+    for i in range(heights_m.size):
+        upper_m = _between(track.upper[i], track.across[i])
+        lower_m = _between(track.lower[i], track.across[i])
+        found_m = upper_m + (lower_m - upper_m) * track.down[i]
+        height_m = found_m if math.isnan(heights_m[i]) else heights_m[i]
+        heights_m[i] = height_m
+        unknown |= math.isnan(height_m)
+    return not unknown
+
+
+@inline_kernel
+def _between(pair: int, across: float) -> float:
+    """As a + (b − a) f, which is exact on level ground: rounding would raise false obstacles."""
+    left_m = np.float64(np.int32(pair).view(np.float32))  # numba's platforms are little-endian
+    right_m = np.float64(np.int32(pair >> 32).view(np.float32))
+    return float(left_m + (right_m - left_m) * across)
+
+
+@kernel
+def _at_edge(ground: Ground, track: Track, i: int) -> float:
+    """In the outer half of a pixel with no neighbour, interpolate between the posts there are."""
+    for window in range(ground.layout.shape[0]):
+        nearest_m = nearest_post_m(ground, track, window, i)
+        if math.isnan(nearest_m):
+            continue
+        col, row = track.cols[window, i], track.rows[window, i]
+        rise_m = weights = 0.0
+        for post_row in range(math.floor(row), math.floor(row) + 2):
+            for post_col in range(math.floor(col), math.floor(col) + 2):
+                height_m = post_m(ground, window, post_col, post_row)
+                if not math.isnan(height_m):
+                    weight = (1.0 - abs(col - post_col)) * (1.0 - abs(row - post_row))
+                    rise_m += weight * (height_m - nearest_m)
+                    weights += weight
+        return nearest_m + rise_m / weights
+    return ground.uncovered_m

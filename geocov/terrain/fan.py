@@ -1,0 +1,185 @@
+"""Profiles from one site, by the thousand."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geocov import polynomial
+from geocov.arrays import Floats, Ints
+from geocov.errors import InputError
+from geocov.geodesy import Position, positions
+from geocov.kernel import inline_kernel, kernel
+from geocov.terrain.bilinear import Ground, Track, interpolate, new_track
+from geocov.terrain.snap import room_needed, snap, snapped_height_m
+from geocov.terrain.surface import Surface
+
+_STEPS = (1.0 - np.cos(np.linspace(0.0, np.pi, 12))) / 2.0
+"""Fractions of a ray at which polynomials are fitted: Chebyshev points, against overshoot."""
+
+
+class Rays(NamedTuple):
+    """Paths from the site, each cut into equal intervals."""
+
+    east_m: Floats
+    north_m: Floats
+    intervals: Ints
+
+    def part(self, chosen: slice | Ints) -> "Rays":
+        return Rays(self.east_m[chosen], self.north_m[chosen], self.intervals[chosen])
+
+
+class Profiles(NamedTuple):
+    """Profiles as rows of two arrays."""
+
+    distance_m: Floats
+    elevation_m: Floats
+    points: Ints
+    """The points in each row. A row stops short at ground that no file covers."""
+    whole: Ints
+    """1 where the row reaches the end of its ray, and 0 where it stopped short."""
+
+
+class Fan:
+    """The geodesics from a site to anywhere within an outline.
+
+    On the azimuthal equidistant plane about the site these are straight, and each terrain
+    window's column and row are polynomials in east and north. Along one ray they reduce to
+    polynomials in the fraction of its length, which vectorise.
+    """
+
+    def __init__(
+        self, surface: Surface, site: Position, east_m: Floats, north_m: Floats, snapped: bool
+    ) -> None:
+        self.snapped = snapped
+        self._ground = surface.ground
+        self._reach_m = float(np.hypot(east_m, north_m).max())
+        east, north = np.outer(east_m, _STEPS), np.outer(north_m, _STEPS)
+        lat, lon = positions(site, east, north)
+        size = polynomial.DEGREE + 1
+        self._coefficients = np.empty((len(surface.windows), size, size, 2))
+        for i, window in enumerate(surface.windows):
+            for axis, pixels in enumerate(surface.pixels(window, lat, lon)):
+                fitted, error = polynomial.fit(east / self._reach_m, north / self._reach_m, pixels)
+                if error * self._ground.spacing_m[i, axis] > polynomial.TOLERANCE_M:
+                    raise InputError(
+                        f"the terrain's CRS is too distorted around {site} to trace paths "
+                        "through it; near a pole, reproject the terrain to a polar CRS"
+                    )
+                self._coefficients[i, :, :, axis] = fitted
+
+    def room(self, rays: Rays, rows: int) -> tuple[Profiles, Track]:
+        """Memory in which to trace any `rows` of these rays at a time."""
+        points = width = int(rays.intervals.max()) + 1
+        if self.snapped:
+            width = room_needed(self._ground, np.hypot(rays.east_m, rays.north_m).max(), points)
+        return _new_profiles(rows, width), new_track(len(self._coefficients), points)
+
+    def trace(self, rays: Rays, room: tuple[Profiles, Track]) -> Profiles:
+        """Whole profiles, valid until `room` is used again."""
+        profiles, track = room
+        trace = _trace_snapped if self.snapped else _trace_bilinear
+        trace(self._ground, self._coefficients, self._reach_m, rays, track, profiles)
+        return Profiles(*(array[: rays.east_m.size] for array in profiles))  # type: ignore[arg-type]
+
+    def trace_ends(self, rays: Rays, points: int) -> Profiles:
+        """The last few evenly spaced points of each ray; from the nearest posts if snapped."""
+        profiles = _new_profiles(rays.east_m.size, points)
+        track = new_track(len(self._coefficients), points)
+        _trace_ends(
+            self._ground, self._coefficients, self._reach_m, rays, self.snapped, track, profiles
+        )
+        return profiles
+
+
+def _new_profiles(rows: int, width: int) -> Profiles:
+    distance_m, elevation_m = np.empty((2, rows, width))
+    return Profiles(distance_m, elevation_m, np.empty(rows, np.int64), np.empty(rows, np.int64))
+
+
+@inline_kernel
+def _term(c: Floats, axis: int, power: int, u: float, v: float) -> float:
+    """The coefficient of t^power along the ray (t u, t v): Σ c[i, power − i] u^i v^(power − i)."""
+    total, v_power = c[power, 0, axis], 1.0
+    for j in range(1, power + 1):
+        v_power *= v
+        total = total * u + c[power - j, j, axis] * v_power
+    return float(total)
+
+
+@inline_kernel
+def _evaluate(c: Floats, axis: int, u: float, v: float, first: int, step: float, out: Floats) -> None:
+    """Written out for polynomial.DEGREE = 7, so that the coefficients stay in registers."""
+    c0, c1, c2 = _term(c, axis, 0, u, v), _term(c, axis, 1, u, v), _term(c, axis, 2, u, v)
+    c3, c4, c5 = _term(c, axis, 3, u, v), _term(c, axis, 4, u, v), _term(c, axis, 5, u, v)
+    c6, c7 = _term(c, axis, 6, u, v), _term(c, axis, 7, u, v)
+    for i in range(out.size):
+        t = np.int32(first + i) * step
+        out[i] = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
+
+
+@inline_kernel
+def _follow(
+    coefficients: Floats, reach_m: float, rays: Rays, ray: int, points: int, track: Track
+) -> float:
+    """Put the last `points` of a ray on the track; returns their spacing in metres."""
+    east_m, north_m, intervals = rays.east_m[ray], rays.north_m[ray], rays.intervals[ray]
+    u, v, first, step = east_m / reach_m, north_m / reach_m, intervals + 1 - points, 1.0 / intervals
+    for window in range(coefficients.shape[0]):
+        _evaluate(coefficients[window], 0, u, v, first, step, track.cols[window, :points])
+        _evaluate(coefficients[window], 1, u, v, first, step, track.rows[window, :points])
+    return float(math.sqrt(east_m * east_m + north_m * north_m) / intervals)
+
+
+@inline_kernel
+def _space_evenly(distance_m: Floats, first: int, step_m: float) -> None:
+    for i in range(distance_m.size):
+        distance_m[i] = np.int32(first + i) * step_m
+
+
+@kernel
+def _trace_bilinear(
+    ground: Ground, coefficients: Floats, reach_m: float, rays: Rays, track: Track, out: Profiles
+) -> None:
+    for ray in range(rays.east_m.size):
+        points = rays.intervals[ray] + 1
+        step_m = _follow(coefficients, reach_m, rays, ray, points, track)
+        _space_evenly(out.distance_m[ray, :points], 0, step_m)
+        out.points[ray] = interpolate(ground, track, out.elevation_m[ray, :points])
+        out.whole[ray] = out.points[ray] == points
+
+
+@kernel
+def _trace_snapped(
+    ground: Ground, coefficients: Floats, reach_m: float, rays: Rays, track: Track, out: Profiles
+) -> None:
+    for ray in range(rays.east_m.size):
+        points = rays.intervals[ray] + 1
+        step_m = _follow(coefficients, reach_m, rays, ray, points, track)
+        distance_m, elevation_m = out.distance_m[ray], out.elevation_m[ray]
+        known = interpolate(ground, track, elevation_m[:points])
+        out.points[ray] = 0
+        if known > 1:
+            out.points[ray] = snap(ground, track, known, step_m, distance_m, elevation_m)
+        out.whole[ray] = known == points
+
+
+@kernel
+def _trace_ends(
+    ground: Ground,
+    coefficients: Floats,
+    reach_m: float,
+    rays: Rays,
+    snapped: bool,
+    track: Track,
+    out: Profiles,
+) -> None:
+    points = out.distance_m.shape[1]
+    for ray in range(rays.east_m.size):
+        step_m = _follow(coefficients, reach_m, rays, ray, points, track)
+        _space_evenly(out.distance_m[ray], rays.intervals[ray] + 1 - points, step_m)
+        out.points[ray] = interpolate(ground, track, out.elevation_m[ray])
+        out.whole[ray] = out.points[ray] == points
+        if snapped and out.whole[ray]:
+            for i in range(points):
+                out.elevation_m[ray, i] = snapped_height_m(ground, track, i)

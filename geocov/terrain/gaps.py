@@ -1,0 +1,43 @@
+"""Telling the user which ground is missing or was made up."""
+
+import numpy as np
+
+from geocov.arrays import Floats
+from geocov.errors import MissingTerrainError
+from geocov.geodesy import Position, unwrap
+
+MOST_TILES_NAMED = 12
+
+
+def missing_terrain(lat: Floats, lon: Floats, needed_by: str) -> MissingTerrainError:
+    return MissingTerrainError(
+        f"no terrain covers {_place(lat, lon)}, needed by {needed_by}; add files for it or, "
+        'if it is all sea, set missing = "sea" (for geocov path, --missing sea)'
+    )
+
+
+def sea_warning(lat: Floats, lon: Floats) -> str:
+    return f"ground that no terrain covers was taken as sea at 0 m: {_place(lat, lon)}"
+
+
+def void_warning(lat: Floats, lon: Floats, what: str) -> str:
+    return (
+        f"voids in the terrain were filled from the ground around them, at {lat.size:,} "
+        f"{what}{'s' * (lat.size != 1)}: {_place(lat, lon)}"
+    )
+
+
+def _place(lat: Floats, lon: Floats) -> str:
+    """The 1° tiles that hold some points, named by south-west corner, and the points' bounds."""
+    corners = np.unique(np.floor([lat, (lon + 180.0) % 360.0 - 180.0]).astype(int), axis=1)
+    names = [
+        f"{'S' if south < 0 else 'N'}{abs(south):02d}{'W' if west < 0 else 'E'}{abs(west):03d}"
+        for south, west in corners.T
+    ]
+    tiles = ", ".join(names[:MOST_TILES_NAMED])
+    if len(names) > MOST_TILES_NAMED:
+        tiles += f" and {len(names) - MOST_TILES_NAMED} more"
+    lon = unwrap(lon, lon[0])
+    first, last = str(Position(lat.min(), lon.min())), str(Position(lat.max(), lon.max()))
+    bounds = first if first == last else f"{first} to {last}"
+    return f"{bounds} (1° tile{'s' * (len(names) > 1)} {tiles})"

@@ -1,0 +1,89 @@
+"""Ground heights along a path."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocov.arrays import Floats
+from geocov.errors import InputError, check_number
+from geocov.units import ELEVATION_RANGE_M, LONGEST_PATH_M
+
+FEWEST_INTERVALS = 500
+WIDEST_SPACING_M = 200.0
+MOST_INTERVALS = 2_000_000
+
+
+def standard_intervals(length_m: ArrayLike) -> "np.typing.NDArray[np.int64]":
+    """Equal intervals no longer than 0.2 km or 0.2 % of the path (WG8.8 report, 5.3.1)."""
+    intervals = np.ceil(np.divide(length_m, WIDEST_SPACING_M) - 1e-9)  # 1e-9: rounding in length_m
+    return np.asarray(np.maximum(intervals, FEWEST_INTERVALS), np.int64)
+
+
+def even_distances_m(length_m: float, spacing_m: float | None) -> Floats:
+    """The standard points along a path, or closer ones if `spacing_m` is finer."""
+    intervals = int(standard_intervals(length_m))
+    if spacing_m is not None:
+        check_number("spacing_m", spacing_m, length_m / MOST_INTERVALS, LONGEST_PATH_M)
+        intervals = max(intervals, math.ceil(length_m / spacing_m))
+    return np.linspace(0.0, length_m, intervals + 1)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Profile:
+    """Ground above sea level from the transmitter, at 0 m, to the receiver.
+
+    The points are used as given, and need not be evenly spaced.
+    """
+
+    distance_m: Floats
+    elevation_m: Floats
+    warnings: tuple[str, ...]
+    """Reservations about the ground, such as a filled void."""
+
+    def __init__(
+        self, distance_m: ArrayLike, elevation_m: ArrayLike, *, warnings: tuple[str, ...] = ()
+    ) -> None:
+        distance, elevation = _column("distance_m", distance_m), _column("elevation_m", elevation_m)
+        if distance.size != elevation.size:
+            raise InputError(f"a profile has {distance.size} distances but {elevation.size} heights")
+        if distance[0] != 0.0:
+            raise InputError(f"a profile starts at the transmitter, at 0 m, not {distance[0]:g} m")
+        if (back := np.flatnonzero(np.diff(distance) <= 0.0)).size:
+            raise InputError(
+                f"a profile's distances must increase, but point {back[0] + 2} is at "
+                f"{distance[back[0] + 1]:g} m after {distance[back[0]]:g} m"
+            )
+        for extreme in elevation.min(), elevation.max():
+            check_number("a profile's elevation_m", extreme, *ELEVATION_RANGE_M)
+        check_number("a profile's length in metres", distance[-1], 0.0, LONGEST_PATH_M)
+        object.__setattr__(self, "distance_m", distance)
+        object.__setattr__(self, "elevation_m", elevation)
+        object.__setattr__(self, "warnings", tuple(warnings))
+
+    @property
+    def length_m(self) -> float:
+        return float(self.distance_m[-1])
+
+    def resample(self, spacing_m: float | None = None) -> "Profile":
+        """The same ground at the standard spacing, or at `spacing_m` if that is finer."""
+        distance_m = even_distances_m(self.length_m, spacing_m)
+        elevation_m = np.interp(distance_m, self.distance_m, self.elevation_m)
+        return Profile(distance_m, elevation_m, warnings=self.warnings)
+
+    def __repr__(self) -> str:
+        return f"<Profile of {self.distance_m.size} points over {self.length_m / 1000:.3f} km>"
+
+
+def _column(name: str, values: ArrayLike) -> Floats:
+    try:
+        column = np.array(np.ma.filled(np.ma.asarray(values, np.float64), np.nan))
+    except (TypeError, ValueError):
+        raise InputError(f"a profile's {name} must be numbers") from None
+    if column.ndim != 1 or column.size < 2:
+        raise InputError(f"a profile's {name} must be a list of two or more numbers")
+    if (unknown := np.flatnonzero(~np.isfinite(column))).size:
+        raise InputError(f"a profile's {name} is not finite at point {unknown[0] + 1}")
+    column.flags.writeable = False
+    return column

@@ -1,0 +1,29 @@
+"""A profile from a table."""
+
+from pathlib import Path
+
+import numpy as np
+
+from geocov.errors import InputError
+from geocov.tables import Table, read_table
+from geocov.terrain.profile import Profile
+from geocov.units import FOOT_M
+
+DISTANCE_COLUMNS = {"distance_m": 1.0, "distance_km": 1000.0}
+ELEVATION_COLUMNS = {"elevation_m": 1.0, "elevation_ft": FOOT_M}
+
+
+def read_profile(path: Path) -> Profile:
+    table = read_table(path, [DISTANCE_COLUMNS, ELEVATION_COLUMNS])
+    distance_m, elevation_m = _metres(table, DISTANCE_COLUMNS), _metres(table, ELEVATION_COLUMNS)
+    if (back := np.flatnonzero(np.diff(distance_m) <= 0.0)).size:
+        raise table.error(table.rows[back[0] + 1], "the distance must be more than the one before")
+    try:
+        return Profile(distance_m, elevation_m)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _metres(table: Table, columns: dict[str, float]) -> list[float]:
+    column = next(name for name in columns if name in table.headings)
+    return [table.number(row, column) * columns[column] for row in table.rows]

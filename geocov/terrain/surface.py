@@ -1,0 +1,162 @@
+"""The terrain of one region, in memory and ready to sample."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from geocov.arrays import Floats, Mask, Singles
+from geocov.errors import InputError
+from geocov.geodesy import Position
+from geocov.rasters.mosaic import Box, Layer
+from geocov.terrain.bilinear import Ground, Track, interpolate, new_track, paired
+from geocov.terrain.posts import read_posts
+from geocov.terrain.voids import fill_voids
+
+MOST_POSTS = 1_000_000_000
+BORDER = 3
+"""Posts around each window: one that may bridge to another layer, and two of NaN."""
+
+
+@dataclass(frozen=True)
+class Mosaic:
+    """Layers of terrain in order of precedence, and how to read them."""
+
+    layers: Sequence[Layer]
+    units: str | None
+    sea: bool
+    """Whether ground that no file covers is at 0 m."""
+
+    def boxes(self, lat: Floats, lon: Floats, slack: float = 0.0) -> list[tuple[Layer, Box]]:
+        """What to read around some points, and beyond by a `slack` share of their extent."""
+        anchor = Position(lat.flat[0], lon.flat[0])
+        found = []
+        for layer in self.layers:
+            cols, rows = layer.pixels(lat, lon, anchor)
+            known = np.isfinite(cols) & np.isfinite(rows)
+            extent = max(np.ptp(cols[known]), np.ptp(rows[known])) if known.any() else 0.0
+            if box := layer.box_around(cols, rows, 4 + math.ceil(slack * extent)):
+                found.append((layer, box))
+        return found
+
+
+@dataclass(frozen=True)
+class Window:
+    layer: Layer
+    box: Box
+    """With its border."""
+    posts: Singles
+
+
+class Surface:
+    """The windows of every layer that lie around some points."""
+
+    def __init__(self, mosaic: Mosaic, lat: Floats, lon: Floats, slack: float = 0.0) -> None:
+        self.anchor = Position(lat.flat[0], lon.flat[0])
+        boxes = [(layer, box.grown(BORDER)) for layer, box in mosaic.boxes(lat, lon, slack)]
+        starts = np.cumsum([0] + [math.prod(box.shape) for _, box in boxes])
+        if starts[-1] > MOST_POSTS:
+            raise InputError(
+                f"the terrain under these paths has {starts[-1]:,} posts, over the limit of "
+                f"{MOST_POSTS:,}; use a coarser DEM or a smaller area"
+            )
+        posts = np.full(max(starts[-1], 3), np.nan, np.float32)
+        self.windows = [
+            Window(layer, box, posts[starts[i] : starts[i + 1]].reshape(box.shape))
+            for i, (layer, box) in enumerate(boxes)
+        ]
+        layout = [(starts[i], *box.shape[::-1]) for i, (_, box) in enumerate(boxes)]
+        spacing_m = [layer.pixel_size_m(self.anchor) for layer, _ in boxes]
+        self.ground = Ground(
+            posts,
+            paired(posts),
+            np.array(layout, np.int64).reshape(-1, 3),
+            np.array(spacing_m, np.float64).reshape(-1, 2),
+            0.0 if mosaic.sea else math.nan,
+        )
+        self.files: list[Path] = []
+        for window in self.windows:
+            inner = window.box.grown(-BORDER)
+            read, paths = read_posts(window.layer, inner, mosaic.units)
+            window.posts[inner.within(window.box)] = read
+            self.files += paths
+        self._filled = [self._fill_voids(window, mosaic.units) for window in self.windows]
+        if len(self.windows) > 1:
+            bridges = [self._bridge(window) for window in self.windows]
+            for window, (ring, heights_m) in zip(self.windows, bridges, strict=True):
+                window.posts[ring] = heights_m
+
+    def pixels(self, window: Window, lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
+        cols, rows = window.layer.pixels(lat, lon, self.anchor)
+        return cols - window.box.left, rows - window.box.top
+
+    def track(self, lat: Floats, lon: Floats) -> Track:
+        track = new_track(len(self.windows), lat.size)
+        for i, window in enumerate(self.windows):
+            pixels = self.pixels(window, lat.ravel(), lon.ravel())
+            track.cols[i], track.rows[i] = np.nan_to_num(pixels, nan=-1, posinf=-1, neginf=-1)
+        return track
+
+    def heights_m(self, lat: Floats, lon: Floats) -> Floats:
+        """Bilinear heights; NaN where no file covers, even if that is taken as sea."""
+        heights_m = np.empty(lat.size)
+        interpolate(self.ground._replace(uncovered_m=math.nan), self.track(lat, lon), heights_m)
+        return heights_m.reshape(lat.shape)
+
+    def filled_posts(self) -> tuple[Floats, Floats]:
+        """The positions of all posts that were voids."""
+        found = [
+            self._positions(window, filled)
+            for window, filled in zip(self.windows, self._filled, strict=True)
+            if filled is not None
+        ]
+        lat, lon = np.concatenate(found, axis=1) if found else np.empty((2, 0))
+        return lat, lon
+
+    def on_voids(self, track: Track) -> Mask:
+        """Which points have a filled post among the four around them."""
+        touched = np.zeros(track.cols.shape[1], bool)
+        for cols, rows, filled in zip(track.cols, track.rows, self._filled, strict=True):
+            if filled is not None:
+                left = np.clip(cols, 0, filled.shape[1] - 2).astype(int)
+                top = np.clip(rows, 0, filled.shape[0] - 2).astype(int)
+                for down, across in np.ndindex(2, 2):
+                    touched |= filled[top + down, left + across]
+        return touched
+
+    def _positions(self, window: Window, chosen: Mask) -> tuple[Floats, Floats]:
+        rows, cols = np.nonzero(chosen)
+        return window.layer.positions(cols + window.box.left, rows + window.box.top)
+
+    def _fill_voids(self, window: Window, units: str | None) -> Mask | None:
+        """Fill the voids that no other layer covers."""
+        inner = window.box.grown(-BORDER)
+        place = inner.within(window.box)
+        posts = window.posts[place].copy()
+        if not any(np.isnan(posts[part]).any() for _, _, part in window.layer.pieces(inner)):
+            return None
+        filled = np.zeros(window.posts.shape, bool)
+        filled[place] = fill_voids(
+            posts,
+            inner,
+            lambda box: read_posts(window.layer, box, units)[0],
+            max(window.layer.pixel_size_m(window.layer.centre)),
+        )
+        if len(self.windows) > 1:
+            filled[filled] = np.isnan(self.heights_m(*self._positions(window, filled)))
+        window.posts[filled] = posts[filled[place]]
+        return filled
+
+    def _bridge(self, window: Window) -> tuple[Mask, Floats]:
+        """The ring of posts just beyond a layer's own, with the other layers' heights there.
+
+        Interpolating out to the ring carries one layer into the next without a step or a gap.
+        """
+        real = ~np.isnan(window.posts)
+        near = real.copy()
+        for axis in range(2):
+            near |= np.roll(near, 1, axis) | np.roll(near, -1, axis)
+        ring = near & ~real
+        return ring, self.heights_m(*self._positions(window, ring))

@@ -1,0 +1,52 @@
+"""Text files, however they were saved."""
+
+import codecs
+from pathlib import Path
+
+from geocov.errors import InputError
+
+LARGEST_FILE_BYTES = 100_000_000
+
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """A file's text with plain line ends, and a warning if its code page had to be assumed."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > LARGEST_FILE_BYTES:
+        raise InputError(f"{path} is over the limit of {LARGEST_FILE_BYTES // 10**6} MB for text")
+    warnings = []
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError as error:
+        text = data.decode("cp1252", errors="replace")
+        line = data.count(b"\n", 0, error.start) + 1
+        warnings.append(
+            f"{path} is not UTF-8 (line {line}) and was read as Windows-1252; "
+            "if names look wrong, save it as UTF-8"
+        )
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), warnings
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    if head[0::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    return "utf-8"
