@@ -44,6 +44,10 @@ class Table:
     rows: list[Row]
     warnings: list[str]
 
+    def column(self, names: Collection[str]) -> str:
+        """The first of some keys that the table has."""
+        return next(name for name in names if name in self.headings)
+
     def error(self, row: Row, problem: str) -> InputError:
         return InputError(f"{self.path}, line {row.line}: {problem}")
 

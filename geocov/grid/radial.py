@@ -5,8 +5,9 @@ its own radials, enough that their ends are no more than a cell apart, sampled s
 receiver anywhere in the ring has close to the standard number of points behind it.
 
 A cell shares the profile of its nearest radial, but the last few points, which decide the loss
-at a low antenna, are those of its own path. Nothing is interpolated between losses, and a
-cell's result does not depend on which other cells are computed with it.
+at a low antenna, are those of its own path, raised or lowered to meet the radial. Nothing is
+interpolated between losses, and a cell's result does not depend on which other cells are
+computed with it.
 """
 
 import numpy as np
@@ -17,11 +18,10 @@ from geocov.propagation.model import Model
 from geocov.terrain.fan import Fan, Rays
 from geocov.terrain.profile import standard_intervals
 
-import os
-RING_RATIO = float(os.environ.get("RR",1.25))
+RING_RATIO = 1.25
 FIRST_RING_CELLS = 24
 """Nearer the site a radial would serve so few cells that each gets its own profile."""
-OWN_POINTS = int(os.environ.get("OWN",4))
+OWN_POINTS = 2
 
 
 def radial_loss_db(

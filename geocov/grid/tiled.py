@@ -17,15 +17,20 @@ def tiled_loss_db(fan: Fan, model: Model, east_m: Floats, north_m: Floats) -> Fl
     loss_db = np.empty(east_m.size)
     if east_m.size == 0:
         return loss_db
-    distance_m = np.sqrt(east_m**2 + north_m**2)
-    on_site = distance_m < SHORTEST_PATH_M
-    rays = Rays(
-        np.where(on_site, 0.0, east_m),
-        np.where(on_site, SHORTEST_PATH_M, north_m),
-        standard_intervals(distance_m),
-    )
+    rays = standard_rays(east_m, north_m)
     room = fan.room(rays, PROFILES_AT_ONCE)
     for start in range(0, east_m.size, PROFILES_AT_ONCE):
         batch = slice(start, start + PROFILES_AT_ONCE)
         model.losses(fan.trace(rays.part(batch), room), loss_db[batch])
     return loss_db
+
+
+def standard_rays(east_m: Floats, north_m: Floats) -> Rays:
+    """Paths at the standard spacing. A point on the site itself is moved 1 m north."""
+    distance_m = np.sqrt(east_m**2 + north_m**2)
+    on_site = distance_m < SHORTEST_PATH_M
+    return Rays(
+        np.where(on_site, 0.0, east_m),
+        np.where(on_site, SHORTEST_PATH_M, north_m),
+        standard_intervals(distance_m),
+    )

@@ -129,35 +129,39 @@ def _opened(path: Path) -> Iterator[Any]:
             yield dataset
     except RasterioError as error:
         cause = error.__cause__ or error
-        raise InputError(f"cannot read {path}, which may be damaged or cut short: {cause}") from None
+        raise InputError(
+            f"cannot read {path}, which may be damaged or cut short: {cause}"
+        ) from None
 
 
 def _describe(path: Path, fallback_crs: pyproj.CRS | None) -> RasterFile:
-    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-        with _opened(path) as dataset:
-            if dataset.count == 0:
-                raise InputError(f"{path} holds several data sets; extract one with gdal_translate")
-            if RESULT_TAG in dataset.tags():
-                raise InputError(f"{path} is a result of geocov; keep results apart from input")
-            if dataset.transform.is_identity or dataset.transform.is_degenerate:
-                raise InputError(f"{path} is not georeferenced")
-            crs = _crs(dataset.crs.to_wkt()) if dataset.crs else fallback_crs
-            if crs is None:
-                raise InputError(
-                    f'{path} has no CRS; state it with crs, such as "EPSG:4326" for degrees'
-                )
-            upward = [axis.unit_name for axis in crs.axis_info if axis.direction == "up"]
-            return RasterFile(
-                path=path.absolute(),
-                crs=crs,
-                transform=dataset.transform,
-                width=dataset.width,
-                height=dataset.height,
-                unit=dataset.units[0] or next(iter(upward), None),
-                scale=dataset.scales[0],
-                offset=dataset.offsets[0],
-                is_picture=dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red),
+    with (
+        warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+        _opened(path) as dataset,
+    ):
+        if dataset.count == 0:
+            raise InputError(f"{path} holds several data sets; extract one with gdal_translate")
+        if RESULT_TAG in dataset.tags():
+            raise InputError(f"{path} is a result of geocov; keep results apart from input")
+        if dataset.transform.is_identity or dataset.transform.is_degenerate:
+            raise InputError(f"{path} is not georeferenced")
+        crs = _crs(dataset.crs.to_wkt()) if dataset.crs else fallback_crs
+        if crs is None:
+            raise InputError(
+                f'{path} has no CRS; state it with crs, such as "EPSG:4326" for degrees'
             )
+        upward = [axis.unit_name for axis in crs.axis_info if axis.direction == "up"]
+        return RasterFile(
+            path=path.absolute(),
+            crs=crs,
+            transform=dataset.transform,
+            width=dataset.width,
+            height=dataset.height,
+            unit=dataset.units[0] or next(iter(upward), None),
+            scale=dataset.scales[0],
+            offset=dataset.offsets[0],
+            is_picture=dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red),
+        )
 
 
 _crs = functools.cache(parse_crs)

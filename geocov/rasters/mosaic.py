@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,25 @@ class Box:
         left, top = max(self.left, other.left), max(self.top, other.top)
         right, bottom = min(self.right, other.right), min(self.bottom, other.bottom)
         return Box(left, top, right, bottom) if left < right and top < bottom else None
+
+    def halves(self) -> "tuple[Box, Box]":
+        """The two sides of a cut across its longer dimension."""
+        col, row = (self.left + self.right) // 2, (self.top + self.bottom) // 2
+        if self.shape[1] >= self.shape[0]:
+            return replace(self, right=col), replace(self, left=col)
+        return replace(self, bottom=row), replace(self, top=row)
+
+    def tiles(self, side: int) -> "list[Box]":
+        """Squares that cover it row by row, cut short at its right and bottom."""
+        return [
+            Box(left, top, min(left + side, self.right), min(top + side, self.bottom))
+            for top in range(self.top, self.bottom, side)
+            for left in range(self.left, self.right, side)
+        ]
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
 
     def within(self, outer: "Box") -> tuple[slice, slice]:
         """Where this box lies in an array that holds `outer`."""

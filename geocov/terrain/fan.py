@@ -82,6 +82,18 @@ class Fan:
         trace(self._ground, self._coefficients, self._reach_m, rays, track, profiles)
         return Profiles(*(array[: rays.east_m.size] for array in profiles))  # type: ignore[arg-type]
 
+    def uncovered(self, rays: Rays) -> tuple[Floats, Floats]:
+        """East and north of the rays' points that no file covers, even if they are taken as sea."""
+        points = int(rays.intervals.max()) + 1
+        profiles = _new_profiles(rays.east_m.size, points)
+        profiles.elevation_m[:] = 0.0
+        ground = self._ground._replace(uncovered_m=math.nan)
+        track = new_track(len(self._coefficients), points)
+        _trace_bilinear(ground, self._coefficients, self._reach_m, rays, track, profiles)
+        ray, point = np.nonzero(np.isnan(profiles.elevation_m))
+        share = point / rays.intervals[ray]
+        return rays.east_m[ray] * share, rays.north_m[ray] * share
+
     def trace_ends(self, rays: Rays, points: int) -> Profiles:
         """The last few evenly spaced points of each ray; from the nearest posts if snapped."""
         profiles = _new_profiles(rays.east_m.size, points)
@@ -108,7 +120,9 @@ def _term(c: Floats, axis: int, power: int, u: float, v: float) -> float:
 
 
 @inline_kernel
-def _evaluate(c: Floats, axis: int, u: float, v: float, first: int, step: float, out: Floats) -> None:
+def _evaluate(
+    c: Floats, axis: int, u: float, v: float, first: int, step: float, out: Floats
+) -> None:
     """Written out for polynomial.DEGREE = 7, so that the coefficients stay in registers."""
     c0, c1, c2 = _term(c, axis, 0, u, v), _term(c, axis, 1, u, v), _term(c, axis, 2, u, v)
     c3, c4, c5 = _term(c, axis, 3, u, v), _term(c, axis, 4, u, v), _term(c, axis, 5, u, v)

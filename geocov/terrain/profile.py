@@ -47,7 +47,9 @@ class Profile:
     ) -> None:
         distance, elevation = _column("distance_m", distance_m), _column("elevation_m", elevation_m)
         if distance.size != elevation.size:
-            raise InputError(f"a profile has {distance.size} distances but {elevation.size} heights")
+            raise InputError(
+                f"a profile has {distance.size} distances but {elevation.size} heights"
+            )
         if distance[0] != 0.0:
             raise InputError(f"a profile starts at the transmitter, at 0 m, not {distance[0]:g} m")
         if (back := np.flatnonzero(np.diff(distance) <= 0.0)).size:

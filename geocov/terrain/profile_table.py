@@ -6,7 +6,7 @@ import numpy as np
 
 from geocov.errors import InputError
 from geocov.tables import Table, read_table
-from geocov.terrain.profile import Profile
+from geocov.terrain.profile import Profile, standard_intervals
 from geocov.units import FOOT_M
 
 DISTANCE_COLUMNS = {"distance_m": 1.0, "distance_km": 1000.0}
@@ -24,6 +24,17 @@ def read_profile(path: Path) -> Profile:
         raise InputError(f"{path}: {error}") from None
 
 
+def as_given(profile: Profile) -> Profile:
+    """The profile, with a warning if it has far fewer points than the standard one."""
+    if profile.distance_m.size > standard_intervals(profile.length_m) / 2:
+        return profile
+    sparse = (
+        f"the profile's {profile.distance_m.size} points were used as given, and ground between "
+        "them is not seen; --resample gives the standard spacing"
+    )
+    return Profile(profile.distance_m, profile.elevation_m, warnings=(sparse,))
+
+
 def _metres(table: Table, columns: dict[str, float]) -> list[float]:
-    column = next(name for name in columns if name in table.headings)
+    column = table.column(columns)
     return [table.number(row, column) * columns[column] for row in table.rows]

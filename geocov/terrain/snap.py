@@ -16,7 +16,7 @@ SAME_PLACE_M = 1.0
 
 def room_needed(ground: Ground, length_m: float, points: int) -> int:
     """An upper bound on the points that `snap` collects along a path."""
-    posts_per_m = (1.0 / ground.spacing_m.min(axis=1)).sum()
+    posts_per_m = float((1.0 / ground.spacing_m.min(axis=1)).sum())
     return points + math.ceil(4.0 * posts_per_m * length_m) + 16 * len(ground.layout)
 
 

@@ -149,5 +149,5 @@ def check_length(start: Position, end: Position, length_m: float) -> None:
     if length_m > LONGEST_PATH_M:
         raise InputError(
             f"the path from {start} to {end} is {length_m / 1000:,.0f} km, over the limit of "
-            f"{LONGEST_PATH_M / 1000:,.0f} km; latitude comes first, and west and south are negative"
+            f"{LONGEST_PATH_M / 1000:,.0f} km; latitude comes first; west and south are negative"
         )

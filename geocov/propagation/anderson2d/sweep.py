@@ -89,13 +89,13 @@ def _grow(tree: Tree, new: int, distance_m: float, elevation_m: float, link: Con
 
 @inline_kernel
 def _total_db(tree: Tree, last: int, link: Constants) -> float:
-    x, y, obstacle = tree.x, tree.y, tree.corner[last]
+    x, y, obstacle = tree.x, tree.y, int(tree.corner[last])
     loss_db = free_space_loss_db(link.frequency_mhz, x[last])
     loss_db += fresnel_loss_db(x, y, obstacle, last, link)
     if obstacle == 0:
         return loss_db + reflection(x, y, last, link)[0]
     _settle(tree, obstacle, last, link)
-    loss_db += tree.settled_db[obstacle]
+    loss_db += float(tree.settled_db[obstacle])
     return loss_db + obstacle_loss_db(x, y, tree.kept[obstacle], obstacle, last, link)
 
 

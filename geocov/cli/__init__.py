@@ -1,0 +1,57 @@
+"""The `geocov` command. Commands import what they need when they run, so that help is quick."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from geocov.cli import demo, path, run
+from geocov.errors import GeocovError, GeocovWarning
+from geocov.version import VERSION
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in demo.demo, run.run, path.path:
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"geocov {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _geocov(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Radio coverage from terrain and land cover. Start with: geocov demo"""
+
+
+def main() -> None:
+    # The linear algebra here is tiny, and idle BLAS threads spin on the cores that maps need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    warnings.simplefilter("ignore", GeocovWarning)  # each command prints its own
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="geocov")
+    except GeocovError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("error: out of memory; use a coarser resolution_m or a smaller area", file=sys.stderr)
+        sys.exit(2)

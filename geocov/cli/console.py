@@ -1,0 +1,63 @@
+"""What commands share in printing. Figures go to standard output and all else to standard error."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Annotated, Any
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
+Threads = Annotated[
+    int | None, typer.Option(min=1, help="Threads to use.  [default: one for each processor]")
+]
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def print_warnings(messages: Iterable[str]) -> None:
+    for message in messages:
+        note(f"warning: {message}")
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
+) -> None:
+    """Text on the left and figures on the right, never wrapped or cut."""
+    from rich.cells import cell_len
+
+    lines = [headings, *rows]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = []
+        for column, (cell, width) in enumerate(zip(line, widths, strict=True)):
+            gap = " " * (width - cell_len(cell))
+            cells.append(cell + gap if column < text_columns else gap + cell)
+        print("  ".join(cells).rstrip())
+
+
+def compile_notice() -> contextlib.AbstractContextManager[None]:
+    from geocov.kernel import on_first_compile
+
+    return on_first_compile(lambda: note("Compiling for this machine; later runs will skip this."))
+
+
+@contextlib.contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A function that takes the work done and the work in all. It draws only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

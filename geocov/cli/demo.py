@@ -1,0 +1,28 @@
+"""geocov demo"""
+
+import functools
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geocov.cli import console
+from geocov.cli.run import run_study
+
+
+def demo(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to work in.")
+    ] = Path("geocov-demo"),
+    json: console.Json = False,
+) -> None:
+    """Write a small study on real terrain, run it and draw it. Needs no network."""
+    from geocov.export.demo import NOTE, write_demo
+    from geocov.export.overview import draw_overview
+
+    study, new = write_demo(output)
+    if not new:
+        console.note(f"Running {study} as it stands; delete it to get the original back.")
+    run_study(study, output, json, extras={"map.png": functools.partial(draw_overview, note=NOTE)})
+    if not json:
+        print(f"Open {output / 'map.png'}, or the GeoTIFFs in a GIS. To try changes, edit {study}")

@@ -1,0 +1,146 @@
+"""The commonest class under each cell of a grid, from land-cover rasters."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geocov.arrays import Bytes, Floats, Ints
+from geocov.clutter.classes import NO_COVER
+from geocov.clutter.schemes import LARGEST_CODE, Scheme, misfit
+from geocov.geodesy import Locate, Position
+from geocov.kernel import kernel
+from geocov.rasters.files import RasterFile
+from geocov.rasters.mosaic import Box, Layer, build_layers
+
+NODE_SPACING = 16
+"""Cells between the points that are projected exactly. Between them it is linear."""
+MOST_SAMPLES = 15
+"""Along each side of a cell."""
+PIXELS_AT_ONCE = 8_000_000
+_UNKNOWN = 255
+
+
+class RasterCover:
+    """Land-cover rasters, read by window. Its methods may be called from several threads."""
+
+    def __init__(self, entries: list[list[RasterFile]], scheme: Scheme) -> None:
+        self._layers = build_layers(entries)
+        self._scheme = scheme
+        self._classes = np.full(LARGEST_CODE + 1, _UNKNOWN, np.uint8)
+        self._classes[list(scheme.classes)] = list(scheme.classes.values())
+        self.files: set[Path] = set()
+        """Those read so far."""
+
+    def classes(self, locate: Locate, cells: Box, cell_m: float, centre: Position) -> Bytes:
+        """The class of each cell, from the first layer that has any cover under it."""
+        classes = np.full(cells.shape, NO_COVER, np.uint8)
+        for layer in self._layers:
+            if (classes == NO_COVER).any():
+                # Odd, so that one lies at the centre, and closer together than the pixels.
+                samples = math.ceil(cell_m / min(layer.pixel_size_m(centre))) | 1
+                self._fill(layer, locate, cells, min(samples, MOST_SAMPLES), centre, classes)
+        return classes
+
+    def _fill(
+        self, layer: Layer, locate: Locate, cells: Box, samples: int, centre: Position, out: Bytes
+    ) -> None:
+        across, down = (
+            np.arange(low // NODE_SPACING, (high - 1) // NODE_SPACING + 2) * float(NODE_SPACING)
+            for low, high in ((cells.left, cells.right), (cells.top, cells.bottom))
+        )
+        cols, rows = layer.pixels(*locate(*np.meshgrid(across, down)), centre)
+        nodes = np.nan_to_num([cols, rows], nan=-1e9, posinf=-1e9, neginf=-1e9) + 0.5
+        left, top = cells.left % NODE_SPACING, cells.top % NODE_SPACING
+        if len(across) == len(down) == 2:  # a window around the cells, not the whole patch
+            u = (left + np.array([0, 1, 0, 1]) * cells.shape[1]) / NODE_SPACING
+            v = (top + np.array([0, 0, 1, 1]) * cells.shape[0]) / NODE_SPACING
+            weights = np.array([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v])
+            cols, rows = nodes.reshape(2, 4) @ weights
+        box = layer.box_around(cols, rows, 2)
+        if box is None:
+            return
+        if math.prod(box.shape) > PIXELS_AT_ONCE and cells.shape != (1, 1):
+            for half in cells.halves():
+                self._fill(layer, locate, half, samples, centre, out[half.within(cells)])
+            return
+        found, votes = np.empty(cells.shape, np.uint8), np.empty(NO_COVER + 1, np.int64)
+        pixels = self._read(layer, box)
+        _vote(pixels, box.left, box.top, nodes, left, top, samples, votes, found)
+        np.copyto(out, found, where=out == NO_COVER)
+
+    def _read(self, layer: Layer, box: Box) -> Bytes:
+        """The classes of a box's pixels, each from the first file that has cover there."""
+        pixels = np.full(box.shape, NO_COVER, np.uint8)
+        for file, window, place in layer.pieces(box):
+            np.copyto(pixels[place], self._classify(file, window), where=pixels[place] == NO_COVER)
+            self.files.add(file.path)
+        return pixels
+
+    def _classify(self, file: RasterFile, window: Any) -> Bytes:
+        codes, absent = file.read(window)
+        classes = np.empty(codes.shape, np.uint8)
+        if codes.dtype == np.uint8:
+            _look_up(self._classes, codes.reshape(-1), classes.reshape(-1))
+        else:
+            whole = np.where(absent, 0.0, codes).clip(0, LARGEST_CODE).astype(np.uint16)
+            classes = np.where(whole == codes, self._classes[whole], np.uint8(_UNKNOWN))
+        np.copyto(classes, NO_COVER, where=absent)
+        if classes.max() == _UNKNOWN:
+            raise misfit(file.path, self._scheme, np.unique(codes[~absent]).tolist())
+        return classes
+
+
+@kernel
+def _look_up(table: Bytes, codes: Bytes, out: Bytes) -> None:
+    for i in range(codes.size):
+        out[i] = table[codes[i]]
+
+
+@kernel
+def _patch(nodes: Floats, col: int, row: int) -> tuple[float, float, float]:
+    """A pixel coordinate at a cell's centre, and its change over one cell across and down."""
+    i, j = row // NODE_SPACING, col // NODE_SPACING
+    u, v = (col % NODE_SPACING + 0.5) / NODE_SPACING, (row % NODE_SPACING + 0.5) / NODE_SPACING
+    across, down = nodes[i, j + 1] - nodes[i, j], nodes[i + 1, j] - nodes[i, j]
+    twist = nodes[i + 1, j + 1] - nodes[i + 1, j] - across
+    return (
+        nodes[i, j] + u * across + v * (down + u * twist),
+        (across + v * twist) / NODE_SPACING,
+        (down + u * twist) / NODE_SPACING,
+    )
+
+
+@kernel
+def _vote(
+    pixels: Bytes,
+    pixels_left: int,
+    pixels_top: int,
+    nodes: Floats,
+    left: int,
+    top: int,
+    samples: int,
+    votes: Ints,
+    out: Bytes,
+) -> None:
+    """Count the classes at an even pattern of points in each cell. Its centre breaks a tie."""
+    height, width = pixels.shape
+    half, step = samples // 2, 1.0 / samples
+    for row in range(out.shape[0]):
+        for col in range(out.shape[1]):
+            x, x_across, x_down = _patch(nodes[0], left + col, top + row)
+            y, y_across, y_down = _patch(nodes[1], left + col, top + row)
+            for place in range(NO_COVER + 1):
+                votes[place] = 0
+            for i in range(-half, half + 1):
+                for j in range(-half, half + 1):
+                    at_x = math.floor(x + (j * x_across + i * x_down) * step) - pixels_left
+                    at_y = math.floor(y + (j * y_across + i * y_down) * step) - pixels_top
+                    if 0 <= at_x < width and 0 <= at_y < height:
+                        votes[pixels[at_y, at_x]] += 2 + (i == 0 and j == 0)
+            best, most = NO_COVER, 0
+            for place in range(NO_COVER):
+                if votes[place] > most:
+                    best, most = place, votes[place]
+            out[row, col] = best

@@ -1,0 +1,126 @@
+"""Loss by clutter class and frequency."""
+
+import itertools
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from geocov.arrays import Floats
+from geocov.clutter.classes import CLASS_COLUMNS, CLASSES, NO_COVER, class_in_row
+from geocov.errors import InputError, suggest
+from geocov.tables import Table, read_table
+
+LOSS_RANGE_DB = (-30.0, 100.0)
+_BAND = re.compile(r"(\d+(?:[.,]\d+)?)(?:\s*(?:[-–—]|to)\s*(\d+(?:[.,]\d+)?))?\s*(?:mhz)?", re.I)
+
+
+@dataclass(frozen=True)
+class LossTable:
+    bands_mhz: tuple[tuple[float, float], ...]
+    rows_db: tuple[tuple[float, ...], ...]
+    """A row for each class, with a loss for each band."""
+    path: Path | None = None
+
+    def losses_db(self, frequency_mhz: float) -> Floats:
+        """By class, with 0 dB for no cover.
+
+        Loss is constant within a band, linear in frequency between bands, and held beyond them.
+        """
+        edges = np.ravel(self.bands_mhz)
+        found = [np.interp(frequency_mhz, edges, np.repeat(row, 2)) for row in self.rows_db]
+        return np.array([*found, 0.0])
+
+
+TABLES = {
+    # Values in common use from TSB-88, not checked against a copy of the standard.
+    "land-mobile": LossTable(
+        ((30, 50), (136, 174), (220, 222), (380, 512), (746, 941)),
+        (
+            (1, 3, 3, 3, 5),
+            (2, 3, 3, 4, 18),
+            (1, 9, 9, 10, 10),
+            (0, 0, 0, 0, 0),
+            (3, 8, 9, 12, 25),
+            (1, 3, 3, 3, 3),
+            (3, 14, 15, 16, 20),
+            (4, 15, 16, 17, 20),
+            (4, 14, 14, 15, 20),
+            (0, 0, 0, 0, 0),
+        ),
+    ),
+    # The defaults of the FCC's TVStudy.
+    "fcc-tv": LossTable(
+        ((30, 300), (470, 614), (614.000001, 806)),
+        (
+            (0, 4, 5),
+            (0, 5, 6),
+            (0, 3, 6),
+            (0, 0, 0),
+            (0, 5, 8),
+            (0, 0, 0),
+            (0, 5, 7),
+            (0, 6, 6),
+            (0, 5, 6),
+            (0, 0, 0),
+        ),
+    ),
+}
+
+
+def open_table(name: str, folder: Path) -> LossTable:
+    """A built-in table, or a user's file relative to `folder`."""
+    if name in TABLES:
+        return TABLES[name]
+    path = folder / Path(name).expanduser()
+    if not path.is_file() and not path.suffix:
+        raise InputError(f'unknown clutter table "{name}"; {suggest(name, TABLES)} (or a CSV file)')
+    return read_losses(path)
+
+
+def read_losses(path: Path) -> LossTable:
+    """A row for each class, and a column for each frequency or band, or one named loss_db."""
+    table = read_table(path, [CLASS_COLUMNS])
+    bands = _bands(table)
+    rows: dict[int, tuple[float, ...]] = {}
+    for row in table.rows:
+        place = class_in_row(table, row)
+        if place in rows or place == NO_COVER:
+            raise table.error(row, "each of the ten classes must have one row")
+        rows[place] = tuple(table.number(row, column) for _, column in bands)
+        low, high = LOSS_RANGE_DB
+        if not all(low <= loss_db <= high for loss_db in rows[place]):
+            raise table.error(row, f"a loss must be from {low:g} to {high:g} dB")
+    if absent := [name for place, name in enumerate(CLASSES) if place not in rows]:
+        raise InputError(f"{path} has no row for: {', '.join(absent)}")
+    return LossTable(
+        tuple(band for band, _ in bands), tuple(map(rows.__getitem__, range(10))), path
+    )
+
+
+def _bands(table: Table) -> list[tuple[tuple[float, float], str]]:
+    bands = []
+    for column, heading in table.headings.items():
+        if column == "loss_db":
+            bands.append(((0.0, 1e9), column))
+        elif match := _BAND.fullmatch(heading.replace("_", " ").strip()):
+            low, high = (float(edge.replace(",", ".")) for edge in (match[1], match[2] or match[1]))
+            bands.append(((min(low, high), max(low, high)), column))
+        elif re.search(r"\d", heading):
+            raise InputError(
+                f'{table.path}: cannot read the heading "{heading}" as MHz, such as 450 or 380-512'
+            )
+    if not bands:
+        raise InputError(
+            f"{table.path} has no column of losses; head each with a frequency or band in MHz, "
+            "such as 450 or 380-512, or have one named loss_db"
+        )
+    bands.sort()
+    for ((_, high), first), ((low, _), second) in itertools.pairwise(bands):
+        if low < high:
+            raise InputError(
+                f'{table.path}: the columns "{table.headings[first]}" and '
+                f'"{table.headings[second]}" overlap'
+            )
+    return bands

@@ -1,0 +1,95 @@
+"""The ground that a study maps: a grid, and which of its cells are inside."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyproj
+
+from geocov.arrays import Floats, Mask
+from geocov.errors import InputError
+from geocov.geodesy import Position, Projection, positions, unwrap, utm_crs
+from geocov.grid.grid import Grid, Smooth
+from geocov.rasters.mosaic import Box
+
+_STRIP = 512
+
+
+@dataclass(frozen=True)
+class Area:
+    grid: Grid
+    inside: Mask
+    """Whether each cell's centre is in the area."""
+
+    def __post_init__(self) -> None:
+        if not self.inside.any():
+            raise InputError("the area holds no cell's centre; use a finer resolution_m")
+
+    def outline(self, most: int) -> tuple[Floats, Floats]:
+        """The positions of cells spread along the area's edge."""
+        padded = np.pad(self.inside, 1)
+        within = padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
+        rows, cols = np.nonzero(self.inside & ~within)
+        order = np.argsort(np.arctan2(rows - rows.mean(), cols - cols.mean()), kind="stable")
+        chosen = order[:: -(-order.size // most)]
+        return self.grid.positions(cols[chosen] + 0.5, rows[chosen] + 0.5)
+
+
+def around(
+    centres: Sequence[Position], radius_m: float, crs: pyproj.CRS | None, resolution_m: float
+) -> Area:
+    """All ground within a distance of any of some places."""
+    centres = list(dict.fromkeys(centres))
+    azimuth = np.linspace(0.0, 2.0 * np.pi, 1440, endpoint=False)
+    east_m, north_m = radius_m * np.sin(azimuth), radius_m * np.cos(azimuth)
+    circles = [positions(centre, east_m, north_m) for centre in centres]
+    lat, lon = np.concatenate(circles, axis=1)
+    grid = Grid.covering(lat, lon, _projection(lat, lon, crs), resolution_m)
+    inside = np.zeros(grid.box.shape, bool)
+    for centre, circle in zip(centres, circles, strict=True):
+        cols, rows = grid.place(*circle)
+        near = Box(int(cols.min()), int(rows.min()), int(cols.max()), int(rows.max())).grown(2)
+        offsets = grid.offsets_from(centre)
+        for tile in (near.overlap(grid.box) or grid.box).tiles(_STRIP):
+            east_m, north_m = offsets.over(tile)
+            inside[tile.slices] |= east_m**2 + north_m**2 <= radius_m**2
+    return Area(grid, inside)
+
+
+def between(bounds: Sequence[float], crs: pyproj.CRS | None, resolution_m: float) -> Area:
+    """West, south, east and north in degrees. An east less than west crosses the antimeridian."""
+    west, south, east, north = bounds
+    east += 360.0 * (east < west)
+    mesh = np.meshgrid(np.linspace(west, east, 101), np.linspace(south, north, 101))
+    lon, lat = (axis.ravel() for axis in mesh)
+    grid = Grid.covering(lat, lon, _projection(lat, lon, crs), resolution_m)
+
+    def degrees(cols: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        lat, lon = grid.positions(cols, rows)
+        return lat, unwrap(lon, (west + east) / 2.0)
+
+    place, inside = Smooth(grid, degrees, 1e-7), np.empty(grid.box.shape, bool)
+    for tile in grid.box.tiles(_STRIP):
+        lat, lon = place.over(tile)
+        inside[tile.slices] = (lat >= south) & (lat <= north) & (lon >= west) & (lon <= east)
+    return Area(grid, inside)
+
+
+def within(polygons: Any, crs: pyproj.CRS | None, resolution_m: float) -> Area:
+    """Shapely polygons in WGS 84, with sides short enough to stay straight in any CRS."""
+    import shapely
+    from rasterio.features import rasterize
+
+    lon, lat = shapely.get_coordinates(polygons).T
+    grid = Grid.covering(lat, lon, _projection(lat, lon, crs), resolution_m)
+    in_cells = shapely.transform(
+        polygons, lambda points: np.column_stack(grid.place(points[:, 1], points[:, 0]))
+    )
+    return Area(grid, rasterize(in_cells, grid.box.shape, dtype="uint8").astype(bool))
+
+
+def _projection(lat: Floats, lon: Floats, crs: pyproj.CRS | None) -> Projection:
+    lon = unwrap(lon, lon[0])
+    centre = Position((lat.min() + lat.max()) / 2.0, unwrap((lon.min() + lon.max()) / 2.0, 0.0))
+    return Projection(crs or utm_crs(centre), centre)

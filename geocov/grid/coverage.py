@@ -1,0 +1,95 @@
+"""A network's layers over an area, block by block."""
+
+import contextlib
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geocov.arrays import Bytes, Floats, Ints, Singles
+from geocov.clutter.classes import NAMES, NO_COVER
+from geocov.clutter.cover import RasterCover
+from geocov.clutter.losses import LossTable
+from geocov.grid import blocks
+from geocov.grid.area import Area
+from geocov.grid.combine import Cells, combine
+from geocov.grid.grid import Grid
+from geocov.grid.layers import LAYERS, PATH_LOSS
+from geocov.grid.network import Service
+from geocov.grid.paths import SitePaths
+from geocov.rasters.mosaic import Box
+
+Progress = Callable[[int, int], None]
+"""Takes the cells done and the cells in all."""
+LossSink = Callable[[Box, Singles], None]
+"""Takes a block, and the path loss over it by site, row and column."""
+
+
+@dataclass(frozen=True)
+class Clutter:
+    cover: RasterCover
+    table: LossTable
+
+    def classes(self, grid: Grid, cells: Box) -> Bytes:
+        return self.cover.classes(grid.positions, cells, grid.resolution_m, grid.centre)
+
+
+class Coverage(NamedTuple):
+    layers: dict[str, Any]
+    cells_by_class: Ints
+
+
+class _Block(NamedTuple):
+    cells: Cells
+    layers: dict[str, Floats | Ints]
+    classes: Bytes
+    loss_db: Singles | None
+
+
+def compute(
+    area: Area,
+    paths: Sequence[SitePaths],
+    clutter: Clutter | None,
+    service: Service,
+    threads: int,
+    progress: Progress | None = None,
+    keep_loss: LossSink | None = None,
+) -> Coverage:
+    sites = [each.site for each in paths]
+    by_class_db = np.zeros((len(sites), len(NAMES)))
+    if clutter:
+        by_class_db[:] = [clutter.table.losses_db(site.link.frequency_mhz) for site in sites]
+
+    def work(block: Box, abandoned: threading.Event) -> _Block:
+        cells = Cells(block, area.inside[block.slices])
+        classes = np.full(np.count_nonzero(cells.inside), NO_COVER, np.uint8)
+        if clutter:
+            classes = clutter.classes(area.grid, block)[cells.inside]
+        loss_db = by_class_db[:, classes].copy(order="C")
+        for row, each in zip(loss_db, paths, strict=True):
+            if abandoned.is_set():
+                raise CancelledError
+            row += each.loss_db(block, cells.inside)
+        kept = None
+        if keep_loss:
+            kept = PATH_LOSS.blank((len(sites), *block.shape))
+            kept[:, cells.inside] = loss_db
+        return _Block(cells, combine(loss_db, sites, service, cells), classes, kept)
+
+    tiles = area.grid.box.tiles(blocks.block_side(len(sites)))
+    tiles = [tile for tile in tiles if area.inside[tile.slices].any()]
+    layers = {name: kind.blank(area.inside.shape) for name, kind in LAYERS.items()}
+    cells_by_class, total = np.zeros(len(NAMES), np.int64), int(np.count_nonzero(area.inside))
+    with contextlib.closing(blocks.in_order(work, tiles, threads)) as finished:
+        for (block, inside), values, classes, loss_db in finished:
+            for name, layer in layers.items():
+                layer[block.slices][inside] = values[name]
+            cells_by_class += np.bincount(classes, minlength=len(NAMES))
+            if keep_loss and loss_db is not None:
+                keep_loss(block, loss_db)
+            if progress:
+                progress(int(cells_by_class.sum()), total)
+    return Coverage(layers, cells_by_class)

@@ -1,0 +1,26 @@
+"""The layers of a result, and how each is stored."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class LayerKind(NamedTuple):
+    description: str
+    unit: str
+    dtype: str = "float32"
+    no_data: float = math.nan
+
+    def blank(self, shape: tuple[int, ...]) -> Any:
+        return np.full(shape, self.no_data, self.dtype)
+
+
+LAYERS = {
+    "signal_dbm": LayerKind("Median received level of the best server", "dBm"),
+    "field_strength_dbuv_m": LayerKind("Median field strength of the best server", "dBuV/m"),
+    "best_server": LayerKind("Number of the strongest server, from 1", "site number", "uint16", 0),
+    "cinr_db": LayerKind("Median wanted level over median interference and noise", "dB"),
+    "reliability": LayerKind("Probability that C/(I+N) meets the required ratio", "probability"),
+}
+PATH_LOSS = LayerKind("Basic transmission loss, with clutter", "dB")

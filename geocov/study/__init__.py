@@ -1,0 +1,1 @@
+"""The study file, validated, and running it."""

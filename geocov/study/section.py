@@ -1,0 +1,105 @@
+"""What all parts of a study file share: strict checking, and errors in the user's terms."""
+
+from collections.abc import Collection
+from typing import Any, ClassVar
+
+import pydantic
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from geocov.errors import check_choice, suggest
+
+MOST_PROBLEMS_SHOWN = 5
+
+_EXPECTED = {
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "list_type": "a list in square brackets",
+    "dict_type": "a table of keys",
+    "model_type": "a table of keys",
+}
+_BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Groups of keys, of which at most one each may be given."""
+    fallbacks: ClassVar[dict[str, Any]] = {}
+    """The value of a key when none of its group is given."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        for name in given:
+            if name not in cls.model_fields:
+                raise ValueError(f'unknown key "{name}"; {suggest_key(name, cls.model_fields)}')
+        for group in cls.alternatives:
+            present = [name for name in group if given.get(name) is not None]
+            if len(present) > 1:
+                raise ValueError(f"give only one of {' and '.join(present)}")
+            if not present:
+                given = given | {
+                    name: cls.fallbacks[name] for name in group if name in cls.fallbacks
+                }
+        return given
+
+
+def suggest_key(name: str, keys: Collection[str]) -> str:
+    """As `suggest`, but a key that lacks its unit is told the ones that have it."""
+    if with_unit := [key for key in keys if key.startswith(f"{str(name).lower()}_")]:
+        return "did you mean " + " or ".join(f'"{key}"' for key in with_unit) + "?"
+    return suggest(name, keys)
+
+
+def one_of(choices: Collection[str]) -> AfterValidator:
+    return AfterValidator(lambda value: check_choice("value", value, choices))
+
+
+def ranging(limits: tuple[float, float]) -> Any:
+    return Field(ge=limits[0], le=limits[1])
+
+
+def problems(error: pydantic.ValidationError, given: Any) -> str:
+    """Each problem with its place, such as: [receiver] height_m: must be at least 0, not -1."""
+    found = [
+        ": ".join(filter(None, [_place(each["loc"], given), _problem(each)]))
+        for each in error.errors()
+    ]
+    if len(found) > MOST_PROBLEMS_SHOWN:
+        found[MOST_PROBLEMS_SHOWN:] = [f"and {len(found) - MOST_PROBLEMS_SHOWN} more"]
+    return found[0] if len(found) == 1 else "".join(f"\n  {each}" for each in found)
+
+
+def _place(loc: tuple[Any, ...], given: Any) -> str:
+    if len(loc) > 1 and loc[0] == "sites" and isinstance(loc[1], int):
+        site = given["sites"][loc[1]]
+        name = f' ("{site["name"]}")' if isinstance(site, dict) and "name" in site else ""
+        head, rest = f"site {loc[1] + 1}{name}", loc[2:]
+    elif len(loc) > 1 or (loc and isinstance(given.get(loc[0]), dict)):
+        head, rest = f"[{loc[0]}]", loc[1:]
+    else:
+        head, rest = "", loc
+    return f"{head} {'.'.join(part for part in rest if isinstance(part, str))}".strip()
+
+
+def _problem(error: Any) -> str:
+    context, value = error.get("ctx", {}), error["input"]
+    shown = f'"{value}"' if isinstance(value, str) else str(value).lower()[:60]
+    if error["type"] == "missing":
+        return "is required"
+    if error["type"] == "value_error":
+        return str(context["error"])
+    if error["type"] in _EXPECTED:
+        return f"must be {_EXPECTED[error['type']]}, not {shown}"
+    for bound, words in _BOUNDS.items():
+        if bound in context:
+            return f"must be {words} {context[bound]:g}, not {shown}"
+    return str(error["msg"])

@@ -1,0 +1,62 @@
+"""Reading vector files of any format that GDAL has."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from geocov.errors import InputError
+
+LONGEST_SIDE_DEG = 0.005
+"""Sides are cut to this, about 500 m, so that they keep their course in another CRS."""
+
+
+def read_features(path: Path, layer: str | None = None) -> Any:
+    """A GeoDataFrame. A file with several layers needs one named, except a KML's folders."""
+    import geopandas
+    import pandas
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    if not path.exists():
+        raise InputError(f"{path} does not exist")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            found = geopandas.list_layers(path)
+            names = list(found.name[found.geometry_type.notna()])
+            if layer is not None and layer not in names:
+                raise InputError(f'{path} has no layer "{layer}"; it has: {", ".join(names)}')
+            if layer is None and len(names) > 1 and path.suffix.lower() not in (".kml", ".kmz"):
+                raise InputError(
+                    f"{path} has several layers; set layer to one of: {', '.join(names)}"
+                )
+            frames = [
+                geopandas.read_file(path, layer=name) for name in names if layer in (None, name)
+            ]
+    except (DataLayerError, DataSourceError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"cannot read {path} as a vector file: {error}") from None
+    if not (frames := [frame for frame in frames if len(frame)]):
+        raise InputError(f"{path} holds no features")
+    features = pandas.concat(frames, ignore_index=True)
+    if features.crs is None:
+        raise InputError(f"{path} has no CRS; assign one in a GIS, or restore its .prj file")
+    return features
+
+
+def read_polygons(path: Path, layer: str | None = None) -> Any:
+    """The polygons of a file in WGS 84, one a row with their attributes."""
+    features = read_features(path, layer).explode(ignore_index=True).explode(ignore_index=True)
+    features = features[(features.geom_type == "Polygon") & ~features.is_empty]
+    if not len(features):
+        raise InputError(f"{path} holds no polygons")
+    _check_degrees(path, features)
+    longest = LONGEST_SIDE_DEG
+    if not features.crs.is_geographic:
+        longest *= 111_000.0 / features.crs.axis_info[0].unit_conversion_factor
+    return features.set_geometry(features.force_2d().segmentize(longest)).to_crs(4326)
+
+
+def _check_degrees(path: Path, features: Any) -> None:
+    west, south, east, north = features.to_crs(4326).total_bounds
+    if not (-360 <= west <= east <= 360 and -90 <= south <= north <= 90):
+        raise InputError(f"{path}: its coordinates do not fit its CRS, {features.crs.name}")
