@@ -52,9 +52,30 @@ def _compile(function: Function, inline: bool) -> Function:
     try:
         with contextlib.suppress(RuntimeError):  # nowhere is writable: compile on every run
             compiled.enable_caching()
+            _load_lightly(compiled)
     finally:
         numba.config.CACHE_DIR = ambient
     return cast(Function, compiled)
+
+
+def _load_lightly(compiled: Any) -> None:
+    """Load from the cache without first setting up the compiler, which takes a third of a second.
+
+    This uses numba's internals. If they have changed, its own way stays in place.
+    """
+    cache = getattr(compiled, "_cache", None)
+    if cache is None or not hasattr(cache, "_load_overload"):
+        return
+
+    def load(signature: Any, context: Any) -> Any:
+        try:
+            return cache._load_overload(signature, context)
+        except Exception:  # a damaged entry, which is compiled again
+            with contextlib.suppress(OSError):
+                cache.flush()
+            return None
+
+    cache.load_overload = load
 
 
 def kernel(function: Function) -> Function:

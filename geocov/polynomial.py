@@ -6,9 +6,10 @@ fitted to a few hundred exact points agrees with them to a fraction of a millime
 """
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander2d
+from numpy.polynomial.polynomial import polyval, polyvander2d
 
 from geocov.arrays import Floats
+from geocov.kernel import kernel
 
 DEGREE = 7
 TOLERANCE_M = 0.25
@@ -32,3 +33,25 @@ def fit(u: Floats, v: Floats, values: Floats) -> tuple[Floats, float]:
     coefficients[used] = solution
     coefficients[0, 0] += mean
     return coefficients, float(np.abs(basis @ solution - centred).max())
+
+
+def over_grid(coefficients: Floats, u: Floats, v: Floats) -> Floats:
+    """The polynomial with u down the rows and v across them.
+
+    It is numpy's polygrid2d at a tenth of the cost. A matrix product would be as quick, but its
+    rounding would change with the size of the grid.
+    """
+    values = np.empty((u.size, v.size))
+    _horner(np.ascontiguousarray(polyval(u, coefficients).T), v, values)
+    return values
+
+
+@kernel
+def _horner(coefficients: Floats, v: Floats, values: Floats) -> None:
+    for row in range(values.shape[0]):
+        out = values[row]
+        out[:] = 0.0
+        for power in range(DEGREE, -1, -1):
+            c = coefficients[row, power]
+            for i in range(v.size):
+                out[i] = out[i] * v[i] + c

@@ -1,5 +1,7 @@
 """The `geocov` command. Commands import what they need when they run, so that help is quick."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -42,6 +44,8 @@ def _geocov(
 def main() -> None:
     # The linear algebra here is tiny, and idle BLAS threads spin on the cores that maps need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor is there need to look for any on the way out
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     warnings.simplefilter("ignore", GeocovWarning)  # each command prints its own
     for stream in sys.stdout, sys.stderr:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import rasterio
 from rasterio.io import MemoryFile
 
 from geocov.grid.grid import Grid
@@ -12,7 +13,7 @@ from geocov.rasters.files import RESULT_TAG
 
 def encode(name: str, kind: LayerKind, values: Any, grid: Grid, tags: Mapping[str, str]) -> bytes:
     """The file's bytes. GDAL does not report every failure to write, so it is kept off the disk."""
-    with MemoryFile() as memory:
+    with rasterio.Env(COG_TMP_COMPRESSION="NONE"), MemoryFile() as memory:
         with memory.open(
             driver="COG",
             width=grid.width,

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pyproj
-from numpy.polynomial.polynomial import polygrid2d
 from rasterio.transform import Affine
 
 from geocov import polynomial
@@ -173,4 +172,4 @@ class Smooth:
         if not self._close:
             return self._exact(*np.meshgrid(cols, rows))
         u, v = cols / self._half[0] - 1.0, rows / self._half[1] - 1.0
-        return tuple(np.asarray(polygrid2d(v, u, c)) for c in self._coefficients)
+        return tuple(polynomial.over_grid(c, v, u) for c in self._coefficients)

@@ -71,18 +71,19 @@ class SitePaths:
         else:
             loss_db = tiled_loss_db(self._fan, self.model, east_m, north_m)
         if (lost := np.flatnonzero(np.isnan(loss_db))[:SURVEY_RAYS]).size:
-            raise missing_terrain(*self.uncovered(east_m[lost], north_m[lost]), _paths([self.site]))
+            lat, lon, _ = self.uncovered(east_m[lost], north_m[lost])
+            raise missing_terrain(lat, lon, _paths([self.site]))
         return loss_db
 
-    def uncovered(self, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
-        """A spread of the positions that no file covers, along the paths to some points."""
-        east_m, north_m = self._fan.uncovered(standard_rays(east_m, north_m))
+    def uncovered(self, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats, float]:
+        """Along the paths to some points: positions that no file covers, and the highest shore."""
+        east_m, north_m, shore_m = self._fan.uncovered(standard_rays(east_m, north_m))
         if east_m.size == 0:
-            return east_m, north_m
+            return east_m, north_m, shore_m
         extremes = [find(values) for find in (np.argmin, np.argmax) for values in (east_m, north_m)]
         spread = np.linspace(0, east_m.size - 1, min(east_m.size, SURVEY_POINTS)).astype(int)
         chosen = np.union1d(spread, extremes)
-        return positions(self.site.position, east_m[chosen], north_m[chosen])
+        return *positions(self.site.position, east_m[chosen], north_m[chosen]), shore_m
 
 
 def survey(paths: Sequence[SitePaths], area: Area, surface: Surface, sea: bool) -> list[str]:
@@ -92,13 +93,13 @@ def survey(paths: Sequence[SitePaths], area: Area, surface: Surface, sea: bool) 
     """
     outline = area.outline(SURVEY_RAYS)
     gaps = [each.uncovered(*offsets_m(each.site.position, *outline)) for each in paths]
-    lat, lon = np.concatenate(gaps, axis=1)
+    lat, lon = np.concatenate([gap[:2] for gap in gaps], axis=1)
     warnings = []
     if lat.size and not sea:
         short = [each.site for each, gap in zip(paths, gaps, strict=True) if gap[0].size]
         raise missing_terrain(lat, lon, _paths(short))
     if lat.size:
-        warnings.append(sea_warning(lat, lon))
+        warnings.append(sea_warning(lat, lon, max(gap[2] for gap in gaps)))
     lat, lon = surface.filled_posts()
     if lat.size:
         warnings.append(void_warning(lat, lon, "post"))

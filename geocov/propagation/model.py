@@ -38,6 +38,7 @@ class Model(Protocol):
         """Totals for receivers along radials, or NaN where the ground is not known.
 
         Receivers starts[r] to starts[r + 1], nearest first, belong to radial r. Each one's
-        profile is the radial's as far as the first of its own `ends`, and then those, moved
-        up or down so that the first lies on the radial: a step there would be a false obstacle.
+        profile is the radial's as far as the first of its own `ends`, and then those. If there
+        are several, they move up or down until the first lies on the radial: a step there would
+        be a false obstacle.
         """

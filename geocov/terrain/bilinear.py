@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.arrays import Floats, Ints, Singles
-from geocov.kernel import inline_kernel, kernel
+from geocov.kernel import inline_kernel
 
 
 class Ground(NamedTuple):
@@ -68,7 +68,7 @@ def interpolate(ground: Ground, track: Track, heights_m: Floats) -> int:
     return known
 
 
-@kernel
+@inline_kernel
 def post_m(ground: Ground, window: int, col: int, row: int) -> float:
     """One post of a window; NaN outside it."""
     width, height = ground.layout[window, 1], ground.layout[window, 2]
@@ -77,7 +77,7 @@ def post_m(ground: Ground, window: int, col: int, row: int) -> float:
     return math.nan
 
 
-@kernel
+@inline_kernel
 def nearest_post_m(ground: Ground, track: Track, window: int, i: int) -> float:
     """The post whose pixel holds point i."""
     col, row = track.cols[window, i], track.rows[window, i]
@@ -124,7 +124,7 @@ def _between(pair: int, across: float) -> float:
     return float(left_m + (right_m - left_m) * across)
 
 
-@kernel
+@inline_kernel
 def _at_edge(ground: Ground, track: Track, i: int) -> float:
     """In the outer half of a pixel with no neighbour, interpolate between the posts there are."""
     for window in range(ground.layout.shape[0]):

@@ -11,6 +11,7 @@ from geocov.errors import InputError
 from geocov.geodesy import Position, positions
 from geocov.kernel import inline_kernel, kernel
 from geocov.terrain.bilinear import Ground, Track, interpolate, new_track
+from geocov.terrain.gaps import shore_height_m
 from geocov.terrain.snap import room_needed, snap, snapped_height_m
 from geocov.terrain.surface import Surface
 
@@ -82,8 +83,8 @@ class Fan:
         trace(self._ground, self._coefficients, self._reach_m, rays, track, profiles)
         return Profiles(*(array[: rays.east_m.size] for array in profiles))  # type: ignore[arg-type]
 
-    def uncovered(self, rays: Rays) -> tuple[Floats, Floats]:
-        """East and north of the rays' points that no file covers, even if they are taken as sea."""
+    def uncovered(self, rays: Rays) -> tuple[Floats, Floats, float]:
+        """East and north of the points that no file covers, and the highest ground beside them."""
         points = int(rays.intervals.max()) + 1
         profiles = _new_profiles(rays.east_m.size, points)
         profiles.elevation_m[:] = 0.0
@@ -92,7 +93,11 @@ class Fan:
         _trace_bilinear(ground, self._coefficients, self._reach_m, rays, track, profiles)
         ray, point = np.nonzero(np.isnan(profiles.elevation_m))
         share = point / rays.intervals[ray]
-        return rays.east_m[ray] * share, rays.north_m[ray] * share
+        return (
+            rays.east_m[ray] * share,
+            rays.north_m[ray] * share,
+            shore_height_m(profiles.elevation_m),
+        )
 
     def trace_ends(self, rays: Rays, points: int) -> Profiles:
         """The last few evenly spaced points of each ray; from the nearest posts if snapped."""

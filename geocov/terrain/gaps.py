@@ -7,6 +7,7 @@ from geocov.errors import MissingTerrainError
 from geocov.geodesy import Position, unwrap
 
 MOST_TILES_NAMED = 12
+HIGHEST_SHORE_M = 100.0
 
 
 def missing_terrain(lat: Floats, lon: Floats, needed_by: str) -> MissingTerrainError:
@@ -16,8 +17,18 @@ def missing_terrain(lat: Floats, lon: Floats, needed_by: str) -> MissingTerrainE
     )
 
 
-def sea_warning(lat: Floats, lon: Floats) -> str:
-    return f"ground that no terrain covers was taken as sea at 0 m: {_place(lat, lon)}"
+def sea_warning(lat: Floats, lon: Floats, shore_m: float) -> str:
+    warning = f"ground that no terrain covers was taken as sea at 0 m: {_place(lat, lon)}"
+    if shore_m > HIGHEST_SHORE_M:
+        warning += f"; the terrain beside it is up to {shore_m:,.0f} m high, so some may be land"
+    return warning
+
+
+def shore_height_m(heights_m: Floats) -> float:
+    """The highest ground next to a NaN, along the last axis."""
+    before, after = heights_m[..., :-1], heights_m[..., 1:]
+    edges = np.isnan(before) != np.isnan(after)
+    return float(np.fmax(before[edges], after[edges]).max(initial=0.0))
 
 
 def void_warning(lat: Floats, lon: Floats, what: str) -> str:

@@ -13,7 +13,7 @@ from geocov.geodesy import Position, check_position, offsets_m, positions
 from geocov.rasters.files import Source, find_rasters
 from geocov.rasters.mosaic import build_layers
 from geocov.terrain.bilinear import interpolate
-from geocov.terrain.gaps import missing_terrain, sea_warning, void_warning
+from geocov.terrain.gaps import missing_terrain, sea_warning, shore_height_m, void_warning
 from geocov.terrain.posts import UNITS, metres_per_unit
 from geocov.terrain.profile import Profile, even_distances_m
 from geocov.terrain.snap import room_needed, snap
@@ -105,7 +105,9 @@ class Terrain:
         distance_m = even_distances_m(length_m, spacing_m)
         fraction = distance_m / length_m
         lat, lon = positions(start, east_m * fraction, north_m * fraction)
-        elevation_m, warnings = self._sample(lat, lon, f"the path from {start} to {end}")
+        elevation_m, warnings = self._sample(
+            lat, lon, f"the path from {start} to {end}", is_path=True
+        )
         if snapped:
             surface = Surface(self._mosaic, lat, lon)
             room = np.empty((2, room_needed(surface.ground, length_m, lat.size)))
@@ -115,7 +117,9 @@ class Terrain:
         warn(warnings)
         return Profile(distance_m, elevation_m, warnings=tuple(warnings))
 
-    def _sample(self, lat: Floats, lon: Floats, needed_by: str) -> tuple[Floats, list[str]]:
+    def _sample(
+        self, lat: Floats, lon: Floats, needed_by: str, is_path: bool = False
+    ) -> tuple[Floats, list[str]]:
         heights_m, on_voids = np.empty(lat.size), np.empty(lat.size, bool)
         for group in self._groups(lat, lon, np.arange(lat.size)):
             surface = Surface(self._mosaic, lat[group], lon[group])
@@ -126,8 +130,9 @@ class Terrain:
         if (uncovered := np.isnan(heights_m)).any():
             if not self._mosaic.sea:
                 raise missing_terrain(lat[uncovered], lon[uncovered], needed_by)
+            shore_m = shore_height_m(heights_m) if is_path else 0.0
+            warnings.append(sea_warning(lat[uncovered], lon[uncovered], shore_m))
             heights_m[uncovered] = 0.0
-            warnings.append(sea_warning(lat[uncovered], lon[uncovered]))
         if on_voids.any():
             warnings.append(void_warning(lat[on_voids], lon[on_voids], "point"))
         return heights_m, warnings

@@ -8,7 +8,7 @@ from geocov.propagation.anderson2d.constants import Constants
 
 LEAST_LOSS_DB = -6.0
 MOST_LOSS_DB = 25.0
-_CHUNK = 64
+_CHUNK = 128
 
 
 @inline_kernel
@@ -69,25 +69,25 @@ def _heights_m(
 
 @kernel
 def _imbalance(x: float, y: float, d: float, tx_y: float, rx_y: float, bulge: float) -> float:
-    tx_m, rx_m = _heights_m(x, y, d, tx_y, rx_y, bulge)
-    return tx_m * (d - x) - rx_m * x
+    """h_t (d − x) − h_r x, multiplied out so that a scan takes five operations a point."""
+    cubic = tx_y * d + x * (x * (4.0 * bulge * x - 4.0 * bulge * d) - (tx_y + rx_y))
+    return cubic + y * (2.0 * x - d)
 
 
 @inline_kernel
 def _first_balanced(x: Floats, y: Floats, last: int, bulge: float) -> int:
     """The first point past the transmitter with no imbalance left; the receiver always is one.
 
-    Whole chunks are tested first, since a loop that can stop early does not vectorise.
+    It is sought in whole chunks, since a loop that can stop early does not vectorise.
     """
     d, tx_y, rx_y = x[last], y[0], y[last]
     for start in range(1, last, _CHUNK):
         stop = min(start + _CHUNK, last)
         xs, ys = x[start:stop], y[start:stop]
-        found = False
+        first = last
         for i in range(xs.size):
-            found |= _imbalance(xs[i], ys[i], d, tx_y, rx_y, bulge) <= 0.0
-        if found:
-            for i in range(xs.size):
-                if _imbalance(xs[i], ys[i], d, tx_y, rx_y, bulge) <= 0.0:
-                    return start + i
+            balanced = _imbalance(xs[i], ys[i], d, tx_y, rx_y, bulge) <= 0.0
+            first = min(first, start + i if balanced else last)
+        if first < last:
+            return first
     return last

@@ -59,7 +59,7 @@ def sweep_totals(
             while shared + 1 < points and x[shared] + x[shared + 1] <= 2.0 * own_x[0]:
                 _grow(tree, shared, x[shared], z[shared], link)
                 shared += 1
-            shift_m = _height_m(x, z, shared, own_x[0]) - own_z[0]
+            shift_m = _height_m(x, z, shared, own_x[0]) - own_z[0] if own > 1 else 0.0
             for i in range(own):
                 lift_m = link.rx_height_m if i == own - 1 else 0.0
                 _grow(tree, shared + i, own_x[i], own_z[i] + shift_m + lift_m, link)

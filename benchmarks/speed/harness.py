@@ -1,0 +1,118 @@
+"""What the speed benchmarks share: the Bay Area job, and measuring a process."""
+
+import argparse
+import json
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from geocov.cli.console import print_table
+
+SITE = {
+    "name": "San Bruno",
+    "lat": 37.6872,
+    "lon": -122.4353,
+    "height_m": 30,
+    "frequency_mhz": 450,
+    "erp_w": 100,
+}
+RADIUS_KM = 50
+
+
+class Cost(NamedTuple):
+    cpu_s: float
+    wall_s: float
+    peak_mb: float
+
+
+def parser(description: str | None, data: bool = True) -> argparse.ArgumentParser:
+    found = argparse.ArgumentParser(description=description)
+    if data:
+        found.add_argument(
+            "--data",
+            type=lambda text: Path(text).absolute(),
+            default=os.environ.get("GEOCOV_TEST_DATA", "data"),
+            help="the folder that holds bay/",
+        )
+    found.add_argument("--repeats", type=int, default=3, help="the least of these is reported")
+    return found
+
+
+def bay_study(data: Path, **tables: Any) -> dict[str, Any]:
+    """One site to 50 km at 90 m, with land cover. `tables` replace the study's own."""
+    return {
+        "terrain": {"source": str(data / "bay" / "terrain"), "missing": "sea"},
+        "clutter": {"source": str(data / "bay" / "nlcd2011_N37W123.tif")},
+        "area": {"radius_km": RADIUS_KM, "resolution_m": 90},
+        "sites": [SITE],
+    } | tables
+
+
+def write_study(path: Path, study: dict[str, Any]) -> Path:
+    def text(value: Any) -> str:
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{name} = {text(item)}" for name, item in value.items()) + "}"
+        return f"[{', '.join(map(text, value))}]" if isinstance(value, list) else json.dumps(value)
+
+    path.write_text("".join(f"{name} = {text(value)}\n" for name, value in study.items()))
+    return path
+
+
+# A child's peak memory starts from its parent's, so a small process stands between them.
+_MEASURE = """
+import os, subprocess, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)
+peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(usage.ru_utime + usage.ru_stime, time.perf_counter() - started, peak / 1e6)
+sys.exit(status != 0)
+"""
+
+
+def measure(command: Sequence[Any], folder: Path, repeats: int) -> Cost:
+    costs = []
+    for _ in range(repeats):
+        arguments = [sys.executable, "-c", _MEASURE, *map(str, command)]
+        done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, check=False)
+        if done.returncode:
+            sys.exit(f"{command[0]} failed:\n{done.stderr}")
+        costs.append(Cost(*map(float, done.stdout.split())))
+    cpu_s, wall_s, peak_mb = zip(*costs, strict=True)
+    return Cost(min(cpu_s), min(wall_s), max(peak_mb))
+
+
+def geocov_command(*arguments: Any) -> list[Any]:
+    return [sys.executable, "-m", "geocov", *arguments]
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
+    """In this process, after one call that loads or compiles the kernels."""
+    times = []
+    for _ in range(repeats + 1):
+        started = time.process_time()
+        work()
+        times.append(time.process_time() - started)
+    return min(times[1:])
+
+
+def print_targets(targets: Sequence[tuple[str, float, str, float]]) -> None:
+    """Each target is what was measured, its value, "≥" or "≤", and its bound."""
+    rows = [
+        [
+            what,
+            f"{value:.3g}",
+            f"{sign} {bound:g}",
+            "met" if (value >= bound) == (sign == "≥") else "MISSED",
+        ]
+        for what, value, sign, bound in targets
+    ]
+    print()
+    print_table(["Target", "Measured", "Bound", ""], rows)
+    print(
+        f"\n{platform.machine()}, {os.cpu_count()} processors, Python {platform.python_version()}"
+    )

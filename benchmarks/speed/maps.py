@@ -1,0 +1,80 @@
+"""The Bay Area job in geocov and in SPLAT!, side by side."""
+
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import harness
+import splat
+
+from geocov.cli.console import print_table
+from geocov.study.job import Job
+from geocov.study.schema import Study
+
+
+class Figures(NamedTuple):
+    cells: float
+    engine_s: float
+    """CPU time for the profiles and the model alone."""
+    process: harness.Cost
+
+
+def run_geocov(study: dict[str, Any], folder: Path, repeats: int) -> Figures:
+    job = Job(Study.from_dict(study))
+    inside = job.area.inside
+    blocks = [block for block in job.area.grid.box.tiles(256) if inside[block.slices].any()]
+
+    def engine() -> None:
+        for block in blocks:
+            job.paths[0].loss_db(block, inside[block.slices])
+
+    command = harness.geocov_command("run", harness.write_study(folder / "study.toml", study))
+    harness.measure(command, folder, 1)  # compiles
+    return Figures(
+        inside.sum(),
+        harness.cpu_seconds(engine, repeats),
+        harness.measure(command, folder, repeats),
+    )
+
+
+def main() -> None:
+    options = harness.parser(__doc__).parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        cost = splat.run_splat(options.data, folder, options.repeats)
+        runs = {"SPLAT!": Figures(splat.CELLS, cost.cpu_s, cost)}
+        for method in "tiled", "radial":
+            study = harness.bay_study(options.data, model={"method": method})
+            runs[method] = run_geocov(study, folder, options.repeats)
+
+    base = splat.CELLS / cost.cpu_s
+    engine = {name: run.cells / run.engine_s / base for name, run in runs.items()}
+    whole = {name: run.cells / run.process.cpu_s / base for name, run in runs.items()}
+    print_table(
+        ["", "Engine cells/CPU s", "×", "Process cells/CPU s", "×", "Wall s", "Peak MB"],
+        [
+            [
+                name,
+                *(
+                    text
+                    for ratio in (engine[name], whole[name])
+                    for text in (f"{ratio * base:,.0f}", f"{ratio:.1f}")
+                ),
+                f"{run.process.wall_s:.2f}",
+                f"{run.process.peak_mb:.0f}",
+            ]
+            for name, run in runs.items()
+        ],
+    )
+    harness.print_targets(
+        [
+            ("tiled engine, × SPLAT!'s rate", engine["tiled"], "≥", 5),
+            ("radial engine, × SPLAT!'s rate", engine["radial"], "≥", 25),
+            ("radial command, × sooner", cost.wall_s / runs["radial"].process.wall_s, "≥", 5),
+            ("peak memory, MB", max(run.process.peak_mb for run in runs.values()), "≤", 600),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    main()

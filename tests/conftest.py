@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+hypothesis.settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[
+        hypothesis.HealthCheck.function_scoped_fixture,
+        hypothesis.HealthCheck.too_slow,
+    ],
+)
+hypothesis.settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def real():
+    """Finds a file of the real data, which must exist if GEOCOV_TEST_DATA is set."""
+    root = os.environ.get("GEOCOV_TEST_DATA")
+    if not root:
+        pytest.skip("GEOCOV_TEST_DATA does not name the folder of real data")
+
+    def find(name):
+        path = Path(root).absolute() / name
+        if not path.exists():
+            pytest.fail(f"GEOCOV_TEST_DATA has no {name}")
+        return path
+
+    return find
