@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from geocov.study.dataset import run
     from geocov.study.schema import Study
     from geocov.terrain.profile import Profile
-    from geocov.terrain.source import Terrain
+    from geocov.terrain.terrain import Terrain
 
 __version__ = VERSION
 __all__ = [
@@ -36,7 +36,7 @@ _HOMES = {
     "PathLoss": "propagation.model",
     "Profile": "terrain.profile",
     "Study": "study.schema",
-    "Terrain": "terrain.source",
+    "Terrain": "terrain.terrain",
     "path_loss": "propagation.loss",
     "run": "study.dataset",
 }

@@ -19,6 +19,10 @@ class MissingTerrainError(GeocovError):
     """A path crosses ground that no terrain file covers."""
 
 
+class DownloadError(GeocovError):
+    """A data set's file could not be had."""
+
+
 class OutputError(GeocovError):
     """Results cannot be written."""
 

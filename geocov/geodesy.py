@@ -1,6 +1,5 @@
 """Positions and geodesics on WGS 84."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +10,6 @@ from geocov.arrays import Floats
 from geocov.errors import InputError, check_number
 
 GEOD = pyproj.Geod(ellps="WGS84")
-
-Locate = Callable[[Floats, Floats], tuple[Floats, Floats]]
-"""From columns and rows of a grid, 0 at its outer corner, to latitudes and longitudes."""
 
 
 class Position(NamedTuple):

@@ -8,14 +8,14 @@ They release the GIL, so plain threads run them in parallel.
 import contextlib
 import functools
 import hashlib
-import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
+
+from geocov.folders import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,8 +32,7 @@ def cache_folder() -> Path:
         source = path.read_bytes()
         if b"geocov.kernel import" in source or path.name in ("kernel.py", "units.py"):
             digest.update(source)
-    root = os.environ.get("GEOCOV_CACHE_DIR") or platformdirs.user_cache_dir("geocov", False)
-    return Path(root) / "kernels" / digest.hexdigest()[:16]
+    return cache_root() / "kernels" / digest.hexdigest()[:16]
 
 
 def _compile(function: Function, inline: bool) -> Function:

@@ -1,4 +1,4 @@
-"""Text files, however they were saved."""
+"""Text files, however they were saved or named."""
 
 import codecs
 from pathlib import Path
@@ -16,15 +16,15 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
 )
 
 
-def read_text(path: Path) -> tuple[str, list[str]]:
+def read_text(path: Path, largest_bytes: int = LARGEST_FILE_BYTES) -> tuple[str, list[str]]:
     """A file's text with plain line ends, and a warning if its code page had to be assumed."""
     try:
         with path.open("rb") as file:
-            data = file.read(LARGEST_FILE_BYTES + 1)
+            data = file.read(largest_bytes + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > LARGEST_FILE_BYTES:
-        raise InputError(f"{path} is over the limit of {LARGEST_FILE_BYTES // 10**6} MB for text")
+    if len(data) > largest_bytes:
+        raise InputError(f"{path} is over the limit of {largest_bytes // 10**6} MB for text")
     warnings = []
     try:
         text = data.decode(_encoding(data))
@@ -38,6 +38,12 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), warnings
+
+
+def sibling(path: Path, ending: str) -> Path | None:
+    """The file of the same name with another ending, in either letter case."""
+    candidates = path.with_suffix(ending), path.with_suffix(ending.upper())
+    return next((each for each in candidates if each.is_file()), None)
 
 
 def _encoding(data: bytes) -> str:

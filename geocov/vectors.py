@@ -49,14 +49,14 @@ def read_polygons(path: Path, layer: str | None = None) -> Any:
     features = features[(features.geom_type == "Polygon") & ~features.is_empty]
     if not len(features):
         raise InputError(f"{path} holds no polygons")
-    _check_degrees(path, features)
+    check_degrees(path, features)
     longest = LONGEST_SIDE_DEG
     if not features.crs.is_geographic:
         longest *= 111_000.0 / features.crs.axis_info[0].unit_conversion_factor
     return features.set_geometry(features.force_2d().segmentize(longest)).to_crs(4326)
 
 
-def _check_degrees(path: Path, features: Any) -> None:
+def check_degrees(path: Path, features: Any) -> None:
     west, south, east, north = features.to_crs(4326).total_bounds
     if not (-360 <= west <= east <= 360 and -90 <= south <= north <= 90):
         raise InputError(f"{path}: its coordinates do not fit its CRS, {features.crs.name}")

@@ -18,6 +18,12 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("quick")
 
 
+@pytest.fixture(autouse=True)
+def _offline(monkeypatch):
+    """No test reaches a public host. Those of downloads set up a mirror on loopback."""
+    monkeypatch.setenv("GEOCOV_OFFLINE", "1")
+
+
 @pytest.fixture(scope="session")
 def real():
     """Finds a file of the real data, which must exist if GEOCOV_TEST_DATA is set."""

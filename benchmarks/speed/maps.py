@@ -11,6 +11,8 @@ from geocov.cli.console import print_table
 from geocov.study.job import Job
 from geocov.study.schema import Study
 
+ANTENNA = {"beamwidth_deg": 65, "vertical_beamwidth_deg": 10, "azimuth_deg": 90, "downtilt_deg": 4}
+
 
 class Figures(NamedTuple):
     cells: float
@@ -46,6 +48,8 @@ def main() -> None:
         for method in "tiled", "radial":
             study = harness.bay_study(options.data, model={"method": method})
             runs[method] = run_geocov(study, folder, options.repeats)
+            study["sites"] = [harness.SITE | ANTENNA]
+            runs[f"{method}, antenna"] = run_geocov(study, folder, options.repeats)
 
     base = splat.CELLS / cost.cpu_s
     engine = {name: run.cells / run.engine_s / base for name, run in runs.items()}
@@ -71,6 +75,15 @@ def main() -> None:
             ("tiled engine, × SPLAT!'s rate", engine["tiled"], "≥", 5),
             ("radial engine, × SPLAT!'s rate", engine["radial"], "≥", 25),
             ("radial command, × sooner", cost.wall_s / runs["radial"].process.wall_s, "≥", 5),
+            *(
+                (
+                    f"{method} command with an antenna, × the time",
+                    whole[method] / whole[f"{method}, antenna"],
+                    "≤",
+                    1.15,
+                )
+                for method in ("tiled", "radial")
+            ),
             ("peak memory, MB", max(run.process.peak_mb for run in runs.values()), "≤", 600),
         ]
     )

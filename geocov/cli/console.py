@@ -61,3 +61,19 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextlib.contextmanager
+def download_bar() -> Iterator[Callable[[str, int, int | None], None]]:
+    """A function that takes a file's name, its bytes so far and its size."""
+    with contextlib.ExitStack() as stack:
+        bars: dict[str, Callable[[int, int], None]] = {}
+
+        def show(name: str, done: int, total: int | None) -> None:
+            if name not in bars:
+                stack.close()
+                note(f"Downloading {name}" + (f" ({total / 1e6:.1f} MB)" if total else ""))
+                bars[name] = stack.enter_context(progress_bar(""))
+            bars[name](done, total or 2 * done)
+
+        yield show

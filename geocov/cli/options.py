@@ -1,17 +1,23 @@
 """Options that several commands share."""
 
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from geocov.errors import InputError
 
 if TYPE_CHECKING:
+    from geocov.downloads.fetch import Transfer
     from geocov.geodesy import Position
+    from geocov.terrain import terrain
 
+Study = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, in TOML.")]
 Terrain = Annotated[
     list[str] | None,
-    typer.Option(metavar="SRC", help="A file, folder or glob. If repeated, the first wins."),
+    typer.Option(
+        metavar="SRC", help="A file, folder, glob or data set. If repeated, the first wins."
+    ),
 ]
 Missing = Annotated[
     str, typer.Option(metavar="error|sea", help="What to make of ground that no file covers.")
@@ -20,13 +26,29 @@ Units = Annotated[str | None, typer.Option(metavar="m|ft", help="Of the terrain'
 Crs = Annotated[str | None, typer.Option(metavar="CODE", help="Of terrain files that have none.")]
 
 
+Floor = Annotated[float | None, typer.Option(metavar="M", help="Raise lower ground to this.")]
+
+
+def open_terrain(
+    source: list[str], download: "Transfer", sampling: str = "bilinear", **options: Any
+) -> "terrain.Terrain":
+    from geocov.terrain import sources, terrain
+
+    return terrain.Terrain(
+        sources.TerrainSources(source, sources.Options(**options), progress=download), sampling
+    )
+
+
 def parse_position(option: str, text: str) -> "Position":
     from geocov.geodesy import check_position
+    from geocov.tables.numbers import parse_degrees
 
     try:
-        lat, lon = (float(part) for part in text.replace("−", "-").split(","))
+        lat, lon = text.split(",")
+        return check_position(option, (parse_degrees(lat, "NS"), parse_degrees(lon, "EW")))
+    except InputError:
+        raise
     except ValueError:
         raise InputError(
             f'{option} must be LAT,LON in degrees, such as 37.6872,-122.4353, not "{text}"'
         ) from None
-    return check_position(option, (lat, lon))

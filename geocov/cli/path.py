@@ -40,6 +40,7 @@ def path(
     ] = None,
     units: options.Units = None,
     crs: options.Crs = None,
+    floor_m: options.Floor = None,
     clutter: Annotated[
         list[str] | None, typer.Option(metavar="SRC", help="Land cover, for loss at the receiver.")
     ] = None,
@@ -59,17 +60,18 @@ def path(
     from geocov.propagation.link import Link
     from geocov.propagation.loss import path_loss
     from geocov.terrain.profile_table import as_given, read_profile
-    from geocov.terrain.source import Terrain
 
     link = Link(frequency_mhz, tx_height_m, rx_height_m, polarization, k_factor, ground)
     cover, clutter_db = None, 0.0
-    with console.compile_notice():
+    with console.compile_notice(), console.download_bar() as download:
         if profile:
             points = read_profile(profile)
             points = points.resample(spacing_m) if resample or spacing_m else as_given(points)
         elif terrain and tx and rx:
             ends = options.parse_position("--tx", tx), options.parse_position("--rx", rx)
-            source = Terrain.open(terrain, missing=missing, sampling=sampling, units=units, crs=crs)
+            source = options.open_terrain(
+                terrain, download, sampling, missing=missing, units=units, crs=crs, floor_m=floor_m
+            )
             points = source.profile(*ends, spacing_m=spacing_m)
             if clutter:
                 from geocov.study.settings import ClutterSettings
@@ -77,7 +79,9 @@ def path(
 
                 settings = ClutterSettings(source=clutter, scheme=scheme, table=table)
                 cell_m = check_number("--resolution-m", resolution_m, 1.0, 10_000.0)
-                cover, clutter_db = clutter_at(settings, *ends, cell_m, link.frequency_mhz)
+                cover, clutter_db = clutter_at(
+                    settings, *ends, cell_m, link.frequency_mhz, download
+                )
         else:
             raise InputError("give --terrain, --tx and --rx, or else --profile")
         loss = path_loss(points, model=model, clutter_db=clutter_db, **dataclasses.asdict(link))

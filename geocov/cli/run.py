@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from geocov.cli import console
+from geocov.cli import console, options
 
 
 def run(
-    study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, in TOML.")],
+    study: options.Study,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
     ] = Path("results"),
@@ -25,7 +25,7 @@ def run(
     run_study(study, output, json, per_site=per_site, threads=threads)
 
 
-def run_study(study: Path, output: Path, json: bool, **options: Any) -> None:
+def run_study(study: Path, output: Path, json: bool, **choices: Any) -> None:
     started = time.perf_counter()
     from geocov.export.results import run_into
     from geocov.study.job import Job
@@ -33,9 +33,10 @@ def run_study(study: Path, output: Path, json: bool, **options: Any) -> None:
 
     loaded = Study.load(study)
     with console.compile_notice():
-        job = Job(loaded)
+        with console.download_bar() as download:
+            job = Job(loaded, download)
         with console.progress_bar("Mapping") as progress:
-            summary = run_into(output, job, progress=progress, **options)
+            summary = run_into(output, job, progress=progress, **choices)
     console.print_warnings(summary["warnings"])
     if json:
         console.print_json(summary)
@@ -67,3 +68,5 @@ def _print_summary(summary: Mapping[str, Any]) -> None:
         rows.append([str(site["id"]), site["name"], *place, *figures])
     headings = ["#", "Site", "MHz", "Ground m", "Best km²", "Served km²", "Reliability"]
     console.print_table(headings, rows, text_columns=2)
+    for credit in summary["credits"]:
+        print(f"\nData: {credit}")

@@ -2,14 +2,14 @@
 
 import math
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from geocov.arrays import Bytes, Floats, Ints
 from geocov.clutter.classes import NO_COVER
 from geocov.clutter.schemes import LARGEST_CODE, Scheme, misfit
-from geocov.geodesy import Locate, Position
+from geocov.geodesy import Position
 from geocov.kernel import kernel
 from geocov.rasters.files import RasterFile
 from geocov.rasters.mosaic import Box, Layer, build_layers
@@ -22,35 +22,51 @@ PIXELS_AT_ONCE = 8_000_000
 _UNKNOWN = 255
 
 
+class Cells(Protocol):
+    """A grid. Columns and rows are 0 at its outer corner."""
+
+    @property
+    def resolution_m(self) -> float: ...
+
+    @property
+    def centre(self) -> Position: ...
+
+    def positions(self, cols: Any, rows: Any) -> tuple[Any, Any]: ...
+
+    def place(self, lat: Any, lon: Any) -> tuple[Any, Any]: ...
+
+
 class RasterCover:
     """Land-cover rasters, read by window. Its methods may be called from several threads."""
 
-    def __init__(self, entries: list[list[RasterFile]], scheme: Scheme) -> None:
+    def __init__(self, entries: list[list[RasterFile]], scheme: Scheme, grid: Cells) -> None:
+        self._grid, self._centre = grid, grid.centre
         self._layers = build_layers(entries)
         self._scheme = scheme
         self._classes = np.full(LARGEST_CODE + 1, _UNKNOWN, np.uint8)
-        self._classes[list(scheme.classes)] = list(scheme.classes.values())
+        for code, place in scheme.classes.items():
+            if isinstance(code, int):
+                self._classes[code] = place
         self.files: set[Path] = set()
-        """Those read so far."""
 
-    def classes(self, locate: Locate, cells: Box, cell_m: float, centre: Position) -> Bytes:
+    def classes(self, block: Box) -> Bytes:
         """The class of each cell, from the first layer that has any cover under it."""
-        classes = np.full(cells.shape, NO_COVER, np.uint8)
+        classes = np.full(block.shape, NO_COVER, np.uint8)
         for layer in self._layers:
             if (classes == NO_COVER).any():
                 # Odd, so that one lies at the centre, and closer together than the pixels.
-                samples = math.ceil(cell_m / min(layer.pixel_size_m(centre))) | 1
-                self._fill(layer, locate, cells, min(samples, MOST_SAMPLES), centre, classes)
+                samples = (
+                    math.ceil(self._grid.resolution_m / min(layer.pixel_size_m(self._centre))) | 1
+                )
+                self._fill(layer, block, min(samples, MOST_SAMPLES), classes)
         return classes
 
-    def _fill(
-        self, layer: Layer, locate: Locate, cells: Box, samples: int, centre: Position, out: Bytes
-    ) -> None:
+    def _fill(self, layer: Layer, cells: Box, samples: int, out: Bytes) -> None:
         across, down = (
             np.arange(low // NODE_SPACING, (high - 1) // NODE_SPACING + 2) * float(NODE_SPACING)
             for low, high in ((cells.left, cells.right), (cells.top, cells.bottom))
         )
-        cols, rows = layer.pixels(*locate(*np.meshgrid(across, down)), centre)
+        cols, rows = layer.pixels(*self._grid.positions(*np.meshgrid(across, down)), self._centre)
         nodes = np.nan_to_num([cols, rows], nan=-1e9, posinf=-1e9, neginf=-1e9) + 0.5
         left, top = cells.left % NODE_SPACING, cells.top % NODE_SPACING
         if len(across) == len(down) == 2:  # a window around the cells, not the whole patch
@@ -63,7 +79,7 @@ class RasterCover:
             return
         if math.prod(box.shape) > PIXELS_AT_ONCE and cells.shape != (1, 1):
             for half in cells.halves():
-                self._fill(layer, locate, half, samples, centre, out[half.within(cells)])
+                self._fill(layer, half, samples, out[half.within(cells)])
             return
         found, votes = np.empty(cells.shape, np.uint8), np.empty(NO_COVER + 1, np.int64)
         pixels = self._read(layer, box)

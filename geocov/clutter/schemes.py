@@ -1,12 +1,13 @@
 """What the codes of each land-cover product mean, in the ten classes."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from geocov.clutter.classes import CLASS_COLUMNS, NAMES, class_in_row
 from geocov.errors import InputError, suggest
-from geocov.tables import read_table
+from geocov.tables import key, read_table
 
 CODE_COLUMNS = ("code", "value", "grid_code", "gridcode")
 LARGEST_CODE = 65_535
@@ -15,8 +16,8 @@ LARGEST_CODE = 65_535
 @dataclass(frozen=True)
 class Scheme:
     name: str
-    classes: dict[int, int]
-    """From a code to its class."""
+    classes: dict[int | str, int]
+    """From a `code_key` to its class."""
     path: Path | None = None
 
 
@@ -112,6 +113,12 @@ SCHEMES = {
 }
 
 
+def code_key(written: str) -> int | str:
+    """A raster's code, or else a word such as polygons have."""
+    match = re.fullmatch(r"(\d{1,5})([.,]0{1,2})?", written.strip())
+    return int(match[1]) if match and int(match[1]) <= LARGEST_CODE else key(written)
+
+
 def open_scheme(name: str, folder: Path) -> Scheme:
     """A built-in scheme, or a user's file relative to `folder`."""
     if name in SCHEMES:
@@ -120,13 +127,14 @@ def open_scheme(name: str, folder: Path) -> Scheme:
     if not path.is_file() and not path.suffix:
         raise InputError(f'unknown scheme "{name}"; {suggest(name, SCHEMES)} (or a CSV file)')
     table = read_table(path, [CODE_COLUMNS, CLASS_COLUMNS])
-    classes: dict[int, int] = {}
+    classes: dict[int | str, int] = {}
     for row in table.rows:
-        code, place = table.number(row, table.column(CODE_COLUMNS)), class_in_row(table, row)
-        if not (code.is_integer() and 0 <= code <= LARGEST_CODE):
-            raise table.error(row, f"a code must be a whole number from 0 to {LARGEST_CODE}")
-        if classes.setdefault(int(code), place) != place:
-            raise table.error(row, f"code {code:g} already has another class")
+        written, place = row.cells[table.column(CODE_COLUMNS)], class_in_row(table, row)
+        code = code_key(written)
+        if isinstance(code, str) and not re.search(r"[^\W\d_]", code):
+            raise table.error(row, f"a code is a word, or a whole number from 0 to {LARGEST_CODE}")
+        if classes.setdefault(code, place) != place:
+            raise table.error(row, f"code {written} already has another class")
     return Scheme(path.name, classes, path)
 
 

@@ -72,9 +72,9 @@ class _LossSpool:
 
 def _stage_layers(staging: Staging, results: Results, threads: int) -> list[str]:
     def stage(name: str, _: object) -> str:
-        tags = {}
+        tags = _credit_tags(results)
         if name == "best_server":
-            tags = {f"SITE_{site['id']}": site["name"] for site in results.summary["sites"]}
+            tags |= {f"SITE_{site['id']}": site["name"] for site in results.summary["sites"]}
         data = geotiff.encode(name, LAYERS[name], results.layers[name], results.grid, tags)
         staging.add(f"{name}.tif", data)
         return f"{name}.tif"
@@ -87,9 +87,16 @@ def _stage_losses(staging: Staging, results: Results, spool: _LossSpool) -> list
     for index, folder in enumerate(folder_names(site["name"] for site in sites)):
         site, loss_db = sites[index], spool.site(index, grid.box.shape)
         site["path_loss_file"] = f"sites/{folder}/path_loss_db.tif"
-        data = geotiff.encode("path_loss_db", PATH_LOSS, loss_db, grid, {"SITE": site["name"]})
+        data = geotiff.encode(
+            "path_loss_db", PATH_LOSS, loss_db, grid, _credit_tags(results) | {"SITE": site["name"]}
+        )
         staging.add(site["path_loss_file"], data)
     return [site["path_loss_file"] for site in sites]
+
+
+def _credit_tags(results: Results) -> dict[str, str]:
+    credits = results.summary["credits"]
+    return {"TIFFTAG_COPYRIGHT": ". ".join(credits)} if credits else {}
 
 
 def _earlier_outputs(folder: Path) -> list[str]:

@@ -26,7 +26,7 @@ class Area:
         if not self.inside.any():
             raise InputError("the area holds no cell's centre; use a finer resolution_m")
 
-    def outline(self, most: int) -> tuple[Floats, Floats]:
+    def outline(self, most: int = 20_000) -> tuple[Floats, Floats]:
         """The positions of cells spread along the area's edge."""
         padded = np.pad(self.inside, 1)
         within = padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]

@@ -32,7 +32,7 @@ class Cells(NamedTuple):
 def combine(
     loss_db: Floats, sites: Sequence[Transmitter], service: Service, cells: Cells
 ) -> dict[str, Floats | Ints]:
-    """The layers, from a row of losses for each site.
+    """The layers, from a row for each site of its loss: path, clutter and antenna pattern.
 
     The strongest server is wanted, the first of them in a tie, and every other site on its
     frequency interferes.

@@ -4,19 +4,16 @@ import contextlib
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from geocov.arrays import Bytes, Floats, Ints, Singles
 from geocov.clutter.classes import NAMES, NO_COVER
-from geocov.clutter.cover import RasterCover
-from geocov.clutter.losses import LossTable
+from geocov.clutter.source import Clutter
 from geocov.grid import blocks
 from geocov.grid.area import Area
 from geocov.grid.combine import Cells, combine
-from geocov.grid.grid import Grid
 from geocov.grid.layers import LAYERS, PATH_LOSS
 from geocov.grid.network import Service
 from geocov.grid.paths import SitePaths
@@ -26,15 +23,6 @@ Progress = Callable[[int, int], None]
 """Takes the cells done and the cells in all."""
 LossSink = Callable[[Box, Singles], None]
 """Takes a block, and the path loss over it by site, row and column."""
-
-
-@dataclass(frozen=True)
-class Clutter:
-    cover: RasterCover
-    table: LossTable
-
-    def classes(self, grid: Grid, cells: Box) -> Bytes:
-        return self.cover.classes(grid.positions, cells, grid.resolution_m, grid.centre)
 
 
 class Coverage(NamedTuple):
@@ -67,16 +55,17 @@ def compute(
         cells = Cells(block, area.inside[block.slices])
         classes = np.full(np.count_nonzero(cells.inside), NO_COVER, np.uint8)
         if clutter:
-            classes = clutter.classes(area.grid, block)[cells.inside]
+            classes = clutter.classes(block)[cells.inside]
         loss_db = by_class_db[:, classes].copy(order="C")
-        for row, each in zip(loss_db, paths, strict=True):
+        kept = PATH_LOSS.blank((len(sites), *block.shape)) if keep_loss else None
+        for index, each in enumerate(paths):
             if abandoned.is_set():
                 raise CancelledError
-            row += each.loss_db(block, cells.inside)
-        kept = None
-        if keep_loss:
-            kept = PATH_LOSS.blank((len(sites), *block.shape))
-            kept[:, cells.inside] = loss_db
+            path_db, pattern_db = each.loss_db(block, cells.inside)
+            loss_db[index] += path_db
+            if kept is not None:
+                kept[index][cells.inside] = loss_db[index]
+            loss_db[index] += pattern_db
         return _Block(cells, combine(loss_db, sites, service, cells), classes, kept)
 
     tiles = area.grid.box.tiles(blocks.block_side(len(sites)))

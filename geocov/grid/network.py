@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from geocov.antenna.pattern import Pattern
 from geocov.geodesy import Position
 from geocov.propagation.link import Link
 
@@ -10,8 +11,11 @@ from geocov.propagation.link import Link
 class Transmitter:
     name: str
     position: Position
+    ground_m: float
     link: Link
     eirp_dbm: float
+    """At the peak of the pattern."""
+    pattern: Pattern | None
     serves: bool
     """False for a site that only interferes."""
 

@@ -13,7 +13,7 @@ computed with it.
 import numpy as np
 
 from geocov.arrays import Floats, Ints
-from geocov.grid.tiled import PROFILES_AT_ONCE, tiled_loss_db
+from geocov.grid.tiled import PROFILES_AT_ONCE, tiled_losses
 from geocov.propagation.model import Model
 from geocov.terrain.fan import Fan, Rays
 from geocov.terrain.profile import standard_intervals
@@ -24,22 +24,20 @@ FIRST_RING_CELLS = 24
 OWN_POINTS = 2
 
 
-def radial_loss_db(
-    fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_m: float
-) -> Floats:
-    """Loss to points given as offsets from the site; NaN where terrain is missing."""
-    loss_db = np.full(east_m.size, np.nan)
+def radial_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
+    """Loss and departure slope, as two rows, to points given as offsets from the site."""
+    out = np.full((2, east_m.size), np.nan)
     distance_m = np.sqrt(east_m**2 + north_m**2)
     cells = np.flatnonzero(distance_m >= FIRST_RING_CELLS * cell_m)
     if cells.size:
         order, radials, starts = _assign(east_m[cells], north_m[cells], distance_m[cells], cell_m)
         cells = cells[order]
         paths = Rays(east_m[cells], north_m[cells], standard_intervals(distance_m[cells]))
-        loss_db[cells] = _sweep(fan, model, radials, starts, paths)
+        out[0, cells], out[1, cells] = _sweep(fan, model, radials, starts, paths).T
     # Left over: cells near the site, and any whose radial strays off the edge of the terrain.
-    rest = np.flatnonzero(np.isnan(loss_db))
-    loss_db[rest] = tiled_loss_db(fan, model, east_m[rest], north_m[rest])
-    return loss_db
+    rest = np.flatnonzero(np.isnan(out[0]))
+    out[:, rest] = tiled_losses(fan, model, east_m[rest], north_m[rest])
+    return out
 
 
 def _assign(
@@ -70,7 +68,7 @@ def _assign(
 
 
 def _sweep(fan: Fan, model: Model, radials: Rays, starts: Ints, paths: Rays) -> Floats:
-    loss_db = np.empty(paths.east_m.size)
+    out = np.empty((paths.east_m.size, 2))
     room = fan.room(radials, PROFILES_AT_ONCE)
     for first in range(0, radials.east_m.size, PROFILES_AT_ONCE):
         bounds = starts[first : first + PROFILES_AT_ONCE + 1]
@@ -79,6 +77,6 @@ def _sweep(fan: Fan, model: Model, radials: Rays, starts: Ints, paths: Rays) -> 
             fan.trace(radials.part(slice(first, first + PROFILES_AT_ONCE)), room),
             bounds - bounds[0],
             fan.trace_ends(paths.part(cells), 1 if fan.snapped else OWN_POINTS),
-            loss_db[cells],
+            out[cells],
         )
-    return loss_db
+    return out

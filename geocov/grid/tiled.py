@@ -12,17 +12,16 @@ PROFILES_AT_ONCE = 64
 """Few enough to stay in the processor's cache between tracing and the model."""
 
 
-def tiled_loss_db(fan: Fan, model: Model, east_m: Floats, north_m: Floats) -> Floats:
-    """Loss to points given as offsets from the site; NaN where terrain is missing."""
-    loss_db = np.empty(east_m.size)
-    if east_m.size == 0:
-        return loss_db
-    rays = standard_rays(east_m, north_m)
-    room = fan.room(rays, PROFILES_AT_ONCE)
-    for start in range(0, east_m.size, PROFILES_AT_ONCE):
-        batch = slice(start, start + PROFILES_AT_ONCE)
-        model.losses(fan.trace(rays.part(batch), room), loss_db[batch])
-    return loss_db
+def tiled_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats) -> Floats:
+    """Loss and departure slope, as two rows, to points given as offsets from the site."""
+    out = np.empty((east_m.size, 2))
+    if east_m.size:
+        rays = standard_rays(east_m, north_m)
+        room = fan.room(rays, PROFILES_AT_ONCE)
+        for start in range(0, east_m.size, PROFILES_AT_ONCE):
+            batch = slice(start, start + PROFILES_AT_ONCE)
+            model.losses(fan.trace(rays.part(batch), room), out[batch])
+    return out.T
 
 
 def standard_rays(east_m: Floats, north_m: Floats) -> Rays:

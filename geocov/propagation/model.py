@@ -31,11 +31,15 @@ class Model(Protocol):
     def path(self, profile: Profile) -> PathLoss:
         """The loss over one profile, term by term, without clutter."""
 
-    def losses(self, profiles: Profiles, loss_db: Floats) -> None:
-        """The total of `path` for each profile, or NaN for one that is not whole."""
+    def losses(self, profiles: Profiles, out: Floats) -> None:
+        """Fill a row of `out` for each profile, with NaN if it is not whole.
 
-    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, loss_db: Floats) -> None:
-        """Totals for receivers along radials, or NaN where the ground is not known.
+        A row is the total of `path`, and the departure slope: the tangent of the elevation angle
+        from the transmitter to the receiver or, on an obstructed path, to the first obstacle.
+        """
+
+    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, out: Floats) -> None:
+        """As `losses`, for receivers along radials.
 
         Receivers starts[r] to starts[r + 1], nearest first, belong to radial r. Each one's
         profile is the radial's as far as the first of its own `ends`, and then those. If there

@@ -1,11 +1,9 @@
-"""Finding raster files, and reading one."""
+"""Reading one raster file."""
 
 import contextlib
 import functools
-import glob
-import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,21 +18,11 @@ from geocov.arrays import Mask
 from geocov.errors import InputError
 from geocov.geodesy import parse_crs
 
-Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
-
 RESULT_TAG = "GEOCOV_LAYER"
 """Marks the rasters that geocov writes, so that they are never taken for input."""
 
-# In a folder or glob, a file with one of these endings must open: it is not skipped as a
-# stray, which would turn a damaged tile into missing ground.
-_RASTER_ENDINGS = {".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".dem", ".asc", ".vrt"}
-_RASTER_ENDINGS |= {".img", ".bil", ".flt", ".jp2", ".nc", ".grd", ".bt", ".zip", ".gz"}
-# Sidecars, previews and tables, some of which GDAL would open as rasters.
-_OTHER_ENDINGS = {".ovr", ".msk", ".aux", ".rrd", ".xml", ".prj", ".hdr", ".tfw", ".csv"}
-_OTHER_ENDINGS |= {".png", ".jpg", ".jpeg", ".gif", ".pdf", ".kml", ".kmz", ".json", ".toml"}
 
-
-class _NotARasterError(InputError):
+class NotARasterError(InputError):
     """GDAL does not recognise the file."""
 
 
@@ -43,19 +31,24 @@ class RasterFile:
     """What a file's header says. Only its first band is used."""
 
     path: Path
+    address: str | None
+    """What GDAL opens, which may be within the file. None stands for a tile of zeros."""
     crs: pyproj.CRS
     transform: Any
     width: int
     height: int
     unit: str | None
-    scale: float
-    offset: float
-    is_picture: bool
+    scale: float = 1.0
+    offset: float = 0.0
+    is_picture: bool = False
     """Whether it holds colours, or codes with a colour table."""
 
     def read(self, window: Any) -> tuple[Any, Mask]:
         """The stored values in a window, and which of them are no-data."""
-        with _opened(self.path) as dataset:
+        if self.address is None:
+            shape = window.height, window.width
+            return np.zeros(shape, np.float32), np.zeros(shape, bool)
+        with _opened(self.path, self.address) as dataset:
             values = dataset.read(1, window=window)
             flags = dataset.mask_flag_enums[0]
             if MaskFlags.all_valid in flags:
@@ -69,61 +62,18 @@ class RasterFile:
         return values, absent
 
 
-def resolve(source: str | Sequence[str], folder: Path) -> list[str]:
-    """Sources written relative to `folder`, whose own name is never taken as a pattern."""
-    entries = [source] if isinstance(source, str) else source
-    paths = [Path(entry).expanduser() for entry in entries]
-    return [
-        str(Path(glob.escape(str(folder))) / path if _is_pattern(path, folder) else folder / path)
-        for path in paths
-    ]
-
-
-def _is_pattern(path: Path, folder: Path) -> bool:
-    return any(mark in str(path) for mark in "*?[") and not (folder / path).exists()
-
-
-def find_rasters(source: Source, what: str, crs: str | None = None) -> list[list[RasterFile]]:
-    """The rasters of each entry of `source`: a file, folder or glob, or a list of them."""
-    entries = [source] if isinstance(source, str | os.PathLike) else list(source)
-    if not entries:
-        raise InputError(f"the list of {what} sources is empty")
-    fallback = None if crs is None else parse_crs(crs)
-    return [_find(Path(entry).expanduser(), what, fallback) for entry in entries]
-
-
-def _find(entry: Path, what: str, crs: pyproj.CRS | None) -> list[RasterFile]:
-    if entry.is_file() or (entry / "hdr.adf").is_file():  # an Arc/Info grid is a folder
-        return [_describe(entry, crs)]
-    if entry.is_dir():
-        paths = sorted(entry.iterdir())
-    elif _is_pattern(entry, Path()):
-        paths = sorted(map(Path, glob.glob(str(entry), recursive=True)))  # noqa: PTH207
-    else:
-        raise InputError(f"the {what} source {entry} does not exist")
-    files = []
-    for path in paths:
-        ending = path.suffix.lower()
-        if path.is_dir() or path.name.startswith(".") or ending in _OTHER_ENDINGS:
-            continue
-        try:
-            files.append(_describe(path, crs))
-        except _NotARasterError:
-            if ending in _RASTER_ENDINGS:
-                raise
-    if not files:
-        raise InputError(
-            f"found no {what} rasters in {entry}; to search subfolders, use a glob with **"
-        )
-    return files
-
-
 @contextlib.contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path, address: str) -> Iterator[Any]:
     try:
-        dataset = rasterio.open(path)
+        with rasterio.Env(CPL_VSIL_GZIP_WRITE_PROPERTIES="NO"):  # leave no index beside it
+            dataset = rasterio.open(address)
     except RasterioError as error:
-        raise _NotARasterError(f"cannot read {path} as a raster: {error}") from None
+        if ".hgt" in address.lower():
+            raise NotARasterError(
+                f"cannot read {path}: a .hgt file must be named for its corner, as N37W123.hgt is, "
+                "and be whole (2,884,802 or 25,934,402 bytes)"
+            ) from None
+        raise NotARasterError(f"cannot read {path} as a raster: {error}") from None
     try:
         with dataset:
             yield dataset
@@ -134,10 +84,11 @@ def _opened(path: Path) -> Iterator[Any]:
         ) from None
 
 
-def _describe(path: Path, fallback_crs: pyproj.CRS | None) -> RasterFile:
+def describe(path: Path, fallback_crs: pyproj.CRS | None, address: str | None = None) -> RasterFile:
+    address = address or str(path.absolute())
     with (
         warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-        _opened(path) as dataset,
+        _opened(path, address) as dataset,
     ):
         if dataset.count == 0:
             raise InputError(f"{path} holds several data sets; extract one with gdal_translate")
@@ -153,6 +104,7 @@ def _describe(path: Path, fallback_crs: pyproj.CRS | None) -> RasterFile:
         upward = [axis.unit_name for axis in crs.axis_info if axis.direction == "up"]
         return RasterFile(
             path=path.absolute(),
+            address=address,
             crs=crs,
             transform=dataset.transform,
             width=dataset.width,

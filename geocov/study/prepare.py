@@ -2,20 +2,23 @@
 
 from pathlib import Path
 
-from geocov.clutter.cover import RasterCover
 from geocov.clutter.losses import open_table
 from geocov.clutter.schemes import open_scheme
+from geocov.clutter.source import Clutter, Reading
+from geocov.downloads.fetch import Transfer
+from geocov.downloads.need import Need
+from geocov.downloads.sources import entries_of
+from geocov.errors import InputError
 from geocov.geodesy import parse_crs
 from geocov.grid import area
-from geocov.grid.coverage import Clutter
+from geocov.grid.grid import Grid
 from geocov.grid.network import Service, Transmitter
 from geocov.propagation.link import Link
-from geocov.rasters.files import find_rasters, resolve
+from geocov.study.radiation import Radiation
 from geocov.study.schema import Study, origin_of
 from geocov.study.settings import ClutterSettings
-from geocov.study.site import peak_eirp_dbm, position
-from geocov.terrain.source import open_mosaic
-from geocov.terrain.surface import Mosaic
+from geocov.study.site import Site, height_above_m, position
+from geocov.terrain.sources import Options, TerrainSources
 from geocov.vectors import read_polygons
 
 
@@ -36,38 +39,48 @@ def open_area(study: Study) -> area.Area:
     return area.around(servers, settings.radius_km * 1000.0, crs, settings.resolution_m)
 
 
-def open_terrain(study: Study) -> Mosaic:
-    settings = study.terrain
-    source = resolve(settings.source, origin_of(study).folder)
-    return open_mosaic(source, settings.missing, settings.units, settings.crs)
+def open_terrain(study: Study, progress: Transfer | None) -> TerrainSources:
+    given = study.terrain
+    options = Options(
+        missing=given.missing, units=given.units, crs=given.crs, floor_m=given.floor_m
+    )
+    return TerrainSources(given.source, options, origin_of(study).folder, progress)
 
 
-def open_clutter(settings: ClutterSettings, folder: Path) -> Clutter:
-    scheme, table = open_scheme(settings.scheme, folder), open_table(settings.table, folder)
-    entries = find_rasters(resolve(settings.source, folder), "land-cover", settings.crs)
-    cover = RasterCover(entries, scheme)
-    cover.files.update(path for path in (scheme.path, table.path) if path)
-    return Clutter(cover, table)
+def open_clutter(
+    settings: ClutterSettings, folder: Path, grid: Grid, need: Need, progress: Transfer | None
+) -> Clutter:
+    crs = None if settings.crs is None else parse_crs(settings.crs)
+    reading = Reading(
+        folder, open_scheme(settings.scheme, folder), crs, settings.layer, settings.field
+    )
+    clutter = Clutter(open_table(settings.table, folder))
+    clutter.add(entries_of(settings.source, "land-cover"), reading, grid, need, progress)
+    clutter.tables += filter(None, (reading.scheme.path, clutter.table.path))
+    return clutter
 
 
-def transmitters(study: Study) -> list[Transmitter]:
-    return [
-        Transmitter(
-            site.name,
-            position(site),
-            Link(
-                site.frequency_mhz,
-                site.height_m,
-                study.receiver.height_m,
-                site.polarization,
-                study.model.k_factor,
-                study.model.ground,
-            ),
-            peak_eirp_dbm(site),
-            serves=site.role == "server",
+def mast_height_m(site: Site, ground_m: float) -> float:
+    if (height_m := height_above_m(site, ground_m)) < 0.0:
+        raise InputError(
+            f'site "{site.name}": its height above sea level puts the antenna {-height_m:,.1f} m '
+            f"under the ground, which is at {ground_m:,.1f} m"
         )
-        for site in study.sites
-    ]
+    return height_m
+
+
+def transmitter(study: Study, site: Site, ground_m: float, radiation: Radiation) -> Transmitter:
+    link = Link(
+        site.frequency_mhz,
+        mast_height_m(site, ground_m),
+        study.receiver.height_m,
+        site.polarization,
+        study.model.k_factor,
+        site.ground or study.model.ground,
+    )
+    return Transmitter(
+        site.name, position(site), ground_m, link, *radiation, serves=site.role == "server"
+    )
 
 
 def service(study: Study) -> Service:

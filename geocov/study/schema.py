@@ -10,7 +10,7 @@ import pydantic
 from pydantic import Field, PrivateAttr, field_validator
 
 from geocov.errors import InputError
-from geocov.study.section import Section, problems
+from geocov.study.section import Section, problems, suggest_key
 from geocov.study.settings import (
     AreaSettings,
     ClutterSettings,
@@ -19,11 +19,12 @@ from geocov.study.settings import (
     ServiceSettings,
     TerrainSettings,
 )
-from geocov.study.site import Site, check_network
-from geocov.study.site_table import read_sites
+from geocov.study.site import MOST_SITES, Site, check_network
+from geocov.study.site_files import TOO_MANY, read_sites
 from geocov.text import read_text
 
 FORMAT_VERSION = 1
+LARGEST_FILE_BYTES = 5_000_000
 
 
 class Origin(NamedTuple):
@@ -54,15 +55,8 @@ class Study(Section):
     def load(cls, path: str | os.PathLike[str]) -> "Study":
         """Read a TOML study file, whose paths are relative to itself."""
         path = Path(path)
-        text, warnings = read_text(path)
-        try:
-            given = tomllib.loads(text)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f"{path} is not valid TOML: {error}{_toml_hint(text, error)}"
-            ) from None
-        origin = Origin(path.absolute().parent, (path.absolute(),), tuple(warnings))
-        return _validate({"name": path.stem} | given, origin, str(path))
+        text, warnings = read_text(path, LARGEST_FILE_BYTES)
+        return parse_study(text, path, warnings)
 
     @classmethod
     def from_dict(
@@ -82,23 +76,75 @@ def origin_of(study: Study) -> Origin:
     return study._origin
 
 
+def parse_study(text: str, path: Path, warnings: list[str]) -> Study:
+    try:
+        given = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_toml_hint(text, error)}") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be a study") from None
+    origin = Origin(Path(os.path.realpath(path.parent)), (path.absolute(),), tuple(warnings))
+    return _validate({"name": path.stem} | given, origin, str(path))
+
+
 def _validate(given: dict[str, Any], origin: Origin, label: str) -> Study:
     if given.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
             f"{label} has format_version {given['format_version']}, but this geocov reads "
             f"{FORMAT_VERSION}; upgrade geocov"
         )
-    if isinstance(given.get("sites"), str):
-        path = origin.folder / Path(given["sites"]).expanduser()
-        sites, warnings = read_sites(path)
-        given = given | {"sites": sites}
-        origin = Origin(origin.folder, (*origin.files, path), (*origin.warnings, *warnings))
+    given = dict(given)
+    defaults = _site_defaults(given.pop("site_defaults", {}), label)
+    sites = given.get("sites")
+    entries = [sites] if isinstance(sites, str) else sites
+    if entries and isinstance(entries, list) and all(isinstance(entry, str) for entry in entries):
+        found = read_sites(entries, origin.folder)
+        given["sites"] = [_site(_filled(keys, defaults), place) for place, keys in found.sites]
+        origin = Origin(
+            origin.folder, (*origin.files, *found.files), (*origin.warnings, *found.warnings)
+        )
+    elif isinstance(sites, list):
+        if len(sites) > MOST_SITES:
+            raise InputError(f"{label}: {TOO_MANY}")
+        given["sites"] = [
+            _filled(keys, defaults) if isinstance(keys, dict) else keys for keys in sites
+        ]
     try:
         study = Study.model_validate(given)
     except pydantic.ValidationError as error:
         raise InputError(f"{label}: {problems(error, given)}") from None
     study._origin = origin
     return study
+
+
+def _site_defaults(defaults: Any, label: str) -> dict[str, Any]:
+    if not isinstance(defaults, dict):
+        raise InputError(f"{label}: site_defaults must be a table of keys")
+    for name in defaults:
+        if name not in Site.model_fields:
+            advice = suggest_key(name, Site.model_fields)
+            raise InputError(f'{label}: [site_defaults]: unknown key "{name}"; {advice}')
+    return defaults
+
+
+def _filled(site: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """A site's own key also stands for its other forms: height_ft keeps out a default height_m."""
+    groups = [*Site.alternatives, ("antenna", "beamwidth_deg", "vertical_beamwidth_deg")]
+    own = {name for group in groups if not site.keys().isdisjoint(group) for name in group}
+    if "antenna" not in site:
+        own -= {"beamwidth_deg", "vertical_beamwidth_deg"}
+    return {name: value for name, value in defaults.items() if name not in own} | site
+
+
+def _site(keys: dict[str, Any], place: str) -> Site:
+    try:
+        return Site.model_validate(keys)
+    except pydantic.ValidationError as error:
+        text = problems(error, keys)
+        advice = " (give it here, or in [site_defaults])" * (
+            "required" in text or "needs a" in text
+        )
+        raise InputError(f"{place}: {text}{advice}") from None
 
 
 def _plain(value: Any) -> Any:

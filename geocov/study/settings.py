@@ -13,14 +13,15 @@ from geocov.stats.functions import DEFAULT_SIGMA_DB, FADINGS, METHODS
 from geocov.stats.monte_carlo import DEFAULT_DRAWS
 from geocov.study.section import Section, one_of, ranging
 from geocov.terrain.posts import UNITS
-from geocov.terrain.source import MISSING, SAMPLINGS
-from geocov.units import HEIGHT_RANGE_M, K_FACTOR_RANGE, STANDARD_K_FACTOR
+from geocov.terrain.sources import MISSING
+from geocov.terrain.terrain import SAMPLINGS
+from geocov.units import ELEVATION_RANGE_M, HEIGHT_RANGE_M, K_FACTOR_RANGE, STANDARD_K_FACTOR
 
 
 def _check_sources(source: Any) -> Any:
     entries = source if isinstance(source, list) else [source]
     if not entries or not all(isinstance(entry, str) and entry.strip() for entry in entries):
-        raise ValueError("must be a file, folder or glob in quotes, or a list of them")
+        raise ValueError("must be a file, folder, glob or data set in quotes, or a list of them")
     return source
 
 
@@ -35,6 +36,7 @@ def _check_ground(ground: Any) -> Any:
 
 
 Sources = Annotated[str | list[str], BeforeValidator(_check_sources)]
+Ground = Annotated[str | tuple[float, float], BeforeValidator(_check_ground)]
 Crs = Annotated[
     str,
     BeforeValidator(lambda crs: f"EPSG:{crs}" if type(crs) is int else crs),
@@ -48,6 +50,8 @@ class TerrainSettings(Section):
     sampling: Annotated[str, one_of(SAMPLINGS)] = "bilinear"
     units: Annotated[str, one_of(UNITS)] | None = None
     crs: Crs | None = None
+    floor_m: Annotated[float, ranging(ELEVATION_RANGE_M)] | None = None
+    credit: str | None = None
 
 
 class ClutterSettings(Section):
@@ -55,6 +59,9 @@ class ClutterSettings(Section):
     scheme: str = "nlcd"
     table: str = "land-mobile"
     crs: Crs | None = None
+    layer: str | None = None
+    field: str | None = None
+    credit: str | None = None
 
 
 class AreaSettings(Section):
@@ -85,7 +92,7 @@ class ModelSettings(Section):
     name: Annotated[str, one_of(MODELS)] = "anderson2d"
     method: Annotated[str, one_of(ENGINES)] = "tiled"
     k_factor: Annotated[float, ranging(K_FACTOR_RANGE)] = STANDARD_K_FACTOR
-    ground: Annotated[str | tuple[float, float], BeforeValidator(_check_ground)] = "average"
+    ground: Ground = "average"
 
 
 class ReceiverSettings(Section):

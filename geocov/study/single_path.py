@@ -2,7 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from geocov.clutter.classes import NAMES
+from geocov.downloads.fetch import Transfer
+from geocov.downloads.need import Need
 from geocov.geodesy import Position, Projection, utm_crs
 from geocov.grid.grid import Grid
 from geocov.study.prepare import open_clutter
@@ -10,10 +14,16 @@ from geocov.study.settings import ClutterSettings
 
 
 def clutter_at(
-    settings: ClutterSettings, tx: Position, rx: Position, cell_m: float, frequency_mhz: float
+    settings: ClutterSettings,
+    tx: Position,
+    rx: Position,
+    cell_m: float,
+    frequency_mhz: float,
+    download: Transfer | None = None,
 ) -> tuple[str, float]:
     """The class and loss of a cell centred on the receiver, as a map around `tx` would have."""
-    clutter = open_clutter(settings, Path())
     grid = Grid.one_cell(rx, Projection(utm_crs(tx), tx), cell_m)
-    place = int(clutter.classes(grid, grid.box)[0, 0])
+    need = Need([(np.array([rx.lat]), np.array([rx.lon]))], filled=False, margin_m=cell_m)
+    clutter = open_clutter(settings, Path(), grid, need, download)
+    place = int(clutter.classes(grid.box)[0, 0])
     return NAMES[place], float(clutter.table.losses_db(frequency_mhz)[place])

@@ -9,26 +9,72 @@ from pydantic import Field, field_validator, model_validator
 from geocov.geodesy import Position
 from geocov.propagation.link import POLARIZATIONS
 from geocov.study.section import Section, one_of, ranging
-from geocov.units import FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M, erp_dbw_to_eirp_dbm, watts_to_dbw
+from geocov.study.settings import Ground
+from geocov.units import ELEVATION_RANGE_M, FOOT_M, FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M
 
 MOST_SITES = 5000
 LONGEST_NAME = 200
-POWERS = ("erp_w", "erp_dbw", "eirp_dbm")
+POWER_KINDS = ("erp", "eirp", "power")
+POWER_UNITS = ("w", "kw", "dbw", "dbm")
+POWERS = tuple(f"{kind}_{unit}" for kind in POWER_KINDS for unit in POWER_UNITS)
+HEIGHTS = ("height_m", "height_ft", "height_amsl_m", "height_amsl_ft")
+GAINS = ("gain_dbi", "gain_dbd")
+SECTOR_KEYS = (
+    "beamwidth_deg",
+    "vertical_beamwidth_deg",
+    "front_to_back_db",
+    "electrical_downtilt_deg",
+)
+
+Watts = Annotated[float, Field(gt=0, le=1e8)] | None
+Kilowatts = Annotated[float, Field(gt=0, le=1e5)] | None
+Dbw = Annotated[float, ranging((-100, 80))] | None
+Dbm = Annotated[float, ranging((-70, 112))] | None
+Gain = Annotated[float, ranging((-60, 70))] | None
+Tilt = Annotated[float, ranging((-90, 90))] | None
 
 
 class Site(Section):
-    alternatives: ClassVar = (POWERS,)
+    alternatives: ClassVar = (POWERS, HEIGHTS, GAINS)
 
     name: str
-    lat: Annotated[float, ranging((-90, 90))]
-    lon: Annotated[float, ranging((-180, 180))]
-    height_m: Annotated[float, ranging(HEIGHT_RANGE_M)]
+    lat: float
+    lon: float
     frequency_mhz: Annotated[float, ranging(FREQUENCY_RANGE_MHZ)]
-    erp_w: Annotated[float, Field(gt=0, le=1e8)] | None = None
-    erp_dbw: Annotated[float, ranging((-100, 80))] | None = None
-    eirp_dbm: Annotated[float, ranging((-70, 112))] | None = None
     role: Annotated[str, one_of(("server", "interferer"))] = "server"
     polarization: Annotated[str, one_of(POLARIZATIONS)] = "vertical"
+    ground: Ground | None = None
+
+    height_m: Annotated[float, ranging(HEIGHT_RANGE_M)] | None = None
+    height_ft: Annotated[float, ranging((0, 65_000))] | None = None
+    height_amsl_m: Annotated[float, ranging((ELEVATION_RANGE_M[0], HEIGHT_RANGE_M[1]))] | None = (
+        None
+    )
+    height_amsl_ft: Annotated[float, ranging((-39_000, 65_000))] | None = None
+
+    erp_w: Watts = None
+    erp_kw: Kilowatts = None
+    erp_dbw: Dbw = None
+    erp_dbm: Dbm = None
+    eirp_w: Watts = None
+    eirp_kw: Kilowatts = None
+    eirp_dbw: Dbw = None
+    eirp_dbm: Dbm = None
+    power_w: Watts = None
+    power_kw: Kilowatts = None
+    power_dbw: Dbw = None
+    power_dbm: Dbm = None
+    gain_dbi: Gain = None
+    gain_dbd: Gain = None
+    line_loss_db: Annotated[float, ranging((0, 60))] | None = None
+
+    antenna: str | None = None
+    azimuth_deg: Annotated[float, ranging((-360, 360))] | None = None
+    downtilt_deg: Tilt = None
+    beamwidth_deg: Annotated[float, ranging((0.5, 360))] | None = None
+    vertical_beamwidth_deg: Annotated[float, ranging((0.5, 180))] | None = None
+    front_to_back_db: Annotated[float, ranging((0, 80))] | None = None
+    electrical_downtilt_deg: Tilt = None
 
     @field_validator("name")
     @classmethod
@@ -40,28 +86,43 @@ class Site(Section):
         return name.strip()
 
     @model_validator(mode="after")
-    def _check_power(self) -> Self:
-        if all(getattr(self, name) is None for name in POWERS):
-            raise ValueError(f"needs a power: one of {', '.join(POWERS)}")
+    def _check_together(self) -> Self:
+        if abs(self.lat) > 90.0:
+            swapped = "; are lat and lon swapped?" * (
+                abs(self.lat) <= 180.0 and abs(self.lon) <= 90.0
+            )
+            raise ValueError(f"lat must be from -90 to 90, not {self.lat:g}{swapped}")
+        if abs(self.lon) > 180.0:
+            raise ValueError(f"lon must be from -180 to 180, with west negative, not {self.lon:g}")
+        if not given(self, HEIGHTS):
+            raise ValueError(f"needs a height: one of {', '.join(HEIGHTS)}")
+        if not given(self, POWERS):
+            raise ValueError("needs a power, such as erp_w, erp_dbw, eirp_dbm or power_w")
+        if self.antenna and (sector := given(self, SECTOR_KEYS)):
+            raise ValueError(f"has an antenna file, so it cannot have {sector[0]} too")
+        if self.electrical_downtilt_deg and not self.vertical_beamwidth_deg:
+            raise ValueError("electrical_downtilt_deg needs vertical_beamwidth_deg")
         return self
+
+
+def given(site: Site, names: Sequence[str]) -> tuple[str, float] | None:
+    """The first of some keys that a site has, with its value."""
+    return next(
+        ((name, value) for name in names if (value := getattr(site, name)) is not None), None
+    )
 
 
 def position(site: Site) -> Position:
     return Position(site.lat, site.lon)
 
 
-def peak_eirp_dbm(site: Site) -> float:
-    if site.erp_w is not None:
-        return erp_dbw_to_eirp_dbm(watts_to_dbw(site.erp_w))
-    if site.erp_dbw is not None:
-        return erp_dbw_to_eirp_dbm(site.erp_dbw)
-    assert site.eirp_dbm is not None
-    return site.eirp_dbm
+def height_above_m(site: Site, ground_m: float) -> float:
+    """The antenna above its ground. It is negative if a height above sea level is too low."""
+    name, height = given(site, HEIGHTS) or ("", 0.0)
+    return height * (FOOT_M if name.endswith("_ft") else 1.0) - ground_m * ("amsl" in name)
 
 
 def check_network(sites: Sequence[Site]) -> None:
-    if len(sites) > MOST_SITES:
-        raise ValueError(f"there are {len(sites):,} sites, over the limit of {MOST_SITES:,}")
     if not any(site.role == "server" for site in sites):
         raise ValueError('at least one site must have role = "server"')
     numbers: dict[str, int] = {}

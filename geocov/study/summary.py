@@ -10,10 +10,9 @@ import numpy as np
 import pyproj
 import rasterio
 
-from geocov.arrays import Floats
 from geocov.grid.area import Area
+from geocov.grid.network import Transmitter
 from geocov.study.schema import Study
-from geocov.study.site import peak_eirp_dbm
 from geocov.version import VERSION
 
 FORMAT_VERSION = 1
@@ -21,7 +20,6 @@ FORMAT_VERSION = 1
 
 def provenance(study: Study, area: Area, inputs: Mapping[str, Sequence[Path]]) -> dict[str, Any]:
     """How the result was made. It has no clock time, so that a rerun writes the same bytes."""
-    grid = area.grid
     return {
         "format_version": FORMAT_VERSION,
         "name": study.name,
@@ -40,19 +38,24 @@ def provenance(study: Study, area: Area, inputs: Mapping[str, Sequence[Path]]) -
             for role, paths in inputs.items()
             for path in dict.fromkeys(paths)
         ],
-        "grid": {
-            "crs": grid.crs.to_string(),
-            "resolution_m": grid.resolution_m,
-            "width": grid.width,
-            "height": grid.height,
-            "bounds": list(grid.bounds),
-            "cells": int(np.count_nonzero(area.inside)),
-        },
+        "grid": grid_facts(area),
+    }
+
+
+def grid_facts(area: Area) -> dict[str, Any]:
+    grid = area.grid
+    return {
+        "crs": grid.crs.to_string(),
+        "resolution_m": grid.resolution_m,
+        "width": grid.width,
+        "height": grid.height,
+        "bounds": list(grid.bounds),
+        "cells": int(np.count_nonzero(area.inside)),
     }
 
 
 def figures(
-    study: Study, area: Area, layers: Mapping[str, Any], ground_m: Floats
+    study: Study, area: Area, layers: Mapping[str, Any], transmitters: Sequence[Transmitter]
 ) -> dict[str, Any]:
     """Area reliability and km² at the target, in all and where each site is the best server."""
     target, areas = study.service.target_reliability, area.grid.areas_km2()
@@ -72,12 +75,15 @@ def figures(
             "id": number,
             "name": site.name,
             "role": site.role,
+            "lat": site.lat,
+            "lon": site.lon,
             "frequency_mhz": site.frequency_mhz,
-            "eirp_dbm": round(peak_eirp_dbm(site), 3),
-            "ground_m": round(float(ground_m[number - 1]), 2),
+            "eirp_dbm": round(placed.eirp_dbm, 3),
+            "ground_m": round(placed.ground_m, 2),
+            "height_m": round(placed.link.tx_height_m, 2),
             **_shares(*sums[:, number]),
         }
-        for number, site in enumerate(study.sites, 1)
+        for number, (site, placed) in enumerate(zip(study.sites, transmitters, strict=True), 1)
     ]
     return {"target_reliability": target, **_shares(*sums.sum(axis=1)), "sites": sites}
 

@@ -8,6 +8,7 @@ from geocov.geodesy import Position, unwrap
 
 MOST_TILES_NAMED = 12
 HIGHEST_SHORE_M = 100.0
+LOWEST_USUAL_M = -100.0
 
 
 def missing_terrain(lat: Floats, lon: Floats, needed_by: str) -> MissingTerrainError:
@@ -29,6 +30,15 @@ def shore_height_m(heights_m: Floats) -> float:
     before, after = heights_m[..., :-1], heights_m[..., 1:]
     edges = np.isnan(before) != np.isnan(after)
     return float(np.fmax(before[edges], after[edges]).max(initial=0.0))
+
+
+def depth_warnings(lowest_m: float) -> list[str]:
+    if lowest_m >= LOWEST_USUAL_M:
+        return []
+    return [
+        f"the terrain goes down to {lowest_m:,.0f} m; if that is the sea bed, set floor_m = 0 so "
+        "that paths run over the water"
+    ]
 
 
 def void_warning(lat: Floats, lon: Floats, what: str) -> str:

@@ -1,7 +1,8 @@
 """Reading elevation posts in metres, with NaN where there is none."""
 
+import math
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,38 +26,57 @@ _CUSTOMARY_NO_DATA = (-32768, -32767, -9999, -99999, -999999, 32767)
 """Taken as no-data whether the file says so or not."""
 
 
-def metres_per_unit(file: RasterFile, units: str | None) -> float:
-    """The user's `units` if given, else the file's own, else metres."""
-    if units is not None:
-        return UNITS[units]
+class Heights(NamedTuple):
+    """How stored values become metres."""
+
+    units: str | None
+    """Of files that state none."""
+    floor_m: float
+
+
+def check_units(files: list[RasterFile], units: str | None) -> None:
+    """Refuse a unit that is unknown, and `units` that every file contradicts."""
+    found = [_metres_per_unit(file, units) for file in files]
+    if (
+        units
+        and found
+        and not any(math.isclose(each, UNITS[units], rel_tol=1e-4) for each in found)
+    ):
+        raise InputError(
+            f'units = "{units}" is for files that state none, but {files[0].path} says '
+            f'"{files[0].unit}"; if that is wrong, change it with gdal_edit -units'
+        )
+
+
+def _metres_per_unit(file: RasterFile, units: str | None) -> float:
     name = key(file.unit or "")
-    if name in ("", "unknown", "unspecified"):
-        return 1.0
-    if name not in _TAGGED_UNITS:
+    if name in _TAGGED_UNITS:
+        return _TAGGED_UNITS[name]
+    if units is None and name not in ("", "unknown", "unspecified"):
         raise InputError(
             f'{file.path} gives its heights in "{file.unit}"; state units as "m" or "ft"'
         )
-    return _TAGGED_UNITS[name]
+    return UNITS[units or "m"]
 
 
-def read_posts(layer: Layer, box: Box, units: str | None) -> tuple[Singles, list[Path]]:
+def read_posts(layer: Layer, box: Box, reading: Heights) -> tuple[Singles, list[Path]]:
     """The posts of a box, each from the first file that has it, and the files that were read."""
     posts = np.full(box.shape, np.nan, np.float32)
     paths = []
     for file, window, place in layer.pieces(box):
-        np.copyto(posts[place], _heights_m(file, window, units), where=np.isnan(posts[place]))
-        paths.append(file.path)
+        np.copyto(posts[place], _heights_m(file, window, reading), where=np.isnan(posts[place]))
+        paths += [file.path] * (file.address is not None)
     return posts, paths
 
 
-def _heights_m(file: RasterFile, window: Any, units: str | None) -> Singles:
+def _heights_m(file: RasterFile, window: Any, reading: Heights) -> Singles:
     stored, absent = file.read(window)
     with np.errstate(over="ignore"):
         heights: Singles = stored.astype(np.float32)
     if np.abs(heights).max(where=~absent, initial=0.0) >= 9999:
         absent |= np.isin(heights, _CUSTOMARY_NO_DATA) | (np.abs(heights) > 1e30)
     heights[absent] = np.nan
-    unit_m = metres_per_unit(file, units)
+    unit_m = _metres_per_unit(file, reading.units)
     if (file.scale, file.offset, unit_m) != (1.0, 0.0, 1.0):
         heights[:] = (heights.astype(np.float64) * file.scale + file.offset) * unit_m
     lowest, highest = ELEVATION_RANGE_M
@@ -65,4 +85,4 @@ def _heights_m(file: RasterFile, window: Any, units: str | None) -> Singles:
             f"{file.path} has a height of {heights[wild][0]:g} m, which no ground has; "
             'if its heights are in feet state units = "ft", or else set its no-data value'
         )
-    return heights
+    return np.maximum(heights, np.float32(reading.floor_m), out=heights)

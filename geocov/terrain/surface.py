@@ -12,7 +12,8 @@ from geocov.errors import InputError
 from geocov.geodesy import Position
 from geocov.rasters.mosaic import Box, Layer
 from geocov.terrain.bilinear import Ground, Track, interpolate, new_track, paired
-from geocov.terrain.posts import read_posts
+from geocov.terrain.posts import Heights, read_posts
+from geocov.terrain.snap import snapped_height_m
 from geocov.terrain.voids import fill_voids
 
 MOST_POSTS = 1_000_000_000
@@ -25,9 +26,11 @@ class Mosaic:
     """Layers of terrain in order of precedence, and how to read them."""
 
     layers: Sequence[Layer]
-    units: str | None
+    heights: Heights
     sea: bool
     """Whether ground that no file covers is at 0 m."""
+    credits: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
     def boxes(self, lat: Floats, lon: Floats, slack: float = 0.0) -> list[tuple[Layer, Box]]:
         """What to read around some points, and beyond by a `slack` share of their extent."""
@@ -79,10 +82,10 @@ class Surface:
         self.files: list[Path] = []
         for window in self.windows:
             inner = window.box.grown(-BORDER)
-            read, paths = read_posts(window.layer, inner, mosaic.units)
+            read, paths = read_posts(window.layer, inner, mosaic.heights)
             window.posts[inner.within(window.box)] = read
             self.files += paths
-        self._filled = [self._fill_voids(window, mosaic.units) for window in self.windows]
+        self._filled = [self._fill_voids(window, mosaic.heights) for window in self.windows]
         if len(self.windows) > 1:
             bridges = [self._bridge(window) for window in self.windows]
             for window, (ring, heights_m) in zip(self.windows, bridges, strict=True):
@@ -104,6 +107,14 @@ class Surface:
         heights_m = np.empty(lat.size)
         interpolate(self.ground._replace(uncovered_m=math.nan), self.track(lat, lon), heights_m)
         return heights_m.reshape(lat.shape)
+
+    def nearest_m(self, lat: Floats, lon: Floats) -> Floats:
+        """The heights of the nearest posts, to which snapped profiles are tied."""
+        ground, track = self.ground._replace(uncovered_m=math.nan), self.track(lat, lon)
+        return np.array([snapped_height_m(ground, track, i) for i in range(lat.size)])
+
+    def lowest_m(self) -> float:
+        return float(np.fmin.reduce(self.ground.posts, initial=np.inf))
 
     def filled_posts(self) -> tuple[Floats, Floats]:
         """The positions of all posts that were voids."""
@@ -130,7 +141,7 @@ class Surface:
         rows, cols = np.nonzero(chosen)
         return window.layer.positions(cols + window.box.left, rows + window.box.top)
 
-    def _fill_voids(self, window: Window, units: str | None) -> Mask | None:
+    def _fill_voids(self, window: Window, heights: Heights) -> Mask | None:
         """Fill the voids that no other layer covers."""
         inner = window.box.grown(-BORDER)
         place = inner.within(window.box)
@@ -141,7 +152,7 @@ class Surface:
         filled[place] = fill_voids(
             posts,
             inner,
-            lambda box: read_posts(window.layer, box, units)[0],
+            lambda box: read_posts(window.layer, box, heights)[0],
             max(window.layer.pixel_size_m(window.layer.centre)),
         )
         if len(self.windows) > 1:

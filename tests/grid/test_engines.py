@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import geocov
 from geocov.grid import blocks
@@ -89,13 +90,20 @@ def test_the_same_physics_everywhere(tmp_path, lat, lon, method):
     layers = world.run(
         tmp_path, [world.site(lat=lat, lon=lon)], receiver={"height_m": 10}, **tables
     )
-    azimuth, distance = world.polar(layers, lat, lon)
-    profile = geocov.Profile([0, 9500, 10_500, 11_500, 14_500], [0, 0, 200, 0, 0]).resample(25)
-    expected = geocov.path_loss(profile, **LINK | {"rx_height_m": 10}).total_db
-    for quarter in range(4):
-        ring = (abs(distance - 14_500) < 300) & (azimuth // 90 == quarter)
-        # A crest that sampling blunts is a second obstacle, so the least loss is the one to test.
-        assert layers.path_loss_db.values[0][ring].min() == pytest.approx(expected, abs=1.5)
+    errors = []
+    for row, col, (to_lat, to_lon) in world.sample_cells(layers, 60):
+        line = world.GEOD.inv_intermediate(
+            lon, lat, to_lon, to_lat, 501, initial_idx=0, terminus_idx=0, return_back_azimuth=True
+        )
+        place = (
+            (north - np.array(line.lats)) / world.POST,
+            (np.array(line.lons) - west) % 360 / world.POST,
+        )
+        ground = ndimage.map_coordinates(z.astype(float), np.subtract(place, 0.5), order=1)
+        profile = geocov.Profile(np.linspace(0, line.dist, 501), ground)
+        expected = geocov.path_loss(profile, **LINK | {"rx_height_m": 10}).total_db
+        errors.append(abs(layers.path_loss_db.values[0, row, col] - expected))
+    assert np.max(errors) < 0.01 if method == "tiled" else np.median(errors) < 1
 
 
 def test_a_receiver_on_the_site_is_finite(tmp_path):

@@ -63,7 +63,7 @@ def test_the_settings_of_a_result_make_the_same_study():
         ({"model": {"method": "radials"}}, 'did you mean "radial"'),
         ({"terrain": {"source": None}}, r"\[terrain\] source: is required"),
         ({"format_version": 2}, "upgrade geocov"),
-        ({"sites": [world.site(lat=122)]}, r'site 1 \("A"\) lat: must be at most 90'),
+        ({"sites": [world.site(lat=122)]}, r'site 1 \("A"\): lat must be from -90 to 90.*swapped'),
         ({"sites": [world.site(erp_w=None)]}, "needs a power"),
         ({"sites": [world.site(eirp_dbm=50)]}, "only one of erp_w and eirp_dbm"),
         ({"sites": [world.site(), world.site("a")]}, "letter case"),

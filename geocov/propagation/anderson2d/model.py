@@ -85,9 +85,9 @@ class Anderson2D:
             warnings=tuple(self.warnings()),
         )
 
-    def losses(self, profiles: Profiles, loss_db: Floats) -> None:
-        path_totals(profiles, self._link, new_work(profiles.distance_m.shape[1]), loss_db)
+    def losses(self, profiles: Profiles, out: Floats) -> None:
+        path_totals(profiles, self._link, new_work(profiles.distance_m.shape[1]), out)
 
-    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, loss_db: Floats) -> None:
+    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, out: Floats) -> None:
         tree = new_tree(radials.distance_m.shape[1] + ends.distance_m.shape[1])
-        sweep_totals(radials, starts, ends, self._link, tree, loss_db)
+        sweep_totals(radials, starts, ends, self._link, tree, out)

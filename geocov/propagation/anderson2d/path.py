@@ -69,10 +69,11 @@ def path_terms(x: Floats, elevation_m: Floats, link: Constants, work: Work) -> T
 
 
 @kernel
-def path_totals(profiles: Profiles, link: Constants, work: Work, loss_db: Floats) -> None:
-    for row in range(loss_db.size):
-        loss_db[row] = math.nan
+def path_totals(profiles: Profiles, link: Constants, work: Work, out: Floats) -> None:
+    for row in range(out.shape[0]):
+        out[row, 0] = out[row, 1] = math.nan
         if profiles.whole[row]:
             points = profiles.points[row]
             x, elevation_m = profiles.distance_m[row, :points], profiles.elevation_m[row, :points]
-            loss_db[row] = path_terms(x, elevation_m, link, work).total_db
+            out[row, 0] = path_terms(x, elevation_m, link, work).total_db
+            out[row, 1] = (work.y[work.string[1]] - work.y[0]) / x[work.string[1]]

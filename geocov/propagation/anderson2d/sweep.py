@@ -27,6 +27,8 @@ class Tree(NamedTuple):
     """The previous corner of the string that ends at each point."""
     kept: Ints
     """The previous corner that the plateau rule keeps."""
+    first: Ints
+    """The first obstacle of the string through each settled point."""
     settled_db: Floats
     """Were this the last obstacle, the loss that no later point changes; NaN until needed."""
     pending: Ints
@@ -34,17 +36,17 @@ class Tree(NamedTuple):
 
 def new_tree(points: int) -> Tree:
     x, y, settled_db = np.empty((3, points))
-    corner, kept, pending = np.empty((3, points), np.int64)
-    return Tree(x, y, corner, kept, settled_db, pending)
+    corner, kept, first, pending = np.empty((4, points), np.int64)
+    return Tree(x, y, corner, kept, first, settled_db, pending)
 
 
 @kernel
 def sweep_totals(
-    radials: Profiles, starts: Ints, ends: Profiles, link: Constants, tree: Tree, loss_db: Floats
+    radials: Profiles, starts: Ints, ends: Profiles, link: Constants, tree: Tree, out: Floats
 ) -> None:
     own = ends.distance_m.shape[1]
     for radial in range(starts.size - 1):
-        loss_db[starts[radial] : starts[radial + 1]] = math.nan
+        out[starts[radial] : starts[radial + 1]] = math.nan
         points = radials.points[radial]
         if points < 2:
             continue
@@ -63,7 +65,10 @@ def sweep_totals(
             for i in range(own):
                 lift_m = link.rx_height_m if i == own - 1 else 0.0
                 _grow(tree, shared + i, own_x[i], own_z[i] + shift_m + lift_m, link)
-            loss_db[cell] = _total_db(tree, shared + own - 1, link)
+            last = shared + own - 1
+            out[cell, 0] = _total_db(tree, last, link)
+            first = tree.first[tree.corner[last]] if tree.corner[last] else last
+            out[cell, 1] = (tree.y[first] - tree.y[0]) / tree.x[first]
 
 
 @inline_kernel
@@ -112,7 +117,7 @@ def _settle(tree: Tree, obstacle: int, last: int, link: Constants) -> None:
         before = tree.corner[at]
         if inside_plateau(tree.corner[before], before, at, last):
             before = tree.kept[before]
-        tree.kept[at] = before
+        tree.kept[at], tree.first[at] = before, tree.first[before] if before else at
         if before == 0:
             tree.settled_db[at] = fresnel_loss_db(tree.x, tree.y, 0, at, link)
         else:

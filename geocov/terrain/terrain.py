@@ -2,49 +2,43 @@
 
 import math
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geocov.arrays import Floats
-from geocov.errors import InputError, check_choice, warn
+from geocov.downloads.need import Need
+from geocov.downloads.sources import Source
+from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.geodesy import Position, check_position, offsets_m, positions
-from geocov.rasters.files import Source, find_rasters
-from geocov.rasters.mosaic import build_layers
 from geocov.terrain.bilinear import interpolate
-from geocov.terrain.gaps import missing_terrain, sea_warning, shore_height_m, void_warning
-from geocov.terrain.posts import UNITS, metres_per_unit
+from geocov.terrain.gaps import (
+    depth_warnings,
+    missing_terrain,
+    sea_warning,
+    shore_height_m,
+    void_warning,
+)
+from geocov.terrain.haat import Haat, haat_over, haat_points
 from geocov.terrain.profile import Profile, even_distances_m
 from geocov.terrain.snap import room_needed, snap
+from geocov.terrain.sources import Options, TerrainSources
 from geocov.terrain.surface import Mosaic, Surface
-from geocov.units import LONGEST_PATH_M, SHORTEST_PATH_M
+from geocov.units import HEIGHT_RANGE_M, LONGEST_PATH_M, SHORTEST_PATH_M
 
-MISSING = ("error", "sea")
 SAMPLINGS = ("bilinear", "nearest")
 POSTS_AT_ONCE = 4_000_000
 """Points are read in groups whose windows hold no more posts than this."""
 
 
-def open_mosaic(source: Source, missing: str, units: str | None, crs: str | None) -> Mosaic:
-    check_choice("missing", missing, MISSING)
-    if units is not None:
-        check_choice("units", units, UNITS)
-    entries = find_rasters(source, "terrain", crs)
-    for files in entries:
-        for file in files:
-            if file.is_picture:
-                raise InputError(f"{file.path} is a picture or a land-cover map, not terrain")
-            metres_per_unit(file, units)
-    return Mosaic(build_layers(entries), units, sea=missing == "sea")
-
-
 class Terrain:
     """Ground heights from raster files, in any CRS. Make one with `Terrain.open`."""
 
-    def __init__(self, mosaic: Mosaic, sampling: str) -> None:
-        self._mosaic = mosaic
-        self._sampling = sampling
+    def __init__(self, sources: TerrainSources, sampling: str) -> None:
+        self._sources = sources
+        self._sampling = check_choice("sampling", sampling, SAMPLINGS)
 
     @classmethod
     def open(
@@ -55,18 +49,22 @@ class Terrain:
         sampling: str = "bilinear",
         units: str | None = None,
         crs: str | None = None,
+        floor_m: float | None = None,
     ) -> "Terrain":
-        """Open a file, folder or glob, or a list of them. Only headers are read.
+        """Open a file, folder, glob or data set, or a list of them.
+
+        Only headers are read. A data set's tiles are downloaded when they are first needed.
 
         Args:
             source: In a list the first that covers a point wins; otherwise the finer.
             missing: "sea" puts ground that no file covers at 0 m, where "error" refuses it.
             sampling: "bilinear", or "nearest" to snap profiles to the DEM's posts.
-            units: "m" or "ft", in place of what the files say. Files that say nothing are in m.
+            units: "m" or "ft", for files that state none. By default those are in metres.
             crs: The CRS of files that have none.
+            floor_m: Lower ground is raised to this; 0 turns a sea bed into the sea.
         """
-        check_choice("sampling", sampling, SAMPLINGS)
-        return cls(open_mosaic(source, missing, units, crs), sampling)
+        options = Options(missing=missing, units=units, crs=crs, floor_m=floor_m)
+        return cls(TerrainSources(source, options, Path.cwd()), sampling)
 
     def elevation_m(self, lat: ArrayLike, lon: ArrayLike) -> Any:
         """Bilinear ground height above sea level: a float, or an array as the inputs broadcast."""
@@ -78,7 +76,7 @@ class Terrain:
             return np.empty(lats.shape)
         for extreme in np.min, np.max:
             check_position("the", (extreme(lats), extreme(lons)))
-        heights_m, warnings = self._sample(lats.ravel(), lons.ravel(), "the positions asked for")
+        heights_m, warnings, _ = self._sample(lats.ravel(), lons.ravel(), "the positions asked for")
         warn(warnings)
         return heights_m.reshape(lats.shape) if lats.ndim else float(heights_m[0])
 
@@ -105,11 +103,11 @@ class Terrain:
         distance_m = even_distances_m(length_m, spacing_m)
         fraction = distance_m / length_m
         lat, lon = positions(start, east_m * fraction, north_m * fraction)
-        elevation_m, warnings = self._sample(
+        elevation_m, warnings, mosaic = self._sample(
             lat, lon, f"the path from {start} to {end}", is_path=True
         )
         if snapped:
-            surface = Surface(self._mosaic, lat, lon)
+            surface = Surface(mosaic, lat, lon)
             room = np.empty((2, room_needed(surface.ground, length_m, lat.size)))
             track = surface.track(lat, lon)
             count = snap(surface.ground, track, lat.size, distance_m[1], room[0], room[1])
@@ -117,35 +115,45 @@ class Terrain:
         warn(warnings)
         return Profile(distance_m, elevation_m, warnings=tuple(warnings))
 
+    def haat(self, site: tuple[float, float], height_m: float) -> Haat:
+        """Height above average terrain, for an antenna `height_m` above its own ground."""
+        place = check_position("the site's", site)
+        height_m = check_number("height_m", height_m, *HEIGHT_RANGE_M)
+        heights_m, warnings, _ = self._sample(*haat_points(place), f"the HAAT of {place}")
+        warn(warnings)
+        return haat_over(heights_m, height_m, tuple(warnings))
+
     def _sample(
         self, lat: Floats, lon: Floats, needed_by: str, is_path: bool = False
-    ) -> tuple[Floats, list[str]]:
+    ) -> tuple[Floats, list[str], Mosaic]:
+        mosaic = self._sources.mosaic(Need([(lat, lon)], filled=False))
         heights_m, on_voids = np.empty(lat.size), np.empty(lat.size, bool)
-        for group in self._groups(lat, lon, np.arange(lat.size)):
-            surface = Surface(self._mosaic, lat[group], lon[group])
+        for group in _groups(mosaic, lat, lon, np.arange(lat.size)):
+            surface = Surface(mosaic, lat[group], lon[group])
             track, found_m = surface.track(lat[group], lon[group]), np.empty(group.size)
             interpolate(surface.ground._replace(uncovered_m=math.nan), track, found_m)
             heights_m[group], on_voids[group] = found_m, surface.on_voids(track)
-        warnings = []
+        warnings = [*mosaic.warnings, *depth_warnings(np.fmin.reduce(heights_m, initial=0.0))]
         if (uncovered := np.isnan(heights_m)).any():
-            if not self._mosaic.sea:
+            if not mosaic.sea:
                 raise missing_terrain(lat[uncovered], lon[uncovered], needed_by)
             shore_m = shore_height_m(heights_m) if is_path else 0.0
             warnings.append(sea_warning(lat[uncovered], lon[uncovered], shore_m))
             heights_m[uncovered] = 0.0
         if on_voids.any():
             warnings.append(void_warning(lat[on_voids], lon[on_voids], "point"))
-        return heights_m, warnings
+        return heights_m, warnings, mosaic
 
-    def _groups(self, lat: Floats, lon: Floats, chosen: Any) -> Iterator[Any]:
-        """Halve the points until each group is near enough together to read at once."""
-        boxes = self._mosaic.boxes(lat[chosen], lon[chosen])
-        if chosen.size == 1 or sum(math.prod(box.shape) for _, box in boxes) <= POSTS_AT_ONCE:
-            yield chosen
-            return
-        wider = max(lat[chosen], lon[chosen], key=np.ptp)
-        for half in np.array_split(chosen[np.argsort(wider)], 2):
-            yield from self._groups(lat, lon, half)
+
+def _groups(mosaic: Mosaic, lat: Floats, lon: Floats, chosen: Any) -> Iterator[Any]:
+    """Halve the points until each group is near enough together to read at once."""
+    boxes = mosaic.boxes(lat[chosen], lon[chosen])
+    if chosen.size == 1 or sum(math.prod(box.shape) for _, box in boxes) <= POSTS_AT_ONCE:
+        yield chosen
+        return
+    wider = max(lat[chosen], lon[chosen], key=np.ptp)
+    for half in np.array_split(chosen[np.argsort(wider)], 2):
+        yield from _groups(mosaic, lat, lon, half)
 
 
 def check_length(start: Position, end: Position, length_m: float) -> None:

@@ -1,0 +1,1 @@
+"""Antenna patterns: reading them, and aiming them."""

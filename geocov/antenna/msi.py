@@ -1,0 +1,59 @@
+"""MSI Planet files: .msi and .pln."""
+
+import itertools
+import re
+from pathlib import Path
+
+import numpy as np
+
+from geocov.antenna.lines import Line, check_circle, cut_values, read_lines
+from geocov.antenna.pattern import Pattern, horizontal_cut, vertical_cut
+from geocov.arrays import Floats
+from geocov.errors import InputError
+
+NULL_DB = 15.0
+
+
+def read_msi(path: Path) -> Pattern:
+    lines = read_lines(path, "\0")
+    cuts, gain_dbi = {}, None
+    for index, line in enumerate(lines):
+        name, rest = [*re.split(r"[\s:=]+", line.text, maxsplit=1), ""][:2]
+        if name.upper() == "GAIN":
+            gain_dbi = line.gain_dbi(rest, in_dbi="dbi" in rest.lower())
+        elif name.upper() in ("HORIZONTAL", "VERTICAL"):
+            if name.upper() in cuts:
+                raise line.error(f"a second {name} cut; keep one pattern in a file")
+            rows = list(itertools.takewhile(lambda row: row.is_data, lines[index + 1 :]))
+            cuts[name.upper()] = line, *cut_values(line, rows, rest)
+    if absent := [name for name in ("HORIZONTAL", "VERTICAL") if name not in cuts]:
+        raise InputError(f"{path} has no {absent[0]} cut, which an MSI Planet file needs")
+    check_circle(*cuts["HORIZONTAL"][:2])
+    azimuth_deg, horizontal_db = _losses(*cuts["HORIZONTAL"])
+    down_deg, vertical_db = _losses(*cuts["VERTICAL"])
+    elevation_deg, warnings = _elevations(path, down_deg, vertical_db)
+    return Pattern(
+        horizontal_cut(azimuth_deg, horizontal_db),
+        vertical_cut(elevation_deg, vertical_db),
+        gain_dbi,
+        warnings=warnings,
+    ).from_peak()
+
+
+def _losses(head: Line, angles: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The format has positive losses; some makers write them all with a minus sign."""
+    if values.min() < -1.0 and values.max() > 1.0:
+        raise head.error("the values must be losses below the peak, but they have both signs")
+    return angles, -values if values.min() < -1.0 else values
+
+
+def _elevations(path: Path, down_deg: Floats, loss_db: Floats) -> tuple[Floats, tuple[str, ...]]:
+    """0° is the front horizon, unless the cut is plainly measured from the zenith."""
+    front, down, back, up = np.interp([0, 90, 180, 270], down_deg, loss_db, period=360.0)
+    if min(front, back) < max(down, up) + NULL_DB:
+        return -down_deg, ()
+    warning = (
+        f"{path}: the vertical cut has nulls at 0° and 180° and lobes at 90° and 270°, so it was "
+        "read as measured from the zenith, not the horizon"
+    )
+    return (90.0 - down_deg if down <= up else down_deg - 270.0), (warning,)

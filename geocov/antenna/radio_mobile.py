@@ -1,0 +1,24 @@
+"""Radio Mobile files: .ant."""
+
+from pathlib import Path
+
+import numpy as np
+
+from geocov.antenna.lines import read_lines
+from geocov.antenna.pattern import Pattern, horizontal_cut, vertical_cut
+from geocov.errors import InputError
+
+
+def read_radio_mobile(path: Path) -> Pattern:
+    """360 azimuths, and then elevations a degree apart from the zenith down the front."""
+    lines = read_lines(path, "#")
+    loss_db = -np.array([line.values(1)[0] for line in lines])
+    if loss_db.size not in (360, 540, 541, 720):
+        raise InputError(f"{path} has {loss_db.size} values; a .ant file has 360, 540, 541 or 720")
+    if loss_db.min() < -0.5:
+        raise lines[int(loss_db.argmin())].error("a value is dB below the peak, so 0 or negative")
+    front_db = loss_db[360:541] if loss_db.size > 360 else np.zeros(1)
+    return Pattern(
+        horizontal_cut(np.arange(360), loss_db[:360]),
+        vertical_cut(90 - np.arange(front_db.size), front_db),
+    )

@@ -1,0 +1,92 @@
+"""One file over HTTP: whole and checked, or not at all."""
+
+import contextlib
+import os
+import secrets
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from geocov.errors import DownloadError
+from geocov.version import VERSION
+
+TIMEOUT_S = 30.0
+"""For connecting, and for each read."""
+RETRY_WAITS_S = (1.0, 3.0, 8.0)
+LARGEST_FILE_BYTES = 2_000_000_000
+
+Transfer = Callable[[str, int, int | None], None]
+"""Takes a file's name, the bytes received, and the bytes in all if they are known."""
+
+
+class _PassingError(Exception):
+    """Another try may work."""
+
+
+def fetch(
+    url: str, path: Path, fault: Callable[[Path], str | None], progress: Transfer | None
+) -> bool:
+    """Download to `path`; False if the server says that it has no such file.
+
+    `fault` says what is wrong with a file that has arrived, if anything is.
+    """
+    part = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for wait_s in (0.0, *RETRY_WAITS_S):
+            time.sleep(wait_s)
+            try:
+                if not _receive(url, part, path.name, progress):
+                    return False
+                if not (cause := fault(part)):
+                    part.replace(path)
+                    return True
+            except _PassingError as error:
+                cause = str(error)
+    except OSError as error:
+        raise DownloadError(
+            f"cannot keep downloads in {path.parent}: {error.strerror}; "
+            "set GEOCOV_CACHE_DIR to another folder"
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            part.unlink()
+    raise DownloadError(
+        f"cannot download {url} in {len(RETRY_WAITS_S) + 1} tries: {cause}; check the network, "
+        "set GEOCOV_MIRROR, or use local files"
+    )
+
+
+def _receive(url: str, part: Path, name: str, progress: Transfer | None) -> bool:
+    import requests
+
+    headers = {"User-Agent": f"geocov/{VERSION}", "Accept-Encoding": "identity"}
+    try:
+        with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_S) as response:
+            status = response.status_code
+            if status == 404:
+                return False
+            if status >= 500 or status in (408, 429):
+                raise _PassingError(f"the server answered {status}")
+            if status != 200:
+                raise DownloadError(f"cannot download {url}: the server answered {status}")
+            length = response.headers.get("Content-Length", "")
+            total = int(length) if length.isdecimal() else None
+            with part.open("wb") as file:
+                for chunk in response.iter_content(1 << 18):
+                    file.write(chunk)
+                    if max(file.tell(), total or 0) > LARGEST_FILE_BYTES:
+                        raise DownloadError(f"{url} is far larger than any tile should be")
+                    if progress:
+                        progress(name, file.tell(), total)
+                file.flush()
+                os.fsync(file.fileno())
+    except requests.Timeout:
+        raise _PassingError(f"no answer in {TIMEOUT_S:g} s") from None
+    except requests.exceptions.SSLError:
+        raise _PassingError("the server's certificate is not trusted") from None
+    except requests.exceptions.ChunkedEncodingError:
+        raise _PassingError("the transfer was cut short") from None
+    except requests.RequestException:
+        raise _PassingError("the connection failed") from None
+    return True
