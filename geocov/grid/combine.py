@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints, Mask
+from geocov.arrays import Bytes, Floats, Ints, Mask
 from geocov.grid.network import Service, Transmitter
 from geocov.propagation.free_space import lossless_field_dbuv_m
 from geocov.rasters.mosaic import Box
-from geocov.stats.cases import Cases
-from geocov.stats.equivalent import equivalent, equivalent_as_printed
-from geocov.stats.monte_carlo import monte_carlo
+from geocov.stats.cases import Cases, lay_out
 from geocov.units import NEPERS_PER_DB, eirp_dbm_to_erp_dbw
 
 SEED_TILE = 32
@@ -23,6 +21,7 @@ class Cells(NamedTuple):
 
     block: Box
     inside: Mask
+    classes: Bytes
 
     def seed_tiles(self) -> Ints:
         rows, cols = np.nonzero(self.inside)
@@ -45,19 +44,27 @@ def combine(
             best[level_dbm[index] > signal_dbm] = index
             np.maximum(signal_dbm, level_dbm[index], out=signal_dbm)
 
-    cinr_db, reliability = np.empty((2, count))
-    tiles = cells.seed_tiles() if service.method == "monte-carlo" else None
+    cinr_db, reliability, margin_db = np.empty((3, count))
+    tiles = cells.seed_tiles() if service.solver.method == "monte-carlo" else None
     for server, served, interferers in _by_server(best, sites):
-        cases = _cases(signal_dbm[served], level_dbm[np.ix_(interferers, served)].T, service)
-        unwanted = np.exp(NEPERS_PER_DB * (cases.interferers_dbm - service.noise_dbm)).sum(axis=1)
-        cinr_db[served] = (
-            signal_dbm[served] - service.noise_dbm - np.log1p(unwanted) / NEPERS_PER_DB
+        wanted_dbm, noise_dbm = signal_dbm[served], service.noise_dbm[server]
+        interferers_dbm = np.ascontiguousarray(level_dbm[np.ix_(interferers, served)].T)
+        over_noise = np.exp(NEPERS_PER_DB * (interferers_dbm - noise_dbm)).sum(axis=1)
+        cinr_db[served] = wanted_dbm - noise_dbm - np.log1p(over_noise) / NEPERS_PER_DB
+        cases = _cases(
+            wanted_dbm, interferers_dbm, noise_dbm, service.sigma_db[cells.classes[served]], service
         )
-        if tiles is not None:
-            reliability[served] = _simulate(cases, service, server, tiles[served])
-        else:
-            method = equivalent if service.method == "equivalent" else equivalent_as_printed
-            reliability[served] = method(cases)
+        if tiles is None:
+            reliability[served], margin_db[served] = service.solver.with_margin(
+                cases, service.target
+            )
+            continue
+        for tile in np.unique(tiles[served]):
+            rows = np.flatnonzero(tiles[served] == tile)
+            found = service.solver.seeded(server, int(tile)).with_margin(
+                cases.part(rows), service.target
+            )
+            reliability[served[rows]], margin_db[served[rows]] = found
 
     # Field strength less received level depends on the frequency alone.
     to_field_db = np.array(
@@ -72,6 +79,7 @@ def combine(
         "best_server": best + 1,
         "cinr_db": cinr_db,
         "reliability": reliability,
+        "margin_db": margin_db,
     }
 
 
@@ -83,22 +91,19 @@ def _by_server(best: Ints, sites: Sequence[Transmitter]) -> Iterator[tuple[int, 
         yield int(server), np.flatnonzero(best == server), sharing[sharing != server]
 
 
-def _cases(signal_dbm: Floats, interferers_dbm: Floats, service: Service) -> Cases:
-    shape = signal_dbm.shape
-    return Cases(
-        wanted_dbm=signal_dbm - service.uncertainty_db,
-        noise_dbm=np.broadcast_to(service.noise_dbm, shape),
-        required_db=np.broadcast_to(service.required_db, shape),
-        sigma_db=np.broadcast_to(service.sigma_db, shape),
-        interferers_dbm=np.ascontiguousarray(interferers_dbm),
-        interferer_sigma_db=np.broadcast_to(service.sigma_db, interferers_dbm.shape),
-    )
-
-
-def _simulate(cases: Cases, service: Service, server: int, tiles: Ints) -> Floats:
-    reliability = np.empty(tiles.size)
-    for tile in np.unique(tiles):
-        rows = np.flatnonzero(tiles == tile)
-        rng = np.random.default_rng([service.seed, server, tile])
-        reliability[rows] = monte_carlo(cases.part(rows), service.draws, rng)
-    return reliability
+def _cases(
+    wanted_dbm: Floats,
+    interferers_dbm: Floats,
+    noise_dbm: float,
+    sigma_db: Floats,
+    service: Service,
+) -> Cases:
+    minimum_dbm = service.minimum_dbm
+    return lay_out(
+        wanted_dbm - service.uncertainty_db,
+        np.array(noise_dbm + service.required_db if minimum_dbm is None else minimum_dbm),
+        np.array(service.required_db),
+        sigma_db,
+        interferers_dbm + service.required_db,
+        sigma_db[:, None],
+    )[0]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Bytes, Floats, Ints, Singles
+from geocov.arrays import Floats, Ints, Singles
 from geocov.clutter.classes import NAMES, NO_COVER
 from geocov.clutter.source import Clutter
 from geocov.grid import blocks
@@ -33,7 +33,6 @@ class Coverage(NamedTuple):
 class _Block(NamedTuple):
     cells: Cells
     layers: dict[str, Floats | Ints]
-    classes: Bytes
     loss_db: Singles | None
 
 
@@ -52,10 +51,11 @@ def compute(
         by_class_db[:] = [clutter.table.losses_db(site.link.frequency_mhz) for site in sites]
 
     def work(block: Box, abandoned: threading.Event) -> _Block:
-        cells = Cells(block, area.inside[block.slices])
-        classes = np.full(np.count_nonzero(cells.inside), NO_COVER, np.uint8)
+        inside = area.inside[block.slices]
+        classes = np.full(np.count_nonzero(inside), NO_COVER, np.uint8)
         if clutter:
-            classes = clutter.classes(block)[cells.inside]
+            classes = clutter.classes(block)[inside]
+        cells = Cells(block, inside, classes)
         loss_db = by_class_db[:, classes].copy(order="C")
         kept = PATH_LOSS.blank((len(sites), *block.shape)) if keep_loss else None
         for index, each in enumerate(paths):
@@ -66,14 +66,14 @@ def compute(
             if kept is not None:
                 kept[index][cells.inside] = loss_db[index]
             loss_db[index] += pattern_db
-        return _Block(cells, combine(loss_db, sites, service, cells), classes, kept)
+        return _Block(cells, combine(loss_db, sites, service, cells), kept)
 
     tiles = area.grid.box.tiles(blocks.block_side(len(sites)))
     tiles = [tile for tile in tiles if area.inside[tile.slices].any()]
     layers = {name: kind.blank(area.inside.shape) for name, kind in LAYERS.items()}
     cells_by_class, total = np.zeros(len(NAMES), np.int64), int(np.count_nonzero(area.inside))
     with contextlib.closing(blocks.in_order(work, tiles, threads)) as finished:
-        for (block, inside), values, classes, loss_db in finished:
+        for (block, inside, classes), values, loss_db in finished:
             for name, layer in layers.items():
                 layer[block.slices][inside] = values[name]
             cells_by_class += np.bincount(classes, minlength=len(NAMES))

@@ -22,5 +22,6 @@ LAYERS = {
     "best_server": LayerKind("Number of the strongest server, from 1", "site number", "uint16", 0),
     "cinr_db": LayerKind("Median wanted level over median interference and noise", "dB"),
     "reliability": LayerKind("Probability that C/(I+N) meets the required ratio", "probability"),
+    "margin_db": LayerKind("Wanted level in hand at the target reliability", "dB"),
 }
 PATH_LOSS = LayerKind("Basic transmission loss, with clutter", "dB")

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from geocov.antenna.pattern import Pattern
+from geocov.arrays import Floats
 from geocov.geodesy import Position
 from geocov.propagation.link import Link
+from geocov.stats.solver import Solver
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,12 @@ class Transmitter:
 @dataclass(frozen=True)
 class Service:
     gain_dbi: float
-    noise_dbm: float
+    noise_dbm: tuple[float, ...]
+    """At each site's frequency."""
     required_db: float
-    sigma_db: float
+    minimum_dbm: float | None
+    sigma_db: Floats
+    """By clutter class."""
     uncertainty_db: float
-    method: str
-    draws: int
-    seed: int
+    target: float
+    solver: Solver

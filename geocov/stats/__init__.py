@@ -1,5 +1,24 @@
 """The probability that a signal is good enough, under fading and interference."""
 
-from geocov.stats.functions import equivalent_interferer, reliability
+from geocov.stats.bit_errors import ber_threshold_db
+from geocov.stats.functions import (
+    Estimate,
+    equivalent_interferer,
+    reliability,
+    required_level_dbm,
+    simulate,
+)
+from geocov.stats.plane_earth import Reuse, area_reliability, contour_radius, reuse_pattern
 
-__all__ = ["equivalent_interferer", "reliability"]
+__all__ = [
+    "Estimate",
+    "Reuse",
+    "area_reliability",
+    "ber_threshold_db",
+    "contour_radius",
+    "equivalent_interferer",
+    "reliability",
+    "required_level_dbm",
+    "reuse_pattern",
+    "simulate",
+]

@@ -1,5 +1,6 @@
 """Levels checked and laid out as rows, which is how every method takes them."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,22 +9,42 @@ from numpy.typing import ArrayLike
 from geocov.arrays import Floats
 from geocov.errors import InputError
 
-LEVEL_RANGE_DB = (-1000.0, 1000.0)
+LEVEL_RANGE_DB = (-500.0, 500.0)
 SIGMA_RANGE_DB = (0.0, 30.0)
 
 
 class Cases(NamedTuple):
-    """One case a row. An absent interferer, or absent noise, is at −∞ dBm."""
+    """One case a row, with the required ratio already added to what is unwanted.
+
+    Under the sum criterion the wanted power must reach the floor plus the interferers, and
+    under the separate one, each of the two. What is absent is at −∞ dBm.
+    """
 
     wanted_dbm: Floats
-    noise_dbm: Floats
+    floor_dbm: Floats
     required_db: Floats
     sigma_db: Floats
     interferers_dbm: Floats
     interferer_sigma_db: Floats
 
+    @property
+    def interferers(self) -> int:
+        """How many there are in each case."""
+        return int(self.interferers_dbm.shape[1])
+
+    @property
+    def shadowed(self) -> bool:
+        return bool(self.sigma_db.any() or self.interferer_sigma_db.any())
+
     def part(self, rows: Any) -> "Cases":
         return Cases(*(array[rows] for array in self))
+
+    def strongest_first(self) -> "Cases":
+        order = np.lexsort((self.interferer_sigma_db, -self.interferers_dbm), axis=1)
+        return self._replace(
+            interferers_dbm=np.take_along_axis(self.interferers_dbm, order, 1),
+            interferer_sigma_db=np.take_along_axis(self.interferer_sigma_db, order, 1),
+        )
 
 
 def checked(
@@ -35,7 +56,8 @@ def checked(
         raise InputError(f"{name} must be a number or an array of numbers") from None
     low, high = limits
     good = (array >= low) & (array <= high)
-    if may_be_absent:
+    if may_be_absent:  # so is a level too low to matter
+        array = np.where(array < low, -np.inf, array)
         good |= array == -np.inf
     if not good.all():
         raise InputError(f"{name} must be from {low:g} to {high:g}, not {array[~good].flat[0]:g}")
@@ -43,34 +65,26 @@ def checked(
 
 
 def lay_out(
-    wanted_dbm: ArrayLike,
-    interferers_dbm: ArrayLike,
-    noise_dbm: ArrayLike | None,
-    required_db: ArrayLike,
-    sigma_db: ArrayLike,
+    wanted_dbm: Floats,
+    floor_dbm: Floats,
+    required_db: Floats,
+    sigma_db: Floats,
+    interferers_dbm: Floats,
+    interferer_sigma_db: Floats,
 ) -> tuple[Cases, tuple[int, ...]]:
     """The cases, and the shape that the arguments broadcast to."""
-    sigma = checked("sigma_db", sigma_db, SIGMA_RANGE_DB)
-    singles = (
-        checked("wanted_dbm", wanted_dbm, LEVEL_RANGE_DB),
-        checked("noise_dbm", -np.inf if noise_dbm is None else noise_dbm, LEVEL_RANGE_DB, True),
-        checked("required_db", required_db, LEVEL_RANGE_DB),
-        sigma,
+    singles = wanted_dbm, floor_dbm, required_db, sigma_db
+    *cases, count = np.broadcast_shapes(
+        *((*array.shape, 1) for array in singles), interferers_dbm.shape, interferer_sigma_db.shape
     )
-    interferers = np.atleast_1d(checked("interferers_dbm", interferers_dbm, LEVEL_RANGE_DB, True))
-    try:
-        shape = np.broadcast_shapes(*(array.shape for array in singles), interferers.shape[:-1])
-    except ValueError:
-        raise InputError(
-            "the arguments' shapes do not broadcast; interferers lie along the last axis of "
-            f"interferers_dbm, whose shape is {interferers.shape}"
-        ) from None
-    rows, count = int(np.prod(shape)), interferers.shape[-1]
+    if count != interferers_dbm.shape[-1]:
+        raise ValueError("more σ than interferers")
+    shape, rows = tuple(cases), math.prod(cases)
     return Cases(
         *(np.broadcast_to(array, shape).reshape(rows) for array in singles),
         *(
             np.broadcast_to(array, (*shape, count)).reshape(rows, count)
-            for array in (interferers, sigma[..., None])
+            for array in (interferers_dbm, interferer_sigma_db)
         ),
     ), shape
 

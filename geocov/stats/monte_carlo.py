@@ -1,9 +1,15 @@
 """Reliability by drawing every level and counting the passes (WG8.8 report, 5.9)."""
 
+import math
+from typing import Any
+
 import numpy as np
 
 from geocov.arrays import Floats
 from geocov.stats.cases import Cases
+from geocov.stats.channel import Channel
+from geocov.stats.exact import Answer
+from geocov.stats.fading import STEADY
 from geocov.units import NEPERS_PER_DB
 
 DEFAULT_DRAWS = 500
@@ -11,26 +17,64 @@ MOST_DRAWS = 1_000_000_000
 LEVELS_AT_ONCE = 100_000
 
 
-def monte_carlo(cases: Cases, draws: int, rng: np.random.Generator) -> Floats:
-    count, signals = cases.wanted_dbm.size, 1 + cases.interferers_dbm.shape[1]
+def monte_carlo(
+    cases: Cases, channel: Channel, draws: int, seed: list[int], target: float | None
+) -> Answer:
+    rng = np.random.default_rng(seed)
+    count, signals = cases.wanted_dbm.size, (1 + cases.interferers) * channel.branches
     draws_at_once = min(draws, max(LEVELS_AT_ONCE // signals, 1))
     cases_at_once = max(LEVELS_AT_ONCE // (signals * draws_at_once), 1)
-    passes = np.zeros(count)
+    # Which branch has most total power changes with the wanted level, so that needs a search.
+    ranked = target is not None and (channel.branches == 1 or channel.diversity == "s/i")
+    passes, margin_db = np.zeros(count), np.empty(count)
     for first in range(0, count, cases_at_once):
-        rows = slice(first, first + cases_at_once)
+        rows, kept = slice(first, first + cases_at_once), []
         for done in range(0, draws, draws_at_once):
-            passes[rows] += _passes(cases.part(rows), min(draws_at_once, draws - done), rng)
-    return passes / draws
+            surplus = _surplus(cases.part(rows), channel, min(draws_at_once, draws - done), rng)
+            passes[rows] += np.count_nonzero(surplus >= 1.0, axis=1)
+            kept += [surplus] * ranked
+        if target and ranked:
+            rank = draws - math.ceil(target * draws - 1e-9)
+            margin_db[rows] = np.log(np.partition(np.hstack(kept), rank)[:, rank]) / NEPERS_PER_DB
+    return Answer(passes / draws, margin_db if ranked else None)
 
 
-def _passes(cases: Cases, draws: int, rng: np.random.Generator) -> Floats:
-    def powers(median_db: Floats, sigma_db: Floats) -> Floats:
-        levels_db = rng.standard_normal((*median_db.shape, draws))
-        levels_db *= NEPERS_PER_DB * sigma_db[..., None]
-        levels_db += NEPERS_PER_DB * median_db[..., None]
-        return np.exp(levels_db, out=levels_db)
+def standard_error(reliability: Any, draws: int) -> Any:
+    """With one pass and one failure added to the counts, so that it is never 0."""
+    padded = (reliability * draws + 1.0) / (draws + 2.0)
+    return np.sqrt(padded * (1.0 - padded) / draws)
 
-    allowed = powers(cases.wanted_dbm - cases.required_db, cases.sigma_db)
-    unwanted = powers(cases.interferers_dbm, cases.interferer_sigma_db).sum(axis=1)
-    unwanted += np.exp(NEPERS_PER_DB * cases.noise_dbm)[:, None]
-    return np.asarray(np.count_nonzero(allowed >= unwanted, axis=1), np.float64)
+
+def _surplus(cases: Cases, channel: Channel, draws: int, rng: np.random.Generator) -> Floats:
+    """The wanted power over what it has to reach, on the branch selected, by case and draw."""
+    share = abs(channel.correlation)
+    common = (
+        math.sqrt(share) * rng.standard_normal((len(cases.sigma_db), 1, draws)) if share else 0.0
+    )
+
+    def powers(median_db: Floats, sigma_db: Floats, sign: float) -> Floats:
+        levels = rng.standard_normal((*median_db.shape, draws))
+        if share:
+            levels = math.sqrt(1.0 - share) * levels + sign * common
+        levels *= NEPERS_PER_DB * sigma_db[..., None]
+        levels += NEPERS_PER_DB * median_db[..., None]
+        return np.exp(levels, out=levels)[None]
+
+    wanted = powers(cases.wanted_dbm[:, None], cases.sigma_db[:, None], 1.0)[:, :, 0]
+    interferers = powers(
+        cases.interferers_dbm, cases.interferer_sigma_db, np.sign(channel.correlation)
+    )
+    if channel.wanted != STEADY:
+        wanted = wanted * channel.wanted.draw(rng, (channel.branches, *wanted.shape[1:]))
+        interferers = interferers * channel.interfering.draw(
+            rng, (channel.branches, *interferers.shape[1:])
+        )
+    interference, floor = interferers.sum(axis=2), np.exp(NEPERS_PER_DB * cases.floor_dbm)[:, None]
+    with np.errstate(divide="ignore"):
+        surplus = wanted / (
+            np.maximum(interference, floor) if channel.separate else interference + floor
+        )
+    if channel.branches == 1 or channel.diversity == "s/i":
+        return np.asarray(surplus.max(axis=0))
+    total = wanted + interference * np.exp(-NEPERS_PER_DB * cases.required_db)[:, None]
+    return np.asarray(np.take_along_axis(surplus, total.argmax(axis=0)[None], 0)[0])

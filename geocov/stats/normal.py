@@ -1,4 +1,4 @@
-"""The normal distribution function, without the start-up cost of importing scipy.special."""
+"""The normal distribution, without the start-up cost of importing scipy.special."""
 
 import math
 
@@ -14,6 +14,18 @@ def chance_above_zero(mean: Floats, sigma: Floats) -> Floats:
         z = np.where(sigma > 0.0, mean / sigma, np.where(mean >= 0.0, np.inf, -np.inf))
     _normal_cdf(z.reshape(-1))
     return z
+
+
+def normal_nodes(step: float, reach: float = 6.0) -> tuple[Floats, Floats]:
+    """Points and weights for a mean over a standard normal variable.
+
+    For a smooth function, even steps converge as fast as Gauss-Hermite's, and they do better
+    on the steep ones here.
+    """
+    half = math.ceil(reach / step)
+    z = np.arange(-half, half + 1, dtype=np.float64) * np.float64(step)
+    weights = np.exp(-0.5 * z * z)
+    return z, weights / weights.sum()
 
 
 @kernel

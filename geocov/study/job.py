@@ -18,6 +18,7 @@ from geocov.grid.paths import SitePaths, load_surface, survey
 from geocov.study import prepare, summary
 from geocov.study.radiation import Antennas
 from geocov.study.schema import Study, origin_of
+from geocov.study.service import open_service
 from geocov.study.site import position
 from geocov.study.slips import likely_slips
 
@@ -35,6 +36,7 @@ class Job:
     def __init__(self, study: Study, download: Transfer | None = None) -> None:
         self.study = study
         origin, snapped = origin_of(study), study.terrain.sampling == "nearest"
+        self.service, service_warnings = open_service(study)
         antennas = Antennas(origin.folder)
         radiations = list(map(antennas.radiation, study.sites))
         self.terrain = prepare.open_terrain(study, download)
@@ -61,6 +63,7 @@ class Job:
         ]
         self.warnings = [
             *origin.warnings,
+            *service_warnings,
             *antennas.warnings,
             *self.area.grid.warnings(),
             *mosaic.warnings,
@@ -87,9 +90,15 @@ class Job:
         progress: Progress | None = None,
         keep_loss: LossSink | None = None,
     ) -> Results:
-        study, service = self.study, prepare.service(self.study)
+        study = self.study
         layers, cells_by_class = compute(
-            self.area, self.paths, self.clutter, service, thread_count(threads), progress, keep_loss
+            self.area,
+            self.paths,
+            self.clutter,
+            self.service,
+            thread_count(threads),
+            progress,
+            keep_loss,
         )
         warnings = list(self.warnings)
         if share := cells_by_class[NO_COVER] / cells_by_class.sum():
@@ -99,7 +108,7 @@ class Job:
             layers,
             summary.provenance(study, self.area, self._inputs())
             | {"credits": list(dict.fromkeys(filter(None, self.credits))), "warnings": warnings}
-            | summary.figures(study, self.area, layers, self.sites),
+            | summary.figures(study, self.area, layers, self.sites, self.service),
         )
 
     def _inputs(self) -> dict[str, list[Path]]:

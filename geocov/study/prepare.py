@@ -12,7 +12,7 @@ from geocov.errors import InputError
 from geocov.geodesy import parse_crs
 from geocov.grid import area
 from geocov.grid.grid import Grid
-from geocov.grid.network import Service, Transmitter
+from geocov.grid.network import Transmitter
 from geocov.propagation.link import Link
 from geocov.study.radiation import Radiation
 from geocov.study.schema import Study, origin_of
@@ -80,17 +80,4 @@ def transmitter(study: Study, site: Site, ground_m: float, radiation: Radiation)
     )
     return Transmitter(
         site.name, position(site), ground_m, link, *radiation, serves=site.role == "server"
-    )
-
-
-def service(study: Study) -> Service:
-    return Service(
-        gain_dbi=study.receiver.gain_dbi,
-        noise_dbm=study.receiver.noise_dbm,
-        required_db=study.service.required_cinr_db,
-        sigma_db=study.service.sigma_db,
-        uncertainty_db=study.service.uncertainty_db,
-        method=study.service.method,
-        draws=study.service.draws,
-        seed=study.service.seed,
     )

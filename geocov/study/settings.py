@@ -1,16 +1,21 @@
 """The tables of a study file other than its sites."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from geocov.clutter.classes import CLASSES, find_class
+from geocov.errors import check_choice, suggest
 from geocov.geodesy import parse_crs
 from geocov.grid.paths import ENGINES
 from geocov.propagation.link import ground_constants
 from geocov.propagation.loss import MODELS
 from geocov.stats.cases import SIGMA_RANGE_DB
-from geocov.stats.functions import DEFAULT_SIGMA_DB, FADINGS, METHODS
+from geocov.stats.channel import CRITERIA, DEFAULT_SIGMA_DB, DIVERSITIES, METHODS, MOST_BRANCHES
+from geocov.stats.fading import FADINGS
 from geocov.stats.monte_carlo import DEFAULT_DRAWS
+from geocov.stats.solver import TARGET_RANGE
+from geocov.study.radio import ENVIRONMENTS, PRESETS
 from geocov.study.section import Section, one_of, ranging
 from geocov.terrain.posts import UNITS
 from geocov.terrain.sources import MISSING
@@ -96,17 +101,76 @@ class ModelSettings(Section):
 
 
 class ReceiverSettings(Section):
+    alternatives: ClassVar = (("noise_dbm", "noise_figure_db"),)
+    fallbacks: ClassVar = {"noise_dbm": -124.0}
+
     height_m: Annotated[float, ranging(HEIGHT_RANGE_M)] = 1.5
     gain_dbi: Annotated[float, ranging((-60, 60))] = 0.0
-    noise_dbm: Annotated[float, ranging((-200, 0))] = -124.0
+    noise_dbm: Annotated[float, ranging((-200, 0))] | None = None
+    noise_figure_db: Annotated[float, ranging((0, 60))] | None = None
+    bandwidth_khz: Annotated[float, ranging((0.001, 1e6))] | None = None
+    environment: Annotated[str, one_of(ENVIRONMENTS)] | None = None
+
+    @model_validator(mode="after")
+    def _check_noise(self) -> Self:
+        if (self.noise_figure_db is None) != (self.bandwidth_khz is None):
+            raise ValueError("noise_figure_db and bandwidth_khz go together")
+        if self.environment and self.noise_figure_db is None:
+            raise ValueError("environment needs noise_figure_db and bandwidth_khz")
+        return self
+
+
+Sigma = Annotated[float, ranging(SIGMA_RANGE_DB)]
 
 
 class ServiceSettings(Section):
-    required_cinr_db: Annotated[float, ranging((-50, 100))] = 17.0
-    target_reliability: Annotated[float, Field(gt=0, lt=1)] = 0.95
-    sigma_db: Annotated[float, ranging(SIGMA_RANGE_DB)] = DEFAULT_SIGMA_DB
+    alternatives: ClassVar = (("required_cinr_db", "criterion"),)
+    fallbacks: ClassVar = {"required_cinr_db": 17.0}
+
+    required_cinr_db: Annotated[float, ranging((-50, 100))] | None = None
+    criterion: str | None = None
+    outage_criterion: Annotated[str, one_of(CRITERIA)] = "sum"
+    minimum_dbm: Annotated[float, ranging((-200, 0))] | None = None
+    target_reliability: Annotated[float, ranging(TARGET_RANGE)] = 0.95
+    sigma_db: Sigma = DEFAULT_SIGMA_DB
+    sigma_by_class_db: dict[str, Sigma] | None = None
+    correlation: Annotated[float, ranging((-1, 1))] = 0.0
     uncertainty_db: Annotated[float, ranging((0, 60))] = 1.0
     fading: Annotated[str, one_of(FADINGS)] = "lognormal"
-    method: Annotated[str, one_of(METHODS)] = "equivalent"
+    shape: float | None = None
+    interferer_shape: float | None = None
+    branches: Annotated[int, ranging((1, MOST_BRANCHES))] = 1
+    diversity: Annotated[str, one_of(DIVERSITIES)] = "s/i"
+    method: Annotated[str, one_of(METHODS)] | None = None
+    groups: Annotated[int, Field(ge=1)] = 1
     draws: Annotated[int, ranging((1, 1_000_000))] = DEFAULT_DRAWS
     seed: Annotated[int, Field(ge=0)] = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _usual_method(cls, given: Any) -> Any:
+        """Under other fading, the method is left for the study's run to choose."""
+        if isinstance(given, dict) and given.get("fading", "lognormal") == "lognormal":
+            return {"method": "equivalent"} | given
+        return given
+
+    @field_validator("criterion")
+    @classmethod
+    def _check_preset(cls, name: str | None) -> str | None:
+        if name in CRITERIA:
+            raise ValueError(f'names a required ratio; did you mean outage_criterion = "{name}"?')
+        return None if name is None else check_choice("preset", name, PRESETS)
+
+    @field_validator("sigma_by_class_db")
+    @classmethod
+    def _check_classes(cls, sigmas: dict[str, float] | None) -> dict[str, float] | None:
+        for name in sigmas or ():
+            if find_class(name) is None:
+                raise ValueError(f'unknown class "{name}"; {suggest(name, CLASSES)}')
+        return sigmas
+
+    @model_validator(mode="after")
+    def _check_minimum(self) -> Self:
+        if self.minimum_dbm is not None and self.outage_criterion != "separate":
+            raise ValueError('minimum_dbm needs outage_criterion = "separate"')
+        return self

@@ -11,7 +11,7 @@ import pyproj
 import rasterio
 
 from geocov.grid.area import Area
-from geocov.grid.network import Transmitter
+from geocov.grid.network import Service, Transmitter
 from geocov.study.schema import Study
 from geocov.version import VERSION
 
@@ -55,7 +55,11 @@ def grid_facts(area: Area) -> dict[str, Any]:
 
 
 def figures(
-    study: Study, area: Area, layers: Mapping[str, Any], transmitters: Sequence[Transmitter]
+    study: Study,
+    area: Area,
+    layers: Mapping[str, Any],
+    transmitters: Sequence[Transmitter],
+    service: Service,
 ) -> dict[str, Any]:
     """Area reliability and km² at the target, in all and where each site is the best server."""
     target, areas = study.service.target_reliability, area.grid.areas_km2()
@@ -67,7 +71,7 @@ def figures(
             layers[name][tile.slices][inside] for name in ("best_server", "reliability")
         )
         for row, weights in zip(
-            sums, (km2, km2 * reliability, km2 * (reliability >= target)), strict=True
+            sums, (km2, km2 * reliability, km2 * (reliability >= np.float32(target))), strict=True
         ):
             row += np.bincount(server, weights, row.size)
     sites = [
@@ -78,6 +82,7 @@ def figures(
             "lat": site.lat,
             "lon": site.lon,
             "frequency_mhz": site.frequency_mhz,
+            "noise_dbm": round(service.noise_dbm[number - 1], 3),
             "eirp_dbm": round(placed.eirp_dbm, 3),
             "ground_m": round(placed.ground_m, 2),
             "height_m": round(placed.link.tx_height_m, 2),
@@ -85,7 +90,13 @@ def figures(
         }
         for number, (site, placed) in enumerate(zip(study.sites, transmitters, strict=True), 1)
     ]
-    return {"target_reliability": target, **_shares(*sums.sum(axis=1)), "sites": sites}
+    return {
+        "method": service.solver.method,
+        "required_cinr_db": service.required_db,
+        "target_reliability": target,
+        **_shares(*sums.sum(axis=1)),
+        "sites": sites,
+    }
 
 
 def _shares(area_km2: float, weighted_km2: float, served_km2: float) -> dict[str, float | None]:

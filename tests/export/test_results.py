@@ -18,7 +18,14 @@ from geocov.export.results import run_into
 from geocov.study.job import Job
 from tests import world
 
-LAYERS = ["signal_dbm", "field_strength_dbuv_m", "best_server", "cinr_db", "reliability"]
+LAYERS = [
+    "signal_dbm",
+    "field_strength_dbuv_m",
+    "best_server",
+    "cinr_db",
+    "reliability",
+    "margin_db",
+]
 
 
 @pytest.fixture

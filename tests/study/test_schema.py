@@ -57,7 +57,7 @@ def test_the_settings_of_a_result_make_the_same_study():
         ({"area": {"crs": "EPSG:1"}}, "unknown crs"),
         (
             {"service": {"target_reliability": 95}},
-            "target_reliability: must be less than 1, not 95",
+            "target_reliability: must be at most 0.9999, not 95",
         ),
         ({"receiver": {"height_m": True}}, "must be a number, not true"),
         ({"model": {"method": "radials"}}, 'did you mean "radial"'),

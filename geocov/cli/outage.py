@@ -1,0 +1,75 @@
+"""geocov outage"""
+
+from typing import Annotated, Any
+
+import typer
+
+from geocov.cli import console
+
+
+def _number(help: str) -> Any:
+    return typer.Option(metavar="N", help=help)
+
+
+def outage(
+    wanted_dbm: Annotated[float, _number("The wanted signal's median.")],
+    required_db: Annotated[float, _number("The least C/(I+N), or C/I, that gives service.")],
+    interferer_dbm: Annotated[list[float] | None, _number("A median; repeat it for each.")] = None,
+    noise_dbm: Annotated[float | None, _number("By default there is none.")] = None,
+    fading: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="lognormal, rayleigh, suzuki, nakagami, rice or weibull."
+        ),
+    ] = "lognormal",
+    sigma_db: Annotated[
+        float | None, _number("Shadowing: 5.6 for lognormal and suzuki, else 0.")
+    ] = None,
+    interferer_sigma_db: Annotated[
+        list[float] | None, _number("One for all, or one for each.")
+    ] = None,
+    shape: Annotated[float | None, _number("Nakagami's m, Rice's K or Weibull's shape.")] = None,
+    interferer_shape: Annotated[float | None, _number("By default, --shape.")] = None,
+    criterion: Annotated[str, typer.Option(metavar="sum|separate")] = "sum",
+    minimum_dbm: Annotated[float | None, _number("For the separate criterion.")] = None,
+    correlation: Annotated[float, _number("Of shadowing, between every two signals.")] = 0.0,
+    branches: Annotated[int, _number("Of selection diversity.")] = 1,
+    diversity: Annotated[str, typer.Option(metavar="s/i|s+i")] = "s/i",
+    target: Annotated[float, _number("The reliability for the margin.")] = 0.95,
+    draws: Annotated[int, _number("For Monte Carlo.")] = 200_000,
+    seed: Annotated[int, _number("For Monte Carlo.")] = 0,
+    json: console.Json = False,
+) -> None:
+    """Give one case's reliability by every method that can do it."""
+    conditions = dict(locals())
+    for name in "wanted_dbm", "interferer_dbm", "target", "json":
+        del conditions[name]
+    from geocov.stats.comparison import compare_methods
+
+    with console.compile_notice():
+        found, warnings = compare_methods(wanted_dbm, interferer_dbm or [], target, conditions)
+    console.print_warnings(warnings)
+    if json:
+        console.print_json({"target_reliability": target, "methods": found, "warnings": warnings})
+        return
+    exact = found.get("exact")
+    rows = [
+        [
+            name,
+            f"{100 * each['reliability']:.3f}",
+            f"{100 * each['outage']:.3f}",
+            f"{100 * (each['reliability'] - exact['reliability']):+.3f}" if exact else "",
+            "" if each["margin_db"] is None else f"{each['margin_db']:+.2f}",
+        ]
+        for name, each in found.items()
+    ]
+    headings = [
+        "Method",
+        "Reliability %",
+        "Outage %",
+        "Less exact",
+        f"Margin dB at {100 * target:g} %",
+    ]
+    console.print_table(headings, rows)
+    error = found["monte-carlo"]["standard_error"]
+    print(f"\nMonte Carlo: {draws:,} draws, standard error {100 * error:.3f} points")

@@ -1,0 +1,115 @@
+"""Reliability and margin by any method."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geocov.arrays import Floats, Ints
+from geocov.stats.approximations import approximate, with_floor
+from geocov.stats.cases import Cases
+from geocov.stats.channel import Channel
+from geocov.stats.exact import Answer, Signals, exact
+from geocov.stats.monte_carlo import DEFAULT_DRAWS, monte_carlo
+from geocov.stats.normal import normal_nodes
+from geocov.stats.sums import power_sum_db
+
+TARGET_RANGE = (0.0001, 0.9999)
+MARGIN_TOLERANCE_DB = 0.002
+
+
+@dataclass(frozen=True)
+class Solver:
+    channel: Channel
+    method: str
+    """One that `Channel.choose` has passed."""
+    draws: int = DEFAULT_DRAWS
+    seed: tuple[int, ...] = (0,)
+
+    def seeded(self, *more: int) -> "Solver":
+        return replace(self, seed=(*self.seed, *more))
+
+    def reliability(self, cases: Cases) -> Floats:
+        return self._answer(cases, None).reliability
+
+    def with_margin(self, cases: Cases, target: float) -> tuple[Floats, Floats]:
+        """Reliability, and how far the wanted level may fall before it is down to the target."""
+        reliability, margin_db = self._answer(cases, target)
+        return reliability, self._search(cases, target) if margin_db is None else margin_db
+
+    def _answer(self, cases: Cases, target: float | None) -> Answer:
+        channel = self.channel
+        if cases.wanted_dbm.size == 0:
+            return Answer(np.empty(0), np.empty(0))
+        if self.method == "monte-carlo":
+            return monte_carlo(cases, channel, self.draws, list(self.seed), target)
+        if channel.correlation and cases.interferers and cases.shadowed:
+            return Answer(self._correlated(cases))
+        if self.method != "exact":
+            return approximate(cases, channel, self.method, target)
+        signals = Signals(
+            channel.wanted,
+            channel.interfering,
+            channel.separate,
+            channel.branches,
+            channel.diversity,
+        )
+        return exact(cases, signals, target)
+
+    def _correlated(self, cases: Cases) -> Floats:
+        """Given the part of the shadowing that all signals share, the rest is independent."""
+        correlation = self.channel.correlation
+        shared, own = math.sqrt(abs(correlation)), math.sqrt(1.0 - abs(correlation))
+        independent = replace(self, channel=replace(self.channel, correlation=0.0))
+        # The less that the rest smooths the result, the finer the steps must be.
+        widest_db = np.maximum(cases.sigma_db, cases.interferer_sigma_db.max(axis=1)).clip(1e-3)
+        fineness = np.ceil(
+            np.log2(np.maximum(shared * widest_db / (own * cases.sigma_db + 1e-9), 1.0) * 2.0)
+        )
+        reliability = np.zeros(cases.wanted_dbm.size)
+        for level in np.unique(fineness := np.minimum(fineness, 10.0)):
+            rows = np.flatnonzero(fineness == level)
+            z, weights = normal_nodes(2.0**-level, 5.0)
+            for batch in np.array_split(rows, -(-rows.size * z.size // 200_000)):
+                part, draw = cases.part(np.repeat(batch, z.size)), shared * np.tile(z, batch.size)
+                given = part._replace(
+                    wanted_dbm=part.wanted_dbm + draw * part.sigma_db,
+                    sigma_db=own * part.sigma_db,
+                    interferers_dbm=part.interferers_dbm
+                    + np.sign(correlation) * draw[:, None] * part.interferer_sigma_db,
+                    interferer_sigma_db=own * part.interferer_sigma_db,
+                )
+                found = independent.reliability(given).reshape(batch.size, z.size)
+                reliability[batch] = (found * weights).sum(axis=1)
+        return np.clip(reliability, 0.0, 1.0)
+
+    def _search(self, cases: Cases, target: float) -> Floats:
+        from scipy.optimize import elementwise
+        from scipy.special import ndtri
+
+        def shortfall(level_dbm: Floats, rows: Ints) -> Floats:
+            tried = cases.part(rows)._replace(wanted_dbm=level_dbm)
+            if self.method == "monte-carlo":  # a case must meet the same draws each time
+                found = np.array([self.reliability(tried.part([i]))[0] for i in range(rows.size)])
+            else:
+                found = self.reliability(tried)
+            return np.asarray(
+                ndtri(found.clip(1e-9, 1.0 - 1e-9)) - ndtri(target)
+            )  # nearly straight
+
+        unwanted_dbm = power_sum_db(with_floor(cases)[0])
+        margin_db = np.full(unwanted_dbm.size, np.inf)
+        rows = np.flatnonzero(np.isfinite(unwanted_dbm))
+        if rows.size:
+            guess_dbm = (unwanted_dbm + 1.3 * ndtri(target) * cases.sigma_db)[rows]
+            around = elementwise.bracket_root(
+                shortfall, guess_dbm - 6.0, guess_dbm + 14.0, args=(rows,)
+            )
+            root = elementwise.find_root(
+                shortfall,
+                around.bracket,
+                args=(rows,),
+                tolerances={"xatol": MARGIN_TOLERANCE_DB, "fatol": 1e-5},
+            )
+            margin_db[rows] = cases.wanted_dbm[rows] - root.x
+        return margin_db
