@@ -25,7 +25,8 @@ wheel-check: $(VENV)/.installed-dev
 	"$$work/venv/bin/pip" install --quiet "$$work"/*.whl; \
 	cd "$$work"; \
 	GEOCOV_CACHE_DIR=cache venv/bin/geocov demo; \
-	test -s geocov-demo/map.png
+	test -s geocov-demo/map.png; \
+	GEOCOV_CACHE_DIR=cache venv/bin/geocov benchmark --json > /dev/null
 
 $(BIN)/pip:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "geocov needs Python 3.11 or later: set PYTHON")'

@@ -20,6 +20,10 @@ from geocov.folders import cache_root
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+_CONSTANTS = ("kernel.py", "units.py", "classes.py", "constants.py", "profile.py")
+"""Files that define no kernel, but values that are compiled into one."""
+
+
 @functools.cache
 def cache_folder() -> Path:
     """Where compiled kernels are kept: per user, and apart for each version of their source.
@@ -30,7 +34,7 @@ def cache_folder() -> Path:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"geocov.kernel import" in source or path.name in ("kernel.py", "units.py"):
+        if b"geocov.kernel import" in source or path.name in _CONSTANTS:
             digest.update(source)
     return cache_root() / "kernels" / digest.hexdigest()[:16]
 

@@ -5,6 +5,7 @@ import math
 EARTH_RADIUS_M = 6_371_000.0
 STANDARD_K_FACTOR = 4.0 / 3.0
 DIPOLE_GAIN_DBI = 2.15
+METRES_PER_DEG = 111_195.0
 FOOT_M = 0.3048
 NEPERS_PER_DB = math.log(10.0) / 10.0
 """κ: a level in dB times this is the natural logarithm of its power."""

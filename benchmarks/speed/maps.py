@@ -51,6 +51,12 @@ def main() -> None:
             study["sites"] = [harness.SITE | ANTENNA]
             runs[f"{method}, antenna"] = run_geocov(study, folder, options.repeats)
 
+            for model in "itm", "p1812":
+                study = harness.bay_study(options.data, model={"name": model, "method": method})
+                if model == "itm":  # SPLAT! has no land cover
+                    del study["clutter"]
+                runs[f"{method}, {model}"] = run_geocov(study, folder, options.repeats)
+
     base = splat.CELLS / cost.cpu_s
     engine = {name: run.cells / run.engine_s / base for name, run in runs.items()}
     whole = {name: run.cells / run.process.cpu_s / base for name, run in runs.items()}
@@ -84,6 +90,10 @@ def main() -> None:
                 )
                 for method in ("tiled", "radial")
             ),
+            ("itm, radial engine, × SPLAT!'s rate", engine["radial, itm"], "≥", 3),
+            ("itm, tiled engine, × SPLAT!'s rate", engine["tiled, itm"], "≥", 1),
+            ("p1812, radial engine, × SPLAT!'s rate", engine["radial, p1812"], "≥", 150 / 84),
+            ("p1812, tiled engine, × SPLAT!'s rate", engine["tiled, p1812"], "≥", 150 / 84),
             ("peak memory, MB", max(run.process.peak_mb for run in runs.values()), "≤", 600),
         ]
     )

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from geocov.cli import check, demo, haat, init, outage, path, run
+from geocov.cli import benchmark, calibrate, check, demo, haat, init, outage, path, run
 from geocov.errors import GeocovError, GeocovWarning
 from geocov.version import VERSION
 
@@ -21,7 +21,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in demo.demo, init.init, check.check, run.run, path.path, haat.haat, outage.outage:
+for command in (
+    demo.demo,
+    init.init,
+    check.check,
+    run.run,
+    path.path,
+    haat.haat,
+    outage.outage,
+    benchmark.benchmark,
+    calibrate.calibrate,
+):
     app.command()(command)
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -41,6 +41,17 @@ def print_table(
             gap = " " * (width - cell_len(cell))
             cells.append(cell + gap if column < text_columns else gap + cell)
         print("  ".join(cells).rstrip())
+
+
+def print_records(
+    records: Iterable[Mapping[str, Any]], styles: Mapping[str, str], text_columns: int = 1
+) -> None:
+    """A table with a column for each key of `styles`, whose values are format specifications."""
+    rows = [
+        ["-" if each[name] is None else format(each[name], style) for name, style in styles.items()]
+        for each in records
+    ]
+    print_table(list(styles), rows, text_columns)
 
 
 def compile_notice() -> contextlib.AbstractContextManager[None]:

@@ -26,6 +26,8 @@ Units = Annotated[str | None, typer.Option(metavar="m|ft", help="Of the terrain'
 Crs = Annotated[str | None, typer.Option(metavar="CODE", help="Of terrain files that have none.")]
 
 
+Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: PNG, PDF or SVG.")]
 Floor = Annotated[float | None, typer.Option(metavar="M", help="Raise lower ground to this.")]
 
 

@@ -7,8 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from geocov.cli import console, options
-from geocov.errors import InputError, check_number
+from geocov.errors import InputError, check_choice, check_number
 from geocov.units import STANDARD_K_FACTOR
+
+Setting = Annotated[float | None, typer.Option(metavar="N", help="For the models that have it.")]
 
 
 def path(
@@ -25,7 +27,12 @@ def path(
     resample: Annotated[
         bool, typer.Option("--resample", help="Give --profile the standard spacing.")
     ] = False,
-    model: Annotated[str, typer.Option(metavar="NAME")] = "anderson2d",
+    model: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="anderson2d, itm, p1812, hata-davidson, free-space or plane-earth."
+        ),
+    ] = "anderson2d",
     polarization: Annotated[str, typer.Option(metavar="vertical|horizontal")] = "vertical",
     k_factor: Annotated[
         float, typer.Option(metavar="K", help="[default: 4/3]", show_default=False)
@@ -49,19 +56,35 @@ def path(
     resolution_m: Annotated[
         float, typer.Option(metavar="M", help="The cell whose commonest class counts.")
     ] = 90.0,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the profile: PNG, PDF or SVG.")
+    time_percent: Setting = None,
+    location_percent: Setting = None,
+    situation_percent: Setting = None,
+    location_sigma_db: Setting = None,
+    n0: Setting = None,
+    delta_n: Setting = None,
+    latitude_deg: Setting = None,
+    clutter_factor_db: Setting = None,
+    mdvar: Annotated[int | None, typer.Option(metavar="N", help="itm's variability mode.")] = None,
+    climate: Annotated[str | None, typer.Option(metavar="NAME", help="For itm.")] = None,
+    environment: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For hata-davidson.")
     ] = None,
+    plot: options.Plot = None,
     json: console.Json = False,
 ) -> None:
     """Give the loss over one path, term by term."""
+    given = dict(locals())
     if profile and (terrain or tx or rx or clutter):
         raise InputError("--profile takes the place of --terrain, --tx, --rx and --clutter")
     from geocov.propagation.link import Link
-    from geocov.propagation.loss import path_loss
+    from geocov.propagation.loss import MODELS, path_loss
+    from geocov.propagation.options import Options
     from geocov.terrain.profile_table import as_given, read_profile
 
     link = Link(frequency_mhz, tx_height_m, rx_height_m, polarization, k_factor, ground)
+    settings = {field.name: given[field.name] for field in dataclasses.fields(Options)}
+    settings["climate"] = int(climate) if climate and climate.isdecimal() else climate
+    by_class = MODELS[check_choice("model", model, MODELS)].takes_clutter_loss
     cover, clutter_db = None, 0.0
     with console.compile_notice(), console.download_bar() as download:
         if profile:
@@ -75,16 +98,30 @@ def path(
             points = source.profile(*ends, spacing_m=spacing_m)
             if clutter:
                 from geocov.study.settings import ClutterSettings
-                from geocov.study.single_path import clutter_at
+                from geocov.study.single_path import clutter_at, covered_profile
 
-                settings = ClutterSettings(source=clutter, scheme=scheme, table=table)
+                land = ClutterSettings(source=clutter, scheme=scheme, table=table)
                 cell_m = check_number("--resolution-m", resolution_m, 1.0, 10_000.0)
-                cover, clutter_db = clutter_at(
-                    settings, *ends, cell_m, link.frequency_mhz, download
-                )
+                if by_class:
+                    cover, clutter_db = clutter_at(
+                        land, *ends, cell_m, link.frequency_mhz, download
+                    )
+                else:
+                    points = covered_profile(land, *ends, cell_m, points, download)
         else:
             raise InputError("give --terrain, --tx and --rx, or else --profile")
-        loss = path_loss(points, model=model, clutter_db=clutter_db, **dataclasses.asdict(link))
+        loss = path_loss(
+            points,
+            model=model,
+            frequency_mhz=frequency_mhz,
+            tx_height_m=tx_height_m,
+            rx_height_m=rx_height_m,
+            polarization=polarization,
+            k_factor=k_factor,
+            ground=ground,
+            clutter_db=clutter_db,
+            **settings,
+        )
     figures: dict[str, Any] = dataclasses.asdict(loss) | {
         "clutter_class": cover,
         "distance_m": points.length_m,
@@ -105,24 +142,33 @@ def path(
 
 
 def _print_terms(figures: dict[str, Any]) -> None:
+    state = {True: "line of sight", False: "obstructed", None: figures.get("mode")}[
+        figures.get("line_of_sight")
+    ]
     print(
-        f"{figures['model']} over {figures['distance_m'] / 1000:.3f} km, "
-        f"{figures['points']} points; "
-        f"ground {figures['tx_ground_m']:.0f} m to {figures['rx_ground_m']:.0f} m; "
-        f"{'line of sight' if figures['line_of_sight'] else 'obstructed'}\n"
+        f"{figures['model']} over {figures['distance_m'] / 1000:.3f} km, {figures['points']} "
+        f"points; "
+        f"ground {figures['tx_ground_m']:.0f} m to {figures['rx_ground_m']:.0f} m"
+        + (f"; {state}\n" if state else "\n")
     )
     labels = {
         "free_space_db": "Free space",
+        "reference_db": "Reference attenuation",
+        "variability_db": "Variability",
+        "line_of_sight_db": "With multipath and focusing",
         "reflection_db": "Reflection",
         "fresnel_db": "Fresnel zone",
         "diffraction_db": "Diffraction",
-        "clutter_db": f"Clutter ({figures['clutter_class'] or 'not given'})",
+        "troposcatter_db": "By troposcatter alone",
+        "ducting_db": "By ducting alone",
+        "clutter_db": f"Clutter ({figures['clutter_class']})",
         "total_db": "Total",
     }
-    console.print_table(
-        ["Term", "Loss dB"], [[label, f"{figures[name]:.2f}"] for name, label in labels.items()]
-    )
-    if figures["obstacles"]:
+    if not figures["clutter_class"]:
+        del labels["clutter_db"]
+    rows = [[label, f"{figures[name]:.2f}"] for name, label in labels.items() if name in figures]
+    console.print_table(["Term", "Loss dB"], rows)
+    if figures.get("obstacles"):
         print()
         formats = {"elevation_m": ".1f", "v": ".3f", "rho": ".4f", "loss_db": ".2f"}
         rows = [

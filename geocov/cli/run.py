@@ -12,9 +12,7 @@ from geocov.cli import console, options
 
 def run(
     study: options.Study,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
-    ] = Path("results"),
+    output: options.Folder = Path("results"),
     per_site: Annotated[
         bool, typer.Option("--per-site", help="Also write each site's path loss.")
     ] = False,

@@ -58,7 +58,7 @@ class Clutter:
     table: LossTable
     covers: list[Cover] = field(default_factory=list)
     tables: list[Path] = field(default_factory=list)
-    """The user's files of codes and losses."""
+    """Other files that were read, such as the user's codes and losses."""
     credits: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

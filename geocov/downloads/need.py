@@ -9,8 +9,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.downloads.catalogue import Tile
 from geocov.geodesy import unwrap
-
-METRES_PER_DEG = 111_000.0
+from geocov.units import METRES_PER_DEG
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,21 @@
 import contextlib
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib
+from matplotlib import patheffects
 from matplotlib.figure import Figure
 
 from geocov.errors import InputError
+from geocov.grid.grid import Grid
+from geocov.grid.network import Transmitter
 
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
+"""Okabe and Ito's, which colour-blind readers can tell apart."""
 
 
 def picture_format(path: Path) -> str:
@@ -35,3 +41,15 @@ def render(figure: Figure, ending: str) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=ending)
     return buffer.getvalue()
+
+
+def mark_sites(axes: Any, sites: Sequence[Transmitter], grid: Grid) -> None:
+    """On axes in km from the grid's lower left corner."""
+    km, halo = grid.resolution_m / 1000, [patheffects.withStroke(linewidth=2.5, foreground="white")]
+    for site in sites:
+        col, row = grid.place(*site.position)
+        at = col * km, (grid.height - row) * km
+        axes.plot(*at, "^" if site.serves else "X", mfc="white", mec="black", ms=8)
+        axes.annotate(
+            site.name, at, xytext=(0, 8), textcoords="offset points", ha="center", path_effects=halo
+        )

@@ -12,7 +12,7 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO
 
@@ -118,6 +118,13 @@ def staged(folder: Path) -> Iterator[Staging]:
         for path in made:
             with contextlib.suppress(OSError):
                 path.rmdir()
+
+
+def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    with staged(folder) as staging:
+        for name, data in files.items():
+            staging.add(name, data)
+        staging.commit()
 
 
 def replace_file(path: Path, data: bytes) -> None:

@@ -4,16 +4,13 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib import patheffects
 from matplotlib.colors import BoundaryNorm, LightSource, ListedColormap
 
-from geocov.export.figures import new_figure, render
+from geocov.export.figures import COLOURS, mark_sites, new_figure, render
 from geocov.study.job import Job, Results
 
 MOST_PIXELS = 900
 RELIABILITY_STEPS = (0.0, 0.5, 0.8, 0.9, 0.95, 0.97, 0.99, 1.0)
-SITE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
-"""Okabe and Ito's, which colour-blind readers can tell apart."""
 
 
 def draw_overview(job: Job, results: Results, note: str) -> bytes:
@@ -37,7 +34,7 @@ def draw_overview(job: Job, results: Results, note: str) -> bytes:
             "Best server",
             np.ma.masked_equal(shown["best_server"], 0),
             {
-                "cmap": ListedColormap([SITE_COLOURS[i % len(SITE_COLOURS)] for i in range(count)]),
+                "cmap": ListedColormap([COLOURS[i % len(COLOURS)] for i in range(count)]),
                 "vmin": 0.5,
                 "vmax": count + 0.5,
             },
@@ -57,7 +54,7 @@ def draw_overview(job: Job, results: Results, note: str) -> bytes:
             bar = figure.colorbar(image, ax=axes, shrink=0.8, extend=open_ended)
             if title == "Best server":
                 bar.set_ticks(range(1, count + 1), labels=[site.name for site in job.sites])
-            _mark_sites(axes, job, km)
+            mark_sites(axes, job.sites, grid)
             axes.set(title=title, xlabel="km", xlim=extent[:2], ylim=extent[2:])
         figure.suptitle(
             f"{summary['name']}: area reliability {100 * summary['area_reliability']:.1f} %; "
@@ -67,14 +64,3 @@ def draw_overview(job: Job, results: Results, note: str) -> bytes:
         )
         figure.supxlabel(note, fontsize=8)
         return render(figure, "png")
-
-
-def _mark_sites(axes: Any, job: Job, km: float) -> None:
-    grid, halo = job.area.grid, [patheffects.withStroke(linewidth=2.5, foreground="white")]
-    for site in job.sites:
-        col, row = grid.place(*site.position)
-        at = col * km, (grid.height - row) * km
-        axes.plot(*at, "^" if site.serves else "X", mfc="white", mec="black", ms=8)
-        axes.annotate(
-            site.name, at, xytext=(0, 8), textcoords="offset points", ha="center", path_effects=halo
-        )

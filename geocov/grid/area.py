@@ -89,6 +89,15 @@ def within(polygons: Any, crs: pyproj.CRS | None, resolution_m: float) -> Area:
     return Area(grid, rasterize(in_cells, grid.box.shape, dtype="uint8").astype(bool))
 
 
+def at_points(lat: Floats, lon: Floats, crs: pyproj.CRS | None, resolution_m: float) -> Area:
+    """The cells that hold some points."""
+    grid = Grid.covering(lat, lon, _projection(lat, lon, crs), resolution_m)
+    cols, rows = (np.floor(values).astype(np.int64) for values in grid.place(lat, lon))
+    inside = np.zeros(grid.box.shape, bool)
+    inside[rows.clip(0, grid.height - 1), cols.clip(0, grid.width - 1)] = True
+    return Area(grid, inside)
+
+
 def _projection(lat: Floats, lon: Floats, crs: pyproj.CRS | None) -> Projection:
     lon = unwrap(lon, lon[0])
     centre = Position((lat.min() + lat.max()) / 2.0, unwrap((lon.min() + lon.max()) / 2.0, 0.0))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints, Singles
+from geocov.arrays import Bytes, Floats, Ints, Mask, Singles
 from geocov.clutter.classes import NAMES, NO_COVER
 from geocov.clutter.source import Clutter
 from geocov.grid import blocks
@@ -36,6 +36,33 @@ class _Block(NamedTuple):
     loss_db: Singles | None
 
 
+class Losses(NamedTuple):
+    """For the cells of a block that are inside the area. Losses have a row for each site."""
+
+    classes: Bytes
+    path_db: Floats
+    """With clutter."""
+    pattern_db: Floats
+
+
+def site_losses(
+    paths: Sequence[SitePaths],
+    clutter: Clutter | None,
+    block: Box,
+    inside: Mask,
+    abandoned: threading.Event | None = None,
+) -> Losses:
+    count = np.count_nonzero(inside)
+    classes = clutter.classes(block)[inside] if clutter else np.full(count, NO_COVER, np.uint8)
+    path_db, pattern_db = np.empty((2, len(paths), count))
+    for index, each in enumerate(paths):
+        if abandoned and abandoned.is_set():
+            raise CancelledError
+        path_db[index], pattern_db[index] = each.loss_db(block, inside)
+        path_db[index] += each.site.class_loss_db[classes]
+    return Losses(classes, path_db, pattern_db)
+
+
 def compute(
     area: Area,
     paths: Sequence[SitePaths],
@@ -46,27 +73,15 @@ def compute(
     keep_loss: LossSink | None = None,
 ) -> Coverage:
     sites = [each.site for each in paths]
-    by_class_db = np.zeros((len(sites), len(NAMES)))
-    if clutter:
-        by_class_db[:] = [clutter.table.losses_db(site.link.frequency_mhz) for site in sites]
 
     def work(block: Box, abandoned: threading.Event) -> _Block:
         inside = area.inside[block.slices]
-        classes = np.full(np.count_nonzero(inside), NO_COVER, np.uint8)
-        if clutter:
-            classes = clutter.classes(block)[inside]
-        cells = Cells(block, inside, classes)
-        loss_db = by_class_db[:, classes].copy(order="C")
-        kept = PATH_LOSS.blank((len(sites), *block.shape)) if keep_loss else None
-        for index, each in enumerate(paths):
-            if abandoned.is_set():
-                raise CancelledError
-            path_db, pattern_db = each.loss_db(block, cells.inside)
-            loss_db[index] += path_db
-            if kept is not None:
-                kept[index][cells.inside] = loss_db[index]
-            loss_db[index] += pattern_db
-        return _Block(cells, combine(loss_db, sites, service, cells), kept)
+        found = site_losses(paths, clutter, block, inside, abandoned)
+        cells, kept = Cells(block, inside, found.classes), None
+        if keep_loss:
+            kept = PATH_LOSS.blank((len(sites), *block.shape))
+            kept[:, inside] = found.path_db
+        return _Block(cells, combine(found.path_db + found.pattern_db, sites, service, cells), kept)
 
     tiles = area.grid.box.tiles(blocks.block_side(len(sites)))
     tiles = [tile for tile in tiles if area.inside[tile.slices].any()]

@@ -1,6 +1,9 @@
 """What the map engines need to know of the sites and the service, as bare numbers."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from geocov.antenna.pattern import Pattern
 from geocov.arrays import Floats
@@ -9,7 +12,23 @@ from geocov.propagation.link import Link
 from geocov.stats.solver import Solver
 
 
-@dataclass(frozen=True)
+class Trend(NamedTuple):
+    """A calibration's addition to path loss: a straight line in log distance, held at its ends."""
+
+    offset_db: float
+    slope_db_per_decade: float
+    reference_km: float
+    nearest_km: float
+    farthest_km: float
+
+    def loss_db(self, distance_m: Floats) -> Floats:
+        km = np.clip(distance_m / 1000.0, self.nearest_km, self.farthest_km)
+        return np.asarray(
+            self.offset_db + self.slope_db_per_decade * np.log10(km / self.reference_km)
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Transmitter:
     name: str
     position: Position
@@ -18,6 +37,9 @@ class Transmitter:
     eirp_dbm: float
     """At the peak of the pattern."""
     pattern: Pattern | None
+    class_loss_db: Floats
+    """The loss at a receiver in each clutter class."""
+    trend: Trend | None
     serves: bool
     """False for a site that only interferes."""
 

@@ -14,7 +14,7 @@ from geocov.grid.radial import radial_losses
 from geocov.grid.tiled import standard_rays, tiled_losses
 from geocov.propagation.loss import create_model
 from geocov.rasters.mosaic import Box
-from geocov.terrain.fan import Fan
+from geocov.terrain.fan import Fan, Overlay
 from geocov.terrain.gaps import depth_warnings, missing_terrain, sea_warning, void_warning
 from geocov.terrain.sources import TerrainSources
 from geocov.terrain.surface import Mosaic, Surface
@@ -38,11 +38,11 @@ def load_surface(
                 f"area, over the limit of {LONGEST_PATH_M / 1000:,.0f} km; west longitudes and "
                 "south latitudes are negative, and geocov check finds likely slips"
             )
-        spans[site] = _along(site, east_m, north_m)
+        spans[site] = along(site, east_m, north_m)
     mosaic = sources.local
     if sources.downloads:
         edge, sparse = area.outline(), area.outline(SURVEY_RAYS // 4)
-        fans = [np.hstack([edge, _along(site, *offsets_m(site, *sparse))]) for site in spans]
+        fans = [np.hstack([edge, along(site, *offsets_m(site, *sparse))]) for site in spans]
         mosaic = sources.mosaic(
             Need([(lat, lon) for lat, lon in fans], margin_m=150.0 + area.grid.resolution_m)
         )
@@ -50,7 +50,7 @@ def load_surface(
     return mosaic, Surface(mosaic, lat, lon, slack=0.01)
 
 
-def _along(site: Position, east_m: Floats, north_m: Floats) -> Floats:
+def along(site: Position, east_m: Floats, north_m: Floats) -> Floats:
     """Latitudes and longitudes, as two rows, spread along the paths to some points."""
     shares = np.linspace(0.0, 1.0, 9)
     return np.reshape(positions(site, np.outer(east_m, shares), np.outer(north_m, shares)), (2, -1))
@@ -67,13 +67,16 @@ class SitePaths:
         snapped: bool,
         model: str,
         engine: str,
+        overlay: Overlay | None,
     ) -> None:
         self.site = site
         self.model = create_model(model, site.link)
+        if snapped and self.model.needs_even_steps:
+            raise InputError(f'{model} needs even steps, so it cannot have sampling = "nearest"')
         self._radial_cell_m = area.grid.resolution_m if engine == "radial" else None
         self._offsets = area.grid.offsets_from(site.position)
         rim_m = offsets_m(site.position, *area.grid.rim())
-        self._fan = Fan(surface, site.position, *rim_m, snapped)
+        self._fan = Fan(surface, site.position, *rim_m, snapped, overlay)
 
     def loss_db(self, block: Box, inside: Mask) -> tuple[Floats, Floats | float]:
         """To the cells of a block that are inside: basic loss without clutter, and pattern loss."""
@@ -87,6 +90,8 @@ class SitePaths:
         if (lost := np.flatnonzero(np.isnan(loss_db))[:SURVEY_RAYS]).size:
             lat, lon, _ = self.uncovered(east_m[lost], north_m[lost])
             raise missing_terrain(lat, lon, _paths([self.site]))
+        if self.site.trend:
+            loss_db = loss_db + self.site.trend.loss_db(np.hypot(east_m, north_m))
         pattern = self.site.pattern
         return loss_db, pattern.loss_db(east_m, north_m, slope) if pattern else 0.0
 

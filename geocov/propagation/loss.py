@@ -1,19 +1,31 @@
 """The models by name, and the loss over one profile."""
 
 import dataclasses
+from typing import Any
 
 from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.propagation.anderson2d.model import Anderson2D
+from geocov.propagation.formulas import FreeSpace, HataDavidson, PlaneEarth
+from geocov.propagation.itm.model import Itm
 from geocov.propagation.link import Link
 from geocov.propagation.model import Model, PathLoss
+from geocov.propagation.options import Options
+from geocov.propagation.p1812.model import P1812
 from geocov.terrain.profile import Profile
 from geocov.units import STANDARD_K_FACTOR
 
-MODELS: dict[str, type[Model]] = {"anderson2d": Anderson2D}
+MODELS: dict[str, type[Model]] = {
+    model.name: model for model in (Anderson2D, Itm, P1812, HataDavidson, FreeSpace, PlaneEarth)
+}
 
 
 def create_model(name: str, link: Link) -> Model:
-    return MODELS[check_choice("model", name, MODELS)](link)
+    model = MODELS[check_choice("model", name, MODELS)]
+    for setting in link.settings():
+        if setting not in model.settings:
+            users = " and ".join(other for other in MODELS if setting in MODELS[other].settings)
+            raise InputError(f"{setting} does not apply to {name}; it is for {users}")
+    return model(link)
 
 
 def path_loss(
@@ -27,6 +39,7 @@ def path_loss(
     k_factor: float = STANDARD_K_FACTOR,
     ground: str | tuple[float, float] = "average",
     clutter_db: float = 0.0,
+    **settings: Any,
 ) -> PathLoss:
     """Basic transmission loss over a profile, with the model's terms.
 
@@ -35,16 +48,28 @@ def path_loss(
         frequency_mhz: The carrier frequency.
         tx_height_m: Above the profile's first point.
         rx_height_m: Above its last.
-        model: "anderson2d".
+        model: "anderson2d", "itm", "p1812", "hata-davidson", "free-space" or "plane-earth".
         polarization: "vertical" or "horizontal".
         k_factor: The effective earth radius over the true one.
         ground: "average", "good", "poor", "fresh-water", "sea", or
             (relative permittivity, conductivity in S/m).
         clutter_db: The loss from clutter at the receiver, which is added to the total.
+        settings: The model's own. For itm: time_percent, location_percent, situation_percent,
+            mdvar, climate and n0. For p1812: time_percent, location_percent with
+            location_sigma_db, delta_n, n0 and latitude_deg. For hata-davidson: environment.
+            For plane-earth: clutter_factor_db.
     """
     if not isinstance(profile, Profile):
         raise InputError(f"profile must be a geocov.Profile, not {type(profile).__name__}")
-    link = Link(frequency_mhz, tx_height_m, rx_height_m, polarization, k_factor, ground)
+    link = Link(
+        frequency_mhz,
+        tx_height_m,
+        rx_height_m,
+        polarization,
+        k_factor,
+        ground,
+        Options.of(settings),
+    )
     clutter_db = check_number("clutter_db", clutter_db, -100.0, 100.0)
     chosen = create_model(model, link)
     loss = chosen.path(profile)

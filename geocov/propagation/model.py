@@ -1,7 +1,7 @@
 """The interface that every propagation model has."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from geocov.arrays import Floats, Ints
 from geocov.propagation.link import Link
@@ -22,6 +22,13 @@ class PathLoss:
 
 class Model(Protocol):
     """A model set up for one link. Its methods may be called from several threads at once."""
+
+    name: ClassVar[str]
+    settings: ClassVar[tuple[str, ...]]
+    """Those of `Link.settings` that it uses."""
+    takes_clutter_loss: bool
+    """Whether a loss by class is added. If not, it reads the land cover along its profiles."""
+    needs_even_steps: bool
 
     def __init__(self, link: Link) -> None: ...
 

@@ -8,19 +8,23 @@ from typing import Any
 import numpy as np
 
 from geocov.clutter.classes import NO_COVER
+from geocov.clutter.source import Clutter
 from geocov.downloads.fetch import Transfer
 from geocov.downloads.need import Need
 from geocov.errors import MissingTerrainError
+from geocov.grid.area import Area
 from geocov.grid.blocks import thread_count
 from geocov.grid.coverage import LossSink, Progress, compute
 from geocov.grid.grid import Grid
 from geocov.grid.paths import SitePaths, load_surface, survey
+from geocov.propagation.loss import MODELS
 from geocov.study import prepare, summary
 from geocov.study.radiation import Antennas
 from geocov.study.schema import Study, origin_of
 from geocov.study.service import open_service
 from geocov.study.site import position
 from geocov.study.slips import likely_slips
+from geocov.terrain.fan import Overlay
 
 
 @dataclass(frozen=True)
@@ -33,56 +37,90 @@ class Results:
 class Job:
     """A study with its files open and checked, ready to compute."""
 
-    def __init__(self, study: Study, download: Transfer | None = None) -> None:
+    def __init__(
+        self, study: Study, download: Transfer | None = None, area: Area | None = None
+    ) -> None:
+        """`area` takes the place of the study's own."""
         self.study = study
-        origin, snapped = origin_of(study), study.terrain.sampling == "nearest"
-        self.service, service_warnings = open_service(study)
+        origin, model = origin_of(study), study.model
+        correction, correction_warnings = prepare.open_correction(study)
+        self.service, service_warnings = open_service(study, correction)
         antennas = Antennas(origin.folder)
         radiations = list(map(antennas.radiation, study.sites))
-        self.terrain = prepare.open_terrain(study, download)
-        self.area = prepare.open_area(study)
-        places = {site.name: position(site) for site in study.sites}
-        mosaic, self.surface = load_surface(self.terrain, self.area, places)
-        lat, lon = np.transpose(list(places.values()))
-        ground_m = (self.surface.nearest_m if snapped else self.surface.heights_m)(lat, lon)
-        slips = likely_slips(study.sites, self.terrain.local)
-        adrift = [site for site, m in zip(study.sites, ground_m, strict=True) if math.isnan(m)]
-        if adrift and not mosaic.sea:
-            site = adrift[0]
-            raise MissingTerrainError(
-                f'no terrain covers site "{site.name}", at {position(site)}; '
-                + slips.get(site.name, 'check its position, add files, or set missing = "sea"')
-            )
-        self.sites = [
-            prepare.transmitter(study, *each)
-            for each in zip(study.sites, np.nan_to_num(ground_m).tolist(), radiations, strict=True)
-        ]
-        self.paths = [
-            SitePaths(site, self.area, self.surface, snapped, study.model.name, study.model.method)
-            for site in self.sites
-        ]
+        self._antenna_files = antennas.files
         self.warnings = [
             *origin.warnings,
             *service_warnings,
+            *correction_warnings,
             *antennas.warnings,
-            *self.area.grid.warnings(),
+        ]
+        self.credits: list[str | None] = []
+
+        self.terrain = prepare.open_terrain(study, download)
+        self.area = area or prepare.open_area(study)
+        self.warnings += self.area.grid.warnings()
+        ground_m = self._load_terrain()
+        self.clutter: Clutter | None = None
+        overlay = self._load_clutter(download)
+        self.sites = [
+            prepare.transmitter(study, *each, self.clutter, correction)
+            for each in zip(study.sites, ground_m, radiations, strict=True)
+        ]
+        snapped = study.terrain.sampling == "nearest"
+        self.paths = [
+            SitePaths(site, self.area, self.surface, snapped, model.name, model.method, overlay)
+            for site in self.sites
+        ]
+        self.warnings += survey(self.paths, self.area, self.surface, self.terrain.sea)
+        self.warnings += [text for each in self.paths for text in each.model.warnings()]
+        self.warnings = list(dict.fromkeys(self.warnings))
+
+    def _load_terrain(self) -> list[float]:
+        """Returns the ground under each site."""
+        study = self.study
+        places = {site.name: position(site) for site in study.sites}
+        mosaic, self.surface = load_surface(self.terrain, self.area, places)
+        heights = (
+            self.surface.nearest_m
+            if study.terrain.sampling == "nearest"
+            else self.surface.heights_m
+        )
+        ground_m = heights(*np.transpose(list(places.values())))
+        slips = likely_slips(study.sites, self.terrain.local)
+        for (name, place), height_m in zip(places.items(), ground_m, strict=True):
+            if math.isnan(height_m) and not mosaic.sea:
+                remedy = slips.get(name, 'check its position, add files, or set missing = "sea"')
+                raise MissingTerrainError(f'no terrain covers site "{name}", at {place}; {remedy}')
+            if math.isnan(height_m):
+                self.warnings.append(f'site "{name}" is on no terrain, and was put at sea level')
+        self.warnings += [
             *mosaic.warnings,
-            *survey(self.paths, self.area, self.surface, mosaic.sea),
-            *(text for each in self.paths for text in each.model.warnings()),
-            *(f'site "{site.name}" is on no terrain, and was put at sea level' for site in adrift),
             *(f'site "{name}": {text}' for name, text in slips.items()),
         ]
-        self.credits = [*mosaic.credits, study.terrain.credit]
-        self.clutter = None
-        if study.clutter:
-            need = Need([self.area.outline()], margin_m=self.area.grid.resolution_m)
-            self.clutter = prepare.open_clutter(
-                study.clutter, origin.folder, self.area.grid, need, download
+        self.credits += [*mosaic.credits, study.terrain.credit]
+        return [float(height_m) for height_m in np.nan_to_num(ground_m)]
+
+    def _load_clutter(self, download: Transfer | None) -> Overlay | None:
+        """Returns the land cover along the paths, for a model that reads it."""
+        study, grid = self.study, self.area.grid
+        if not study.clutter:
+            return None
+        need = Need([self.area.outline()], margin_m=grid.resolution_m)
+        self.clutter = prepare.open_clutter(
+            study.clutter, origin_of(study).folder, grid, need, download
+        )
+        self.warnings += self.clutter.warnings
+        self.credits += [*self.clutter.credits, study.clutter.credit]
+        if study.model.environment not in (None, "open") or study.model.clutter_factor_db:
+            self.warnings.append(
+                "the model's own allowance for clutter and the [clutter] table both apply, so it "
+                "counts twice"
             )
-            self.warnings += self.clutter.warnings
-            self.credits += [*self.clutter.credits, study.clutter.credit]
-        self.warnings = list(dict.fromkeys(self.warnings))
-        self._antenna_files = antennas.files
+        if MODELS[study.model.name].takes_clutter_loss:
+            return None
+        overlay, wider = prepare.open_backdrop(study, self.area, download)
+        self.clutter.tables += wider.files()
+        return overlay
 
     def run(
         self,
@@ -112,10 +150,12 @@ class Job:
         )
 
     def _inputs(self) -> dict[str, list[Path]]:
-        boundary = self.study.area.boundary
+        named = {"boundary": self.study.area.boundary, "calibration": self.study.model.calibration}
         return {
             "study": list(origin_of(self.study).files),
-            "boundary": [prepare.study_path(self.study, boundary)] if boundary else [],
+            **{
+                role: [prepare.study_path(self.study, name)] for role, name in named.items() if name
+            },
             "antenna": self._antenna_files,
             "terrain": self.surface.files,
             "clutter": self.clutter.files() if self.clutter else [],

@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
+
+from geocov.clutter.classes import NAMES
 from geocov.clutter.losses import open_table
 from geocov.clutter.schemes import open_scheme
 from geocov.clutter.source import Clutter, Reading
@@ -9,15 +12,20 @@ from geocov.downloads.fetch import Transfer
 from geocov.downloads.need import Need
 from geocov.downloads.sources import entries_of
 from geocov.errors import InputError
-from geocov.geodesy import parse_crs
+from geocov.geodesy import offsets_m, parse_crs
 from geocov.grid import area
+from geocov.grid.backdrop import class_overlay
 from geocov.grid.grid import Grid
-from geocov.grid.network import Transmitter
+from geocov.grid.network import Transmitter, Trend
+from geocov.grid.paths import along
 from geocov.propagation.link import Link
+from geocov.propagation.loss import MODELS
+from geocov.study.correction import Correction, read_correction
 from geocov.study.radiation import Radiation
 from geocov.study.schema import Study, origin_of
-from geocov.study.settings import ClutterSettings
+from geocov.study.settings import ClutterSettings, model_options
 from geocov.study.site import Site, height_above_m, position
+from geocov.terrain.fan import Overlay
 from geocov.terrain.sources import Options, TerrainSources
 from geocov.vectors import read_polygons
 
@@ -69,15 +77,73 @@ def mast_height_m(site: Site, ground_m: float) -> float:
     return height_m
 
 
-def transmitter(study: Study, site: Site, ground_m: float, radiation: Radiation) -> Transmitter:
+def transmitter(
+    study: Study,
+    site: Site,
+    ground_m: float,
+    radiation: Radiation,
+    clutter: Clutter | None,
+    correction: Correction | None,
+) -> Transmitter:
+    model = MODELS[study.model.name]
     link = Link(
         site.frequency_mhz,
         mast_height_m(site, ground_m),
         study.receiver.height_m,
         site.polarization,
         study.model.k_factor,
-        site.ground or study.model.ground,
+        site.ground if site.ground and "ground" in model.settings else study.model.ground,
+        model_options(study.model),
+        site.lat,
     )
+    class_loss_db, trend = np.zeros(len(NAMES)), None
+    if clutter and model.takes_clutter_loss:
+        class_loss_db = clutter.table.losses_db(site.frequency_mhz)
+    if correction:
+        trend = Trend(*(getattr(correction, name) for name in Trend._fields))
+        for name, loss_db in correction.class_loss_db.items():
+            class_loss_db[NAMES.index(name)] = loss_db
     return Transmitter(
-        site.name, position(site), ground_m, link, *radiation, serves=site.role == "server"
+        site.name,
+        position(site),
+        ground_m,
+        link,
+        *radiation,
+        class_loss_db,
+        trend,
+        site.role == "server",
     )
+
+
+def open_correction(study: Study) -> tuple[Correction | None, list[str]]:
+    """The study's calibration, and warnings about its use."""
+    if study.model.calibration is None:
+        return None, []
+    path = study_path(study, study.model.calibration)
+    correction, warnings = read_correction(path), []
+    if correction.model != study.model.name:
+        raise InputError(f"{path} was fitted to {correction.model}, not to {study.model.name}")
+    if any(
+        not 1 / 1.3 < site.frequency_mhz / correction.frequency_mhz < 1.3 for site in study.sites
+    ):
+        warnings.append(
+            f"{path} was fitted at {correction.frequency_mhz:g} MHz, and is used in another band"
+        )
+    if correction.rx_height_m != study.receiver.height_m:
+        warnings.append(f"{path} was fitted for a receiver at {correction.rx_height_m:g} m")
+    if set(correction.class_loss_db) - {"none"} and not study.clutter:
+        raise InputError(f"{path} was fitted with land cover, so the study needs its [clutter]")
+    return correction, warnings
+
+
+def open_backdrop(
+    study: Study, ground: area.Area, progress: Transfer | None
+) -> tuple[Overlay, Clutter]:
+    """The land cover from every site to the area, on the area's own lattice of cells."""
+    assert study.clutter
+    grid, places = ground.grid, list(map(position, study.sites))
+    lat, lon = np.hstack([along(place, *offsets_m(place, *grid.rim())) for place in places])
+    wide = Grid.covering(lat, lon, grid.projection, grid.resolution_m)
+    need = Need([(lat, lon)], margin_m=grid.resolution_m)
+    clutter = open_clutter(study.clutter, origin_of(study).folder, wide, need, progress)
+    return class_overlay(clutter, wide), clutter

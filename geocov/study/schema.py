@@ -1,7 +1,6 @@
 """The study file."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,8 +8,9 @@ from typing import Any, NamedTuple
 import pydantic
 from pydantic import Field, PrivateAttr, field_validator
 
-from geocov.errors import InputError
-from geocov.study.section import Section, problems, suggest_key
+from geocov.errors import InputError, check_choice
+from geocov.propagation.loss import MODELS
+from geocov.study.section import Section, parse_toml, problems, suggest_key
 from geocov.study.settings import (
     AreaSettings,
     ClutterSettings,
@@ -76,13 +76,17 @@ def origin_of(study: Study) -> Origin:
     return study._origin
 
 
+def with_model(study: Study, name: str) -> Study:
+    """The study, uncalibrated, under a model. Only the study's own model keeps its settings."""
+    kept = {"name": name, "method": "tiled"}
+    if name == study.model.name:
+        kept = study.model.model_dump(exclude={"calibration"}) | kept
+    check_choice("model", name, MODELS)
+    return study.model_copy(update={"model": ModelSettings.model_validate(kept)})
+
+
 def parse_study(text: str, path: Path, warnings: list[str]) -> Study:
-    try:
-        given = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}{_toml_hint(text, error)}") from None
-    except RecursionError:
-        raise InputError(f"{path} is nested too deeply to be a study") from None
+    given = parse_toml(text, path)
     origin = Origin(Path(os.path.realpath(path.parent)), (path.absolute(),), tuple(warnings))
     return _validate({"name": path.stem} | given, origin, str(path))
 
@@ -156,13 +160,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value
-
-
-def _toml_hint(text: str, error: Exception) -> str:
-    if "\\" in str(error) or (
-        "\\" in text and ("hex" in str(error) or "escape" in str(error).lower())
-    ):
-        return "; write a Windows path with / or in single quotes"
-    if any(quote in text for quote in "“”‘’"):
-        return "; if that line has curly quotes, make them straight"
-    return ""

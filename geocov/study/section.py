@@ -1,12 +1,14 @@
 """What all parts of a study file share: strict checking, and errors in the user's terms."""
 
+import tomllib
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any, ClassVar
 
 import pydantic
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from geocov.errors import check_choice, suggest
+from geocov.errors import InputError, check_choice, suggest
 
 MOST_PROBLEMS_SHOWN = 5
 
@@ -103,3 +105,22 @@ def _problem(error: Any) -> str:
         if bound in context:
             return f"must be {words} {context[bound]:g}, not {shown}"
     return str(error["msg"])
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_toml_hint(text, error)}") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply") from None
+
+
+def _toml_hint(text: str, error: Exception) -> str:
+    if "\\" in str(error) or (
+        "\\" in text and ("hex" in str(error) or "escape" in str(error).lower())
+    ):
+        return "; write a Windows path with / or in single quotes"
+    if any(quote in text for quote in "“”‘’"):
+        return "; if that line has curly quotes, make them straight"
+    return ""

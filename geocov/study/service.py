@@ -11,13 +11,15 @@ from geocov.grid.network import Service
 from geocov.stats.channel import Channel
 from geocov.stats.solver import Solver
 from geocov.study import radio
+from geocov.study.correction import Correction
 from geocov.study.schema import Study
 
 
-def open_service(study: Study) -> tuple[Service, list[str]]:
+def open_service(study: Study, correction: Correction | None) -> tuple[Service, list[str]]:
     """The service, and warnings about it."""
     given, receiver = study.service, study.receiver
-    sigma_db = np.full(len(NAMES), given.sigma_db)
+    fitted = correction and "sigma_db" not in given.model_fields_set
+    sigma_db = np.full(len(NAMES), correction.sigma_db if correction and fitted else given.sigma_db)
     for name, value in (given.sigma_by_class_db or {}).items():
         sigma_db[find_class(name)] = value
     if given.fading == "rayleigh":

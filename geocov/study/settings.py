@@ -10,6 +10,7 @@ from geocov.geodesy import parse_crs
 from geocov.grid.paths import ENGINES
 from geocov.propagation.link import ground_constants
 from geocov.propagation.loss import MODELS
+from geocov.propagation.options import Options
 from geocov.stats.cases import SIGMA_RANGE_DB
 from geocov.stats.channel import CRITERIA, DEFAULT_SIGMA_DB, DIVERSITIES, METHODS, MOST_BRANCHES
 from geocov.stats.fading import FADINGS
@@ -98,6 +99,39 @@ class ModelSettings(Section):
     method: Annotated[str, one_of(ENGINES)] = "tiled"
     k_factor: Annotated[float, ranging(K_FACTOR_RANGE)] = STANDARD_K_FACTOR
     ground: Ground = "average"
+    time_percent: float | None = None
+    situation_percent: float | None = None
+    mdvar: int | None = None
+    climate: str | int | None = None
+    n0: float | None = None
+    delta_n: float | None = None
+    environment: str | None = None
+    clutter_factor_db: float | None = None
+    calibration: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count_locations_once(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            mdvar = given.get("mdvar")
+            if "location_percent" in given or (isinstance(mdvar, int) and mdvar % 20 < 10):
+                raise ValueError(
+                    "a study counts location variability in [service], so its model gives the "
+                    "median location: leave out location_percent, and use an mdvar of 10 to 13 or "
+                    "30 to 33"
+                )
+        return given
+
+    @model_validator(mode="after")
+    def _check_options(self) -> Self:
+        model_options(self)
+        return self
+
+
+def model_options(model: ModelSettings) -> Options:
+    return Options.of(
+        model.model_dump(exclude={"name", "method", "k_factor", "ground", "calibration"})
+    )
 
 
 class ReceiverSettings(Section):

@@ -93,6 +93,7 @@ def figures(
     return {
         "method": service.solver.method,
         "required_cinr_db": service.required_db,
+        "sigma_db": float(service.sigma_db[-1]),
         "target_reliability": target,
         **_shares(*sums.sum(axis=1)),
         "sites": sites,

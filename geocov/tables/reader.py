@@ -6,7 +6,7 @@ from pathlib import Path
 
 from geocov.errors import InputError
 from geocov.tables import records
-from geocov.tables.table import Row, Table, key, position_key
+from geocov.tables.table import LAT_COLUMNS, Row, Table, key, position_key
 from geocov.text import read_text
 
 HEADER_SEARCH_ROWS = 50
@@ -27,7 +27,7 @@ def read_table(
     """
 
     def column_key(heading: str) -> str:
-        return position_key(key(heading)) or rename(key(heading))
+        return (LAT_COLUMNS in required and position_key(key(heading))) or rename(key(heading))
 
     def fits(cells: list[str]) -> bool:
         keys = set(map(column_key, cells))

@@ -1,12 +1,13 @@
 """Profiles from one site, by the thousand."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from geocov import polynomial
-from geocov.arrays import Floats, Ints
+from geocov.arrays import Bytes, Floats, Ints
 from geocov.errors import InputError
 from geocov.geodesy import Position, positions
 from geocov.kernel import inline_kernel, kernel
@@ -39,6 +40,18 @@ class Profiles(NamedTuple):
     """The points in each row. A row stops short at ground that no file covers."""
     whole: Ints
     """1 where the row reaches the end of its ray, and 0 where it stopped short."""
+    north_m: Floats
+    """Of each row's far end."""
+    cover: Bytes
+    """The overlay's value at each point. With no overlay, the rows are empty."""
+
+
+class Overlay(NamedTuple):
+    """A raster of codes to read along the paths."""
+
+    values: Bytes
+    place: Callable[[Floats, Floats], tuple[Floats, Floats]]
+    """From latitudes and longitudes to columns and rows, 0 at its outer corner."""
 
 
 class Fan:
@@ -50,7 +63,13 @@ class Fan:
     """
 
     def __init__(
-        self, surface: Surface, site: Position, east_m: Floats, north_m: Floats, snapped: bool
+        self,
+        surface: Surface,
+        site: Position,
+        east_m: Floats,
+        north_m: Floats,
+        snapped: bool,
+        overlay: Overlay | None = None,
     ) -> None:
         self.snapped = snapped
         self._ground = surface.ground
@@ -68,25 +87,34 @@ class Fan:
                         "through it; near a pole, reproject the terrain to a polar CRS"
                     )
                 self._coefficients[i, :, :, axis] = fitted
+        self._overlay = overlay
+        if overlay:
+            fits = [
+                polynomial.fit(east / self._reach_m, north / self._reach_m, axis)[0]
+                for axis in overlay.place(lat, lon)
+            ]
+            self._overlay_coefficients = np.stack(fits, axis=-1)
 
     def room(self, rays: Rays, rows: int) -> tuple[Profiles, Track]:
         """Memory in which to trace any `rows` of these rays at a time."""
         points = width = int(rays.intervals.max()) + 1
         if self.snapped:
             width = room_needed(self._ground, np.hypot(rays.east_m, rays.north_m).max(), points)
-        return _new_profiles(rows, width), new_track(len(self._coefficients), points)
+        return self._new_profiles(rows, width), new_track(len(self._coefficients), points)
 
     def trace(self, rays: Rays, room: tuple[Profiles, Track]) -> Profiles:
         """Whole profiles, valid until `room` is used again."""
         profiles, track = room
         trace = _trace_snapped if self.snapped else _trace_bilinear
         trace(self._ground, self._coefficients, self._reach_m, rays, track, profiles)
-        return Profiles(*(array[: rays.east_m.size] for array in profiles))  # type: ignore[arg-type]
+        if rays.east_m.size < profiles.points.size:
+            profiles = Profiles(*(array[: rays.east_m.size] for array in profiles))  # type: ignore[arg-type]
+        return self._finish(rays, profiles)
 
     def uncovered(self, rays: Rays) -> tuple[Floats, Floats, float]:
         """East and north of the points that no file covers, and the highest ground beside them."""
         points = int(rays.intervals.max()) + 1
-        profiles = _new_profiles(rays.east_m.size, points)
+        profiles = self._new_profiles(rays.east_m.size, points)
         profiles.elevation_m[:] = 0.0
         ground = self._ground._replace(uncovered_m=math.nan)
         track = new_track(len(self._coefficients), points)
@@ -101,17 +129,32 @@ class Fan:
 
     def trace_ends(self, rays: Rays, points: int) -> Profiles:
         """The last few evenly spaced points of each ray; from the nearest posts if snapped."""
-        profiles = _new_profiles(rays.east_m.size, points)
+        profiles = self._new_profiles(rays.east_m.size, points)
         track = new_track(len(self._coefficients), points)
         _trace_ends(
             self._ground, self._coefficients, self._reach_m, rays, self.snapped, track, profiles
         )
+        return self._finish(rays, profiles)
+
+    def _new_profiles(self, rows: int, width: int) -> Profiles:
+        distance_m, elevation_m = np.empty((2, rows, width))
+        points, whole = np.empty((2, rows), np.int64)
+        cover = np.empty((rows, width if self._overlay else 0), np.uint8)
+        return Profiles(distance_m, elevation_m, points, whole, np.empty(rows), cover)
+
+    def _finish(self, rays: Rays, profiles: Profiles) -> Profiles:
+        profiles.north_m[:] = rays.north_m
+        if self._overlay:
+            room = np.empty((2, profiles.cover.shape[1]))
+            _read_overlay(
+                self._overlay.values,
+                self._overlay_coefficients,
+                self._reach_m,
+                rays,
+                room,
+                profiles,
+            )
         return profiles
-
-
-def _new_profiles(rows: int, width: int) -> Profiles:
-    distance_m, elevation_m = np.empty((2, rows, width))
-    return Profiles(distance_m, elevation_m, np.empty(rows, np.int64), np.empty(rows, np.int64))
 
 
 @inline_kernel
@@ -202,3 +245,24 @@ def _trace_ends(
         if snapped and out.whole[ray]:
             for i in range(points):
                 out.elevation_m[ray, i] = snapped_height_m(ground, track, i)
+
+
+@kernel
+def _read_overlay(
+    values: Bytes, c: Floats, reach_m: float, rays: Rays, room: Floats, out: Profiles
+) -> None:
+    for ray in range(rays.east_m.size):
+        length_m = math.sqrt(rays.east_m[ray] ** 2 + rays.north_m[ray] ** 2)
+        u, v = rays.east_m[ray] / (reach_m * length_m), rays.north_m[ray] / (reach_m * length_m)
+        distance_m = out.distance_m[ray, : out.points[ray]]
+        for axis in range(2):
+            place = room[axis]
+            place[:] = 0.0
+            for power in range(polynomial.DEGREE, -1, -1):
+                term = _term(c, axis, power, u, v)
+                for i in range(distance_m.size):
+                    place[i] = place[i] * distance_m[i] + term
+            for i in range(distance_m.size):
+                place[i] = min(max(place[i], 0.0), values.shape[1 - axis] - 1.0)
+        for i in range(distance_m.size):
+            out.cover[ray, i] = values[np.uint32(room[1, i]), np.uint32(room[0, i])]

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocov.arrays import Floats
+from geocov.arrays import Bytes, Floats
 from geocov.errors import InputError, check_number
 from geocov.units import ELEVATION_RANGE_M, LONGEST_PATH_M
 
 FEWEST_INTERVALS = 500
 WIDEST_SPACING_M = 200.0
 MOST_INTERVALS = 2_000_000
+SEA, COASTAL, INLAND = 1, 3, 4
+"""Radio-climatic zones, under the ITU's codes."""
+ZONES = {"sea": SEA, "coastal": COASTAL, "inland": INLAND}
 
 
 def standard_intervals(length_m: ArrayLike) -> "np.typing.NDArray[np.int64]":
@@ -34,16 +37,28 @@ def even_distances_m(length_m: float, spacing_m: float | None) -> Floats:
 class Profile:
     """Ground above sea level from the transmitter, at 0 m, to the receiver.
 
-    The points are used as given, and need not be evenly spaced.
+    The points are used as given, and need not be evenly spaced. Only P.1812 uses the clutter
+    heights, the zones ("sea", "coastal" or "inland", or 1, 3 or 4) and the latitude.
     """
 
     distance_m: Floats
     elevation_m: Floats
+    clutter_height_m: Floats | None
+    zone: Bytes | None
+    latitude_deg: float | None
+    """Of the middle of the path."""
     warnings: tuple[str, ...]
     """Reservations about the ground, such as a filled void."""
 
     def __init__(
-        self, distance_m: ArrayLike, elevation_m: ArrayLike, *, warnings: tuple[str, ...] = ()
+        self,
+        distance_m: ArrayLike,
+        elevation_m: ArrayLike,
+        *,
+        clutter_height_m: ArrayLike | None = None,
+        zone: ArrayLike | None = None,
+        latitude_deg: float | None = None,
+        warnings: tuple[str, ...] = (),
     ) -> None:
         distance, elevation = _column("distance_m", distance_m), _column("elevation_m", elevation_m)
         if distance.size != elevation.size:
@@ -62,6 +77,25 @@ class Profile:
         check_number("a profile's length in metres", distance[-1], 0.0, LONGEST_PATH_M)
         object.__setattr__(self, "distance_m", distance)
         object.__setattr__(self, "elevation_m", elevation)
+        heights = (
+            None if clutter_height_m is None else _column("clutter_height_m", clutter_height_m)
+        )
+        codes = (
+            None if zone is None else [ZONES.get(each, each) for each in np.ravel(zone).tolist()]
+        )
+        if any(each is not None and len(each) != distance.size for each in (heights, codes)):
+            raise InputError(
+                "a profile needs a clutter height, or a zone, for every point or for none"
+            )
+        if heights is not None and not ((heights >= 0.0) & (heights <= 1000.0)).all():
+            raise InputError("a profile's clutter_height_m must be from 0 to 1000")
+        if codes and not set(codes) <= set(ZONES.values()):
+            raise InputError(f"a profile's zone must be {', '.join(ZONES)}, or 1, 3 or 4")
+        if latitude_deg is not None:
+            latitude_deg = check_number("latitude_deg", latitude_deg, -90.0, 90.0)
+        object.__setattr__(self, "clutter_height_m", heights)
+        object.__setattr__(self, "zone", None if codes is None else np.array(codes, np.uint8))
+        object.__setattr__(self, "latitude_deg", latitude_deg)
         object.__setattr__(self, "warnings", tuple(warnings))
 
     @property
@@ -72,7 +106,19 @@ class Profile:
         """The same ground at the standard spacing, or at `spacing_m` if that is finer."""
         distance_m = even_distances_m(self.length_m, spacing_m)
         elevation_m = np.interp(distance_m, self.distance_m, self.elevation_m)
-        return Profile(distance_m, elevation_m, warnings=self.warnings)
+        nearest = np.rint(
+            np.interp(distance_m, self.distance_m, np.arange(self.distance_m.size))
+        ).astype(int)
+        return Profile(
+            distance_m,
+            elevation_m,
+            clutter_height_m=None
+            if self.clutter_height_m is None
+            else self.clutter_height_m[nearest],
+            zone=None if self.zone is None else self.zone[nearest],
+            latitude_deg=self.latitude_deg,
+            warnings=self.warnings,
+        )
 
     def __repr__(self) -> str:
         return f"<Profile of {self.distance_m.size} points over {self.length_m / 1000:.3f} km>"

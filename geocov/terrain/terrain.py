@@ -113,7 +113,8 @@ class Terrain:
             count = snap(surface.ground, track, lat.size, distance_m[1], room[0], room[1])
             distance_m, elevation_m = room[:, :count]
         warn(warnings)
-        return Profile(distance_m, elevation_m, warnings=tuple(warnings))
+        middle_deg = float(lat[lat.size // 2])
+        return Profile(distance_m, elevation_m, latitude_deg=middle_deg, warnings=tuple(warnings))
 
     def haat(self, site: tuple[float, float], height_m: float) -> Haat:
         """Height above average terrain, for an antenna `height_m` above its own ground."""

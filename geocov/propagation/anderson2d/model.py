@@ -1,13 +1,14 @@
 """Anderson 2D behind the interface that all models share."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from geocov.arrays import Floats, Ints
 from geocov.propagation.anderson2d.constants import constants
 from geocov.propagation.anderson2d.diffraction import obstacle_shape, rounded_loss_db
 from geocov.propagation.anderson2d.path import new_work, path_terms, path_totals
 from geocov.propagation.anderson2d.sweep import new_tree, sweep_totals
-from geocov.propagation.link import Link
+from geocov.propagation.link import Link, outside
 from geocov.propagation.model import PathLoss
 from geocov.terrain.fan import Profiles
 from geocov.terrain.profile import Profile
@@ -42,17 +43,16 @@ class Anderson2DLoss(PathLoss):
 
 
 class Anderson2D:
+    name: ClassVar = "anderson2d"
+    settings: ClassVar[tuple[str, ...]] = ("k_factor", "ground")
+    takes_clutter_loss = True
+    needs_even_steps = False
+
     def __init__(self, link: Link) -> None:
         self._link = constants(link)
 
     def warnings(self) -> list[str]:
-        low, high = BAND_MHZ
-        if low <= self._link.frequency_mhz <= high:
-            return []
-        return [
-            f"{self._link.frequency_mhz:g} MHz is outside the {low:g} to {high:g} MHz "
-            "that anderson2d was made for"
-        ]
+        return outside(self.name, "a frequency", self._link.frequency_mhz, *BAND_MHZ, "MHz")
 
     def path(self, profile: Profile) -> Anderson2DLoss:
         # Writable copies: read-only arrays would have the kernels compiled a second time.
@@ -73,7 +73,7 @@ class Anderson2D:
                 )
             )
         return Anderson2DLoss(
-            model="anderson2d",
+            model=self.name,
             total_db=terms.total_db,
             free_space_db=terms.free_space_db,
             reflection_db=terms.reflection_db,

@@ -1,0 +1,1 @@
+"""Fitting a study's model to a drive test."""
