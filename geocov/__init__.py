@@ -12,6 +12,7 @@ from geocov.version import VERSION
 
 if TYPE_CHECKING:
     from geocov import stats
+    from geocov.export.reopen import open_results
     from geocov.propagation.loss import path_loss
     from geocov.propagation.model import PathLoss
     from geocov.study.dataset import run
@@ -27,6 +28,7 @@ __all__ = [
     "Profile",
     "Study",
     "Terrain",
+    "open_results",
     "path_loss",
     "run",
     "stats",
@@ -37,6 +39,7 @@ _HOMES = {
     "Profile": "terrain.profile",
     "Study": "study.schema",
     "Terrain": "terrain.terrain",
+    "open_results": "export.reopen",
     "path_loss": "propagation.loss",
     "run": "study.dataset",
 }

@@ -21,7 +21,9 @@ class Figures(NamedTuple):
     process: harness.Cost
 
 
-def run_geocov(study: dict[str, Any], folder: Path, repeats: int) -> Figures:
+def run_geocov(
+    study: dict[str, Any], folder: Path, repeats: int, flags: tuple[str, ...] = ("--no-report",)
+) -> Figures:
     job = Job(Study.from_dict(study))
     inside = job.area.inside
     blocks = [block for block in job.area.grid.box.tiles(256) if inside[block.slices].any()]
@@ -30,7 +32,9 @@ def run_geocov(study: dict[str, Any], folder: Path, repeats: int) -> Figures:
         for block in blocks:
             job.paths[0].loss_db(block, inside[block.slices])
 
-    command = harness.geocov_command("run", harness.write_study(folder / "study.toml", study))
+    command = harness.geocov_command(
+        "run", harness.write_study(folder / "study.toml", study), *flags
+    )
     harness.measure(command, folder, 1)  # compiles
     return Figures(
         inside.sum(),
@@ -48,6 +52,9 @@ def main() -> None:
         for method in "tiled", "radial":
             study = harness.bay_study(options.data, model={"method": method})
             runs[method] = run_geocov(study, folder, options.repeats)
+            if method == "radial":
+                runs["radial, report"] = run_geocov(study, folder, options.repeats, ())
+                report_mb = (folder / "results" / "report.html").stat().st_size / 1e6
             study["sites"] = [harness.SITE | ANTENNA]
             runs[f"{method}, antenna"] = run_geocov(study, folder, options.repeats)
 
@@ -94,6 +101,14 @@ def main() -> None:
             ("itm, tiled engine, × SPLAT!'s rate", engine["tiled, itm"], "≥", 1),
             ("p1812, radial engine, × SPLAT!'s rate", engine["radial, p1812"], "≥", 150 / 84),
             ("p1812, tiled engine, × SPLAT!'s rate", engine["tiled, p1812"], "≥", 150 / 84),
+            (
+                "the report's time, × SPLAT!'s",
+                (runs["radial, report"].process.wall_s - runs["radial"].process.wall_s)
+                / cost.wall_s,
+                "≤",
+                3 / 14,
+            ),
+            ("the report's size, MB", report_mb, "≤", 10),
             ("peak memory, MB", max(run.process.peak_mb for run in runs.values()), "≤", 600),
         ]
     )

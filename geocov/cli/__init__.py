@@ -10,7 +10,22 @@ from typing import Annotated
 
 import typer
 
-from geocov.cli import benchmark, calibrate, check, demo, haat, init, outage, path, run
+from geocov.cli import (
+    benchmark,
+    calibrate,
+    check,
+    compare,
+    demo,
+    export,
+    haat,
+    init,
+    outage,
+    path,
+    picture,
+    points,
+    run,
+    zones,
+)
 from geocov.errors import GeocovError, GeocovWarning
 from geocov.version import VERSION
 
@@ -26,13 +41,18 @@ for command in (
     init.init,
     check.check,
     run.run,
+    picture.picture,
+    export.export,
+    zones.zones,
+    points.points,
+    compare.compare,
     path.path,
     haat.haat,
     outage.outage,
     benchmark.benchmark,
     calibrate.calibrate,
 ):
-    app.command()(command)
+    app.command("map" if command is picture.picture else None)(command)
 
 
 def _show_version(asked: bool) -> None:

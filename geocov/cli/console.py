@@ -4,6 +4,7 @@ import contextlib
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -52,6 +53,21 @@ def print_records(
         for each in records
     ]
     print_table(list(styles), rows, text_columns)
+
+
+def deliver_rows(
+    rows: list[dict[str, Any]], csv: Path | None, json: bool, styles: Mapping[str, str]
+) -> None:
+    from geocov.export.csv_file import csv_bytes
+    from geocov.export.folder import replace_file
+
+    if csv:
+        replace_file(csv, csv_bytes(rows))
+        note(f"Wrote {csv}")
+    if json:
+        print_json(rows)
+    elif not csv or len(rows) <= 40:
+        print_records(rows, styles)
 
 
 def compile_notice() -> contextlib.AbstractContextManager[None]:

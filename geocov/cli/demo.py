@@ -1,13 +1,12 @@
 """geocov demo"""
 
-import functools
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from geocov.cli import console
-from geocov.cli.run import run_study
+from geocov.cli.run import report_file, run_study
 
 
 def demo(
@@ -17,12 +16,12 @@ def demo(
     json: console.Json = False,
 ) -> None:
     """Write a small study on real terrain, run it and draw it. Needs no network."""
-    from geocov.export.demo import NOTE, write_demo
-    from geocov.export.overview import draw_overview
+    from geocov.export.demo import write_demo
+    from geocov.export.maps import draw_overview
 
     study, new = write_demo(output)
     if not new:
         console.note(f"Running {study} as it stands; delete it to get the original back.")
-    run_study(study, output, json, extras={"map.png": functools.partial(draw_overview, note=NOTE)})
+    run_study(study, output, json, report_file() | {"map.png": draw_overview})
     if not json:
-        print(f"Open {output / 'map.png'}, or the GeoTIFFs in a GIS. To try changes, edit {study}")
+        print(f"{output / 'map.png'} is a picture of it. To try changes, edit {study}")

@@ -38,7 +38,7 @@ def init(
     ] = False,
 ) -> None:
     """Write a study for a list of sites. By default it uses downloaded data."""
-    from geocov.cli.run import run_study
+    from geocov.cli.run import report_file, run_study
     from geocov.export.folder import replace_file
     from geocov.study.starter import Choices, starter_study
 
@@ -65,6 +65,6 @@ def init(
     console.print_warnings(warnings)
     print(f"Wrote {output}, with {count} site{'s' * (count != 1)}.")
     if run:
-        run_study(output, output.parent / "results", json=False)
+        run_study(output, output.parent / "results", False, report_file())
     else:
         print(f"Next: geocov check {output}, and then geocov run {output}")

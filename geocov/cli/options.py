@@ -28,6 +28,11 @@ Crs = Annotated[str | None, typer.Option(metavar="CODE", help="Of terrain files 
 
 Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: PNG, PDF or SVG.")]
+Results = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that geocov run wrote.")]
+Layer = Annotated[
+    str, typer.Option(metavar="NAME", help="As its file is named, or path_loss_db:SITE.")
+]
+Csv = Annotated[Path | None, typer.Option("--output", "-o", metavar="CSV", help="Write a table.")]
 Floor = Annotated[float | None, typer.Option(metavar="M", help="Raise lower ground to this.")]
 
 

@@ -1,13 +1,17 @@
 """geocov run"""
 
+import functools
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from geocov.cli import console, options
+
+if TYPE_CHECKING:
+    from geocov.export.results import Extra
 
 
 def run(
@@ -16,17 +20,30 @@ def run(
     per_site: Annotated[
         bool, typer.Option("--per-site", help="Also write each site's path loss.")
     ] = False,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    basemap: Annotated[
+        bool, typer.Option("--basemap", help="Give the report an online base map.")
+    ] = False,
     threads: console.Threads = None,
     json: console.Json = False,
 ) -> None:
     """Map a study's signal, best server, C/(I+N) and reliability."""
-    run_study(study, output, json, per_site=per_site, threads=threads)
+    extras = report_file(basemap) if report else {}
+    run_study(study, output, json, extras, per_site=per_site, threads=threads)
 
 
-def run_study(study: Path, output: Path, json: bool, **choices: Any) -> None:
+def report_file(basemap: bool = False) -> dict[str, "Extra"]:
+    from geocov.export.report.page import report_html
+
+    return {"report.html": functools.partial(report_html, basemap=basemap)}
+
+
+def run_study(
+    study: Path, output: Path, json: bool, extras: dict[str, "Extra"], **running: Any
+) -> None:
     started = time.perf_counter()
     from geocov.export.results import run_into
-    from geocov.study.job import Job
+    from geocov.study.job import Job, Running
     from geocov.study.schema import Study
 
     loaded = Study.load(study)
@@ -34,7 +51,11 @@ def run_study(study: Path, output: Path, json: bool, **choices: Any) -> None:
         with console.download_bar() as download:
             job = Job(loaded, download)
         with console.progress_bar("Mapping") as progress:
-            summary = run_into(output, job, progress=progress, **choices)
+            summary = run_into(output, job, Running(progress=progress, **running), extras)
+    if any(output.glob("coverage.*")):
+        console.note(
+            f"The exports in {output} are of an earlier result; geocov export renews them."
+        )
     console.print_warnings(summary["warnings"])
     if json:
         console.print_json(summary)
@@ -42,6 +63,8 @@ def run_study(study: Path, output: Path, json: bool, **choices: Any) -> None:
         _print_summary(summary)
         seconds = time.perf_counter() - started
         print(f"\nWrote {len(summary['outputs']) + 1} files to {output} in {seconds:.1f} s")
+        if "report.html" in extras:
+            print(f"Open {output / 'report.html'} in a browser, or the GeoTIFFs in a GIS.")
 
 
 def _print_summary(summary: Mapping[str, Any]) -> None:

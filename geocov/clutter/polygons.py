@@ -14,8 +14,7 @@ from geocov.clutter.cover import Cells
 from geocov.clutter.schemes import CODE_COLUMNS, Scheme, code_key
 from geocov.errors import InputError
 from geocov.rasters.mosaic import Box
-from geocov.tables import key
-from geocov.vectors import read_polygons
+from geocov.vectors import field_named, read_polygons
 
 SAMPLES = 5
 """Along each side of a cell."""
@@ -31,14 +30,12 @@ class PolygonCover:
         features = features.iloc[
             np.argsort(-shapely.area(features.geometry.to_numpy()), kind="stable")
         ]
-        self._classes = _classes(path, features[_field(path, features, field)], scheme)
-        with np.errstate(invalid="ignore"):
-            self._shapes = shapely.transform(
-                features.geometry.to_numpy(),
-                lambda points: np.nan_to_num(
-                    np.column_stack(cells.place(*points.T[::-1])), posinf=1e9, neginf=-1e9
-                ),
-            )
+        self._classes = _classes(
+            path,
+            features[field_named(path, features, field, (*CLASS_COLUMNS, *CODE_COLUMNS))],
+            scheme,
+        )
+        self._shapes = cells.shapes_in_cells(features.geometry.to_numpy())
         self._tree = shapely.STRtree(self._shapes)
         self.files = {path}
 
@@ -64,18 +61,6 @@ class PolygonCover:
             classes[votes > most] = place
             np.maximum(most, votes, out=most)
         return classes
-
-
-def _field(path: Path, features: Any, field: str | None) -> str:
-    names = {key(name): name for name in features.columns if name != features.geometry.name}
-    for wanted in (key(field),) if field else (*CLASS_COLUMNS, *CODE_COLUMNS):
-        if wanted in names:
-            return str(names[wanted])
-    raise InputError(
-        f"{path} has no field {field or 'named class or code'}; "
-        f"set field to the one that holds the land use: "
-        f"{', '.join(names.values()) or 'it has none'}"
-    )
 
 
 def _classes(path: Path, values: Any, scheme: Scheme) -> Bytes:

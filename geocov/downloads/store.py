@@ -10,12 +10,12 @@ import warnings
 from pathlib import Path, PurePosixPath
 
 import rasterio
-from rasterio.errors import RasterioError
 
 from geocov.downloads.catalogue import DataSet, Tile
 from geocov.downloads.fetch import Transfer, fetch
 from geocov.errors import DownloadError
 from geocov.folders import cache_root
+from geocov.rasters.files import is_whole_tiff
 
 ABSENCE_TRUSTED_S = 30 * 86_400
 _LISTED = re.compile(r"Copernicus_DSM_COG_\d\d_[NS]\d\d_00_[EW]\d{3}_00_DEM")
@@ -111,25 +111,11 @@ class Store:
         return self._notes / f"{self._path(tile).stem}.absent"
 
     def _tile_fault(self, tile: Tile, path: Path) -> str | None:
-        try:
-            with (
-                warnings.catch_warnings(action="ignore"),
-                rasterio.open(path, driver="GTiff") as dataset,
-            ):
-                end = max(
-                    sum(
-                        int(dataset.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", 1) or 0)
-                        for item in ("OFFSET", "SIZE")
-                    )
-                    for (row, col), _ in dataset.block_windows(1)
-                )
+        with warnings.catch_warnings(action="ignore"):
+            if not is_whole_tiff(path):
+                return "what arrived is not a whole GeoTIFF"
+            with rasterio.open(path, driver="GTiff") as dataset:
                 lon, lat = dataset.xy(dataset.height / 2, dataset.width / 2)
-                _, last = list(dataset.block_windows(1))[-1]
-                dataset.read(1, window=last)
-        except RasterioError:
-            return "what arrived is not a whole GeoTIFF"
-        if not 0 < end <= path.stat().st_size:
-            return "the file is cut short"
         side = self.data_set.tile_deg
         if not (0 < lat - tile.south < side and 0 < lon - tile.west < side):
             return "the file covers another place than its name says"

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from geocov.export.figures import COLOURS, new_figure, render
+from geocov.export.figures import new_figure, render
+from geocov.export.styles import COLOURS
 from geocov.study.benchmark import BANDS_MHZ, CREDIT, FREQUENCIES_MHZ
 
 Rows = Sequence[dict[str, Any]]

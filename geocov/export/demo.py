@@ -12,10 +12,6 @@ from scipy import ndimage
 
 from geocov.export.folder import replace_file
 
-NOTE = (
-    "Terrain: the 3″ Jacksboro Fault (Tennessee) DEM that ships with matplotlib. "
-    "The sites are invented, and the land cover is illustrative."
-)
 # The outer edges of the DEM, whose own ymin is wrong. Its row 0 is north.
 WEST, SOUTH, EAST, NORTH = -84.41375, 36.1595833, -84.0779167, 36.44625
 

@@ -3,7 +3,7 @@
 import contextlib
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,9 @@ from matplotlib.figure import Figure
 
 from geocov.errors import InputError
 from geocov.grid.grid import Grid
-from geocov.grid.network import Transmitter
 
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
-"""Okabe and Ito's, which colour-blind readers can tell apart."""
+MOST_NAMED = 40
 
 
 def picture_format(path: Path) -> str:
@@ -27,14 +25,14 @@ def picture_format(path: Path) -> str:
 
 
 @contextlib.contextmanager
-def new_figure(width_in: float, height_in: float) -> Iterator[Figure]:
+def new_figure(width_in: float, height_in: float, dpi: int = 130) -> Iterator[Figure]:
     """A figure in which names stay text, dollar signs and all."""
     with (
         matplotlib.rc_context({"text.parse_math": False, "font.size": 9}),
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield Figure((width_in, height_in), dpi=130, layout="constrained")
+        yield Figure((width_in, height_in), dpi=dpi, layout="constrained")
 
 
 def render(figure: Figure, ending: str) -> bytes:
@@ -43,13 +41,19 @@ def render(figure: Figure, ending: str) -> bytes:
     return buffer.getvalue()
 
 
-def mark_sites(axes: Any, sites: Sequence[Transmitter], grid: Grid) -> None:
+def mark_sites(axes: Any, sites: Sequence[Mapping[str, Any]], grid: Grid) -> None:
     """On axes in km from the grid's lower left corner."""
     km, halo = grid.resolution_m / 1000, [patheffects.withStroke(linewidth=2.5, foreground="white")]
     for site in sites:
-        col, row = grid.place(*site.position)
+        col, row = grid.place(site["lat"], site["lon"])
         at = col * km, (grid.height - row) * km
-        axes.plot(*at, "^" if site.serves else "X", mfc="white", mec="black", ms=8)
-        axes.annotate(
-            site.name, at, xytext=(0, 8), textcoords="offset points", ha="center", path_effects=halo
-        )
+        axes.plot(*at, "^" if site["role"] == "server" else "X", mfc="white", mec="black", ms=8)
+        if len(sites) <= MOST_NAMED:
+            axes.annotate(
+                site["name"],
+                at,
+                xytext=(0, 8),
+                textcoords="offset points",
+                ha="center",
+                path_effects=halo,
+            )

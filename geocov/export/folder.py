@@ -6,15 +6,14 @@ by the next if this one is killed.
 """
 
 import contextlib
+import itertools
 import json
 import os
 import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import IO
 
 import filelock
 
@@ -32,19 +31,26 @@ class Staging:
         self._root = folder / _STAGING
         self._journal = self._root / "journal"
         self._parts: dict[str, Path] = {}
+        self._scratches = itertools.count()
         self._lock = threading.Lock()
 
-    def add(self, name: str, data: bytes | memoryview) -> None:
-        """Stage a file under a name relative to the folder. Threads may call this."""
+    def reserve(self, name: str) -> Path:
+        """Where to write a file, whose name is relative to the folder. Threads may call this."""
         with self._lock:
-            part = self._parts[name] = self._root / f"{len(self._parts)}.part"
-        _write(part, data)
+            self._parts[name] = self._root / f"{len(self._parts)}.part"
+            return self._parts[name]
 
-    def scratch_file(self) -> IO[bytes]:
-        return tempfile.TemporaryFile(dir=self._root)
+    def add(self, name: str, data: bytes) -> None:
+        self.reserve(name).write_bytes(data)
 
-    def commit(self, outdated: Iterable[str] = ()) -> None:
+    def scratch_path(self, ending: str) -> Path:
+        return self._root / f"scratch{next(self._scratches)}{ending}"
+
+    def commit(self, outdated: Iterable[str] = ()) -> list[str]:
         """Put the staged files in place, the last one last, and remove the `outdated`."""
+        for part in self._parts.values():
+            with part.open("r+b") as file:
+                os.fsync(file.fileno())
         names = [*reversed(self._parts), *sorted(set(outdated) - set(self._parts))]
         names += [name + ending for name in names for ending in _SIDECARS]
         for name in self._parts:
@@ -62,6 +68,7 @@ class Staging:
                 part.replace(self.folder / name)
             self._journal.unlink()
         self._prune(names)
+        return list(self._parts)
 
     def reset(self) -> None:
         """Undo a swap that did not finish, and remove the staging folder."""
@@ -141,7 +148,7 @@ def replace_file(path: Path, data: bytes) -> None:
             part.unlink()
 
 
-def _write(path: Path, data: bytes | memoryview) -> None:
+def _write(path: Path, data: bytes) -> None:
     with path.open("wb") as file:
         file.write(data)
         file.flush()

@@ -28,9 +28,16 @@ class Area:
 
     def outline(self, most: int = 20_000) -> tuple[Floats, Floats]:
         """The positions of cells spread along the area's edge."""
-        padded = np.pad(self.inside, 1)
-        within = padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
-        rows, cols = np.nonzero(self.inside & ~within)
+        edges = []
+        for tile in self.grid.box.tiles(_STRIP):
+            around, padded = tile.grown(1), np.zeros(tile.grown(1).shape, bool)
+            known = around.overlap(self.grid.box) or tile
+            padded[known.within(around)] = self.inside[known.slices]
+            within = padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
+            edges.append(
+                np.argwhere(self.inside[tile.slices] & ~within) + np.array([tile.top, tile.left])
+            )
+        rows, cols = np.concatenate(edges).T
         order = np.argsort(np.arctan2(rows - rows.mean(), cols - cols.mean()), kind="stable")
         chosen = order[:: -(-order.size // most)]
         return self.grid.positions(cols[chosen] + 0.5, rows[chosen] + 0.5)
@@ -83,9 +90,7 @@ def within(polygons: Any, crs: pyproj.CRS | None, resolution_m: float) -> Area:
 
     lon, lat = shapely.get_coordinates(polygons).T
     grid = Grid.covering(lat, lon, _projection(lat, lon, crs), resolution_m)
-    in_cells = shapely.transform(
-        polygons, lambda points: np.column_stack(grid.place(points[:, 1], points[:, 0]))
-    )
+    in_cells = grid.shapes_in_cells(polygons)
     return Area(grid, rasterize(in_cells, grid.box.shape, dtype="uint8").astype(bool))
 
 

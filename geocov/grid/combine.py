@@ -22,10 +22,13 @@ class Cells(NamedTuple):
     block: Box
     inside: Mask
     classes: Bytes
+    origin: tuple[int, int]
+    """`Grid.origin`."""
 
     def seed_tiles(self) -> Ints:
         rows, cols = np.nonzero(self.inside)
-        return ((rows + self.block.top) // SEED_TILE << 32) + (cols + self.block.left) // SEED_TILE
+        left, top = self.block.left + self.origin[0], self.block.top + self.origin[1]
+        return ((rows + top) // SEED_TILE % 2**30 << 30) + (cols + left) // SEED_TILE % 2**30
 
 
 def combine(

@@ -95,6 +95,33 @@ class Grid:
     def centre(self) -> Position:
         return Position(*self.positions(self.width / 2, self.height / 2))
 
+    @property
+    def origin(self) -> tuple[int, int]:
+        """Its first column and row on the lattice that all such grids share."""
+        return round(self.left / self.step), round(-self.top / self.step)
+
+    def blocks(self, side: int) -> list[Box]:
+        """Squares of that lattice, so that they are the same whatever the grid's extent."""
+        left, top = (-(start % side) for start in self.origin)
+        tiles = Box(left, top, self.width, self.height).tiles(side)
+        return [block for tile in tiles if (block := tile.overlap(self.box))]
+
+    def centres(self) -> tuple[Floats, Floats]:
+        """x of the columns and y of the rows."""
+        cols, rows = (np.arange(size, dtype=np.float64) + 0.5 for size in (self.width, self.height))
+        return self.left + cols * self.step, self.top - rows * self.step
+
+    def shapes_in_cells(self, shapes: Any) -> Any:
+        """Shapely geometries, from WGS 84 to columns and rows."""
+        import shapely
+
+        def move(points: Floats) -> Floats:
+            with np.errstate(invalid="ignore"):
+                moved = np.column_stack(self.place(points[:, 1], points[:, 0]))
+            return np.where(np.isfinite(moved), moved, 1e9)
+
+        return shapely.transform(shapes, move)
+
     def positions(self, cols: Any, rows: Any) -> tuple[Any, Any]:
         return self.projection.inverse(self.left + cols * self.step, self.top - rows * self.step)
 
@@ -105,12 +132,13 @@ class Grid:
             x = unwrap(x, self.left + self.width * self.step / 2, self.projection.period)
         return (x - self.left) / self.step, (self.top - y) / self.step
 
-    def rim(self, per_side: int = 16) -> tuple[Floats, Floats]:
-        """Positions all round the grid, a cell beyond its edge."""
+    def rim(self, per_side: int = 16, margin: float = 1.0) -> tuple[Floats, Floats]:
+        """Positions all round the grid, `margin` cells beyond its edge."""
         rising = np.linspace(0.0, 1.0, per_side, endpoint=False)
         turn = np.concatenate([rising, np.ones(per_side), 1.0 - rising, np.zeros(per_side)])
         return self.positions(
-            turn * (self.width + 2) - 1.0, np.roll(turn, per_side) * (self.height + 2) - 1.0
+            turn * (self.width + 2 * margin) - margin,
+            np.roll(turn, per_side) * (self.height + 2 * margin) - margin,
         )
 
     def offsets_from(self, origin: Position) -> "Smooth":

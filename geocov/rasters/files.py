@@ -62,6 +62,24 @@ class RasterFile:
         return values, absent
 
 
+def is_whole_tiff(path: Path) -> bool:
+    """Whether a GeoTIFF opens, and holds every block that its header lists."""
+    try:
+        with rasterio.open(path, driver="GTiff") as dataset:
+            blocks = list(dataset.block_windows(1))
+            ends = [
+                sum(
+                    int(dataset.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", 1) or 0)
+                    for item in ("OFFSET", "SIZE")
+                )
+                for (row, col), _ in blocks
+            ]
+            dataset.read(1, window=blocks[-1][1])
+    except RasterioError:
+        return False
+    return 0 < max(ends) <= path.stat().st_size
+
+
 @contextlib.contextmanager
 def _opened(path: Path, address: str) -> Iterator[Any]:
     try:

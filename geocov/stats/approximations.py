@@ -11,6 +11,9 @@ from geocov.stats.normal import normal_nodes
 from geocov.stats.sums import SUMS, wilkinson
 from geocov.units import NEPERS_PER_DB
 
+SIGMA_STEP_DB = 0.05
+"""A Suzuki interferer's σ is rounded to this, since each value needs a table."""
+
 
 def approximate(cases: Cases, channel: Channel, method: str, target: float | None) -> Answer:
     signals = Signals(channel.wanted, channel.interfering, channel.separate)
@@ -46,6 +49,8 @@ def approximate(cases: Cases, channel: Channel, method: str, target: float | Non
         for group in groups
     ]
     median_dbm, sigma_db = np.transpose(sums, (1, 2, 0))
+    if channel.fading == "suzuki":
+        sigma_db = np.round(sigma_db / SIGMA_STEP_DB) * SIGMA_STEP_DB
     fewer = cases._replace(interferers_dbm=median_dbm, interferer_sigma_db=sigma_db)
     return exact(
         fewer, signals._replace(interfering=STEADY) if method.endswith("cip") else signals, target

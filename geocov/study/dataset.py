@@ -1,17 +1,17 @@
 """A study's results as an xarray Dataset."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import rioxarray  # noqa: F401 (it adds the .rio accessor)
 import xarray
 
-from geocov.arrays import Singles
 from geocov.errors import InputError, warn
+from geocov.grid.grid import Grid
 from geocov.grid.layers import LAYERS, PATH_LOSS, LayerKind
 from geocov.rasters.mosaic import Box
-from geocov.study.job import Job, Results
+from geocov.study.job import Job, Running
 from geocov.study.schema import Study
 
 
@@ -29,27 +29,29 @@ def run(study: Study, *, per_site: bool = False, threads: int | None = None) -> 
     if not isinstance(study, Study):
         raise InputError(f"study must come from geocov.Study.load, not be a {type(study).__name__}")
     job = Job(study)
-    loss_db = PATH_LOSS.blank((len(study.sites) if per_site else 0, *job.area.inside.shape))
+    shape = job.area.inside.shape
+    layers = {name: kind.blank(shape) for name, kind in job.kinds.items()}
+    if per_site:
+        layers["path_loss_db"] = PATH_LOSS.blank((len(study.sites), *shape))
 
-    def keep_loss(block: Box, values: Singles) -> None:
-        loss_db[:, *block.slices] = values
+    def keep(block: Box, values: Mapping[str, Any]) -> None:
+        for name, layer in layers.items():
+            layer[..., *block.slices] = values[name]
 
-    results = job.run(threads, keep_loss=keep_loss if per_site else None)
-    warn(results.summary["warnings"])
-    return _dataset(results, loss_db if per_site else None)
+    summary = job.run(keep, Running(per_site=per_site, threads=threads))
+    warn(summary["warnings"])
+    return as_dataset(job.area.grid, layers, summary)
 
 
-def _dataset(results: Results, loss_db: Singles | None) -> xarray.Dataset:
-    grid, summary = results.grid, results.summary
-    variables = {name: _variable(results.layers[name], kind) for name, kind in LAYERS.items()}
-    if loss_db is not None:
-        variables["path_loss_db"] = _variable(loss_db, PATH_LOSS)
+def as_dataset(grid: Grid, layers: Mapping[str, Any], summary: Mapping[str, Any]) -> xarray.Dataset:
+    variables = {
+        name: _variable(values, LAYERS.get(name, PATH_LOSS)) for name, values in layers.items()
+    }
     headline = ("name", "area_km2", "served_km2", "area_reliability", "target_reliability")
     dataset = xarray.Dataset(
         variables,
         coords={
-            "x": grid.left + (np.arange(grid.width) + 0.5) * grid.step,
-            "y": grid.top - (np.arange(grid.height) + 0.5) * grid.step,
+            **dict(zip("xy", grid.centres(), strict=True)),
             "site": [site["name"] for site in summary["sites"]],
         },
         attrs={name: summary[name] for name in headline} | {"summary": json.dumps(summary)},

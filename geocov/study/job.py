@@ -1,6 +1,9 @@
 """Running a study."""
 
+import contextlib
 import math
+import threading
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,25 +16,33 @@ from geocov.downloads.fetch import Transfer
 from geocov.downloads.need import Need
 from geocov.errors import MissingTerrainError
 from geocov.grid.area import Area
-from geocov.grid.blocks import thread_count
-from geocov.grid.coverage import LossSink, Progress, compute
-from geocov.grid.grid import Grid
+from geocov.grid.blocks import block_side, in_order, thread_count
+from geocov.grid.coverage import Computed, Coverage
+from geocov.grid.layers import LAYERS, PATH_LOSS
 from geocov.grid.paths import SitePaths, load_surface, survey
 from geocov.propagation.loss import MODELS
+from geocov.rasters.mosaic import Box
 from geocov.study import prepare, summary
 from geocov.study.radiation import Antennas
 from geocov.study.schema import Study, origin_of
 from geocov.study.service import open_service
 from geocov.study.site import position
 from geocov.study.slips import likely_slips
+from geocov.study.tally import Tally
 from geocov.terrain.fan import Overlay
 
+Sink = Callable[[Box, Mapping[str, Any]], None]
+"""Takes a block and its layers. Every block of the grid comes, once."""
 
-@dataclass(frozen=True)
-class Results:
-    grid: Grid
-    layers: dict[str, Any]
-    summary: dict[str, Any]
+
+@dataclass(frozen=True, kw_only=True)
+class Running:
+    """How to run a study. None of it changes the layers."""
+
+    per_site: bool = False
+    threads: int | None = None
+    progress: Callable[[int, int], None] | None = None
+    """Takes the cells done and the cells in all."""
 
 
 class Job:
@@ -54,7 +65,7 @@ class Job:
             *correction_warnings,
             *antennas.warnings,
         ]
-        self.credits: list[str | None] = []
+        self.credits: list[str] = []
 
         self.terrain = prepare.open_terrain(study, download)
         self.area = area or prepare.open_area(study)
@@ -74,6 +85,9 @@ class Job:
         self.warnings += survey(self.paths, self.area, self.surface, self.terrain.sea)
         self.warnings += [text for each in self.paths for text in each.model.warnings()]
         self.warnings = list(dict.fromkeys(self.warnings))
+        self.credits = list(dict.fromkeys(self.credits))
+        self.coverage = Coverage(self.area, self.paths, self.clutter, self.service)
+        self.kinds = dict(LAYERS)
 
     def _load_terrain(self) -> list[float]:
         """Returns the ground under each site."""
@@ -97,7 +111,7 @@ class Job:
             *mosaic.warnings,
             *(f'site "{name}": {text}' for name, text in slips.items()),
         ]
-        self.credits += [*mosaic.credits, study.terrain.credit]
+        self.credits += filter(None, [*mosaic.credits, study.terrain.credit])
         return [float(height_m) for height_m in np.nan_to_num(ground_m)]
 
     def _load_clutter(self, download: Transfer | None) -> Overlay | None:
@@ -110,7 +124,7 @@ class Job:
             study.clutter, origin_of(study).folder, grid, need, download
         )
         self.warnings += self.clutter.warnings
-        self.credits += [*self.clutter.credits, study.clutter.credit]
+        self.credits += filter(None, [*self.clutter.credits, study.clutter.credit])
         if study.model.environment not in (None, "open") or study.model.clutter_factor_db:
             self.warnings.append(
                 "the model's own allowance for clutter and the [clutter] table both apply, so it "
@@ -122,32 +136,56 @@ class Job:
         self.clutter.tables += wider.files()
         return overlay
 
-    def run(
-        self,
-        threads: int | None = None,
-        progress: Progress | None = None,
-        keep_loss: LossSink | None = None,
-    ) -> Results:
-        study = self.study
-        layers, cells_by_class = compute(
-            self.area,
-            self.paths,
-            self.clutter,
-            self.service,
-            thread_count(threads),
-            progress,
-            keep_loss,
+    def run(self, sink: Sink, running: Running) -> dict[str, Any]:
+        """Compute every block into `sink`, and return the summary."""
+        grid, inside = self.area.grid, self.area.inside
+        kinds = self.kinds | ({"path_loss_db": PATH_LOSS} if running.per_site else {})
+        chances = [name for name, kind in kinds.items() if kind.unit == "probability"]
+        tally, total = (
+            Tally(grid, len(self.sites), self.service.target, chances),
+            int(np.count_nonzero(inside)),
         )
+
+        def blank(block: Box) -> dict[str, Any]:
+            return {
+                name: kind.blank((len(self.sites),) * (kind is PATH_LOSS) + block.shape)
+                for name, kind in kinds.items()
+            }
+
+        wanted = []
+        for block in grid.blocks(block_side(len(self.sites))):
+            if inside[block.slices].any():
+                wanted.append(block)
+            else:
+                sink(block, blank(block))
+        with contextlib.closing(self._computed(wanted, running)) as finished:
+            for cells, values in finished:
+                tally.add(cells, values)
+                layers = blank(cells.block)
+                for name, layer in layers.items():
+                    for plane, row in zip(
+                        layer.reshape(-1, *cells.inside.shape),
+                        np.atleast_2d(values[name]),
+                        strict=True,
+                    ):
+                        plane[cells.inside] = row
+                sink(cells.block, layers)
+                if running.progress:
+                    running.progress(int(tally.cells_by_class.sum()), total)
         warnings = list(self.warnings)
-        if share := cells_by_class[NO_COVER] / cells_by_class.sum():
+        if share := tally.cells_by_class[NO_COVER] / total:
             warnings.append(no_cover_warning(share, given=self.clutter is not None))
-        return Results(
-            self.area.grid,
-            layers,
-            summary.provenance(study, self.area, self._inputs())
-            | {"credits": list(dict.fromkeys(filter(None, self.credits))), "warnings": warnings}
-            | summary.figures(study, self.area, layers, self.sites, self.service),
+        return (
+            summary.provenance(self.study, self.area, self._inputs(), self.kinds)
+            | {"credits": self.credits, "warnings": warnings}
+            | summary.figures(self.study, tally, self.sites, self.service)
         )
+
+    def _computed(self, blocks: list[Box], running: Running) -> Generator[Computed, None, None]:
+        def work(block: Box, abandoned: threading.Event) -> Computed:
+            return self.coverage.compute(block, running.per_site, abandoned)
+
+        return in_order(work, blocks, thread_count(running.threads))
 
     def _inputs(self) -> dict[str, list[Path]]:
         named = {"boundary": self.study.area.boundary, "calibration": self.study.model.calibration}

@@ -1,6 +1,7 @@
 """The study file."""
 
 import os
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -64,6 +65,13 @@ class Study(Section):
     ) -> "Study":
         """A study from the tables and keys of a study file, with paths relative to `folder`."""
         return _validate(_plain(settings), Origin(Path(folder).absolute()), "the study")
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        return "".join(
+            " " if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in name
+        )
 
     @field_validator("sites")
     @classmethod

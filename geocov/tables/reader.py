@@ -11,7 +11,7 @@ from geocov.text import read_text
 
 HEADER_SEARCH_ROWS = 50
 MOST_ROWS = 2_000_000
-VECTOR_ENDINGS = (".geojson", ".json", ".gpkg", ".kml", ".kmz", ".shp", ".fgb")
+VECTOR_ENDINGS = (".geojson", ".json", ".gpkg", ".kml", ".kmz", ".shp", ".fgb", ".gpx")
 
 
 def read_table(

@@ -95,18 +95,33 @@ class Surface:
         cols, rows = window.layer.pixels(lat, lon, self.anchor)
         return cols - window.box.left, rows - window.box.top
 
+    def all_pixels(self, lat: Floats, lon: Floats) -> tuple[Floats, ...]:
+        """Columns and then rows, for each window in turn."""
+        return tuple(axis for window in self.windows for axis in self.pixels(window, lat, lon))
+
     def track(self, lat: Floats, lon: Floats) -> Track:
-        track = new_track(len(self.windows), lat.size)
-        for i, window in enumerate(self.windows):
-            pixels = self.pixels(window, lat.ravel(), lon.ravel())
-            track.cols[i], track.rows[i] = np.nan_to_num(pixels, nan=-1, posinf=-1, neginf=-1)
+        return self._track(self.all_pixels(lat, lon), lat.size)
+
+    def _track(self, pixels: Sequence[Floats], points: int) -> Track:
+        track = new_track(len(self.windows), points)
+        for i, axis in enumerate(pixels):
+            (track.rows if i % 2 else track.cols)[i // 2] = np.where(
+                np.isfinite(axis), axis, -1.0
+            ).ravel()
         return track
 
     def heights_m(self, lat: Floats, lon: Floats) -> Floats:
         """Bilinear heights; NaN where no file covers, even if that is taken as sea."""
-        heights_m = np.empty(lat.size)
-        interpolate(self.ground._replace(uncovered_m=math.nan), self.track(lat, lon), heights_m)
-        return heights_m.reshape(lat.shape)
+        return self.heights_at_pixels_m(self.all_pixels(lat, lon), lat.shape)
+
+    def heights_at_pixels_m(self, pixels: Sequence[Floats], shape: tuple[int, ...]) -> Floats:
+        heights_m = np.empty(math.prod(shape))
+        interpolate(
+            self.ground._replace(uncovered_m=math.nan),
+            self._track(pixels, heights_m.size),
+            heights_m,
+        )
+        return heights_m.reshape(shape)
 
     def nearest_m(self, lat: Floats, lon: Floats) -> Floats:
         """The heights of the nearest posts, to which snapped profiles are tied."""

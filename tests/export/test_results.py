@@ -15,7 +15,7 @@ import geocov
 from geocov.export import folder
 from geocov.export.names import folder_names
 from geocov.export.results import run_into
-from geocov.study.job import Job
+from geocov.study.job import Job, Running
 from tests import world
 
 LAYERS = [
@@ -35,7 +35,7 @@ def dem(tmp_path):
 
 def write(out, dem, sites=None, per_site=True, threads=None, **tables):
     job = Job(geocov.Study.from_dict(world.settings(dem, sites, **tables)))
-    return run_into(out, job, per_site=per_site, threads=threads)
+    return run_into(out, job, Running(per_site=per_site, threads=threads))
 
 
 def test_files_hold_the_datasets_layers(tmp_path, dem):

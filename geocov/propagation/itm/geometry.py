@@ -161,26 +161,27 @@ def _irregularity_m(z: Floats, start: float, stop: float, step_m: float, room: F
         samples[i] = z[before] + (z[before + 1] - z[before]) * (at - before)
     low_m, high_m = _line_fit(samples, 0.0, samples.size - 1.0)
     rise_m = (high_m - low_m) / (samples.size - 1)
+    low, high = 1e9, -1e9
     for i in range(samples.size):
-        samples[i] -= low_m + i * rise_m
-    spread_m = _ranked(samples, tenth) - _ranked(samples, samples.size - tenth + 1)
+        samples[i] = rest_m = samples[i] - low_m - i * rise_m
+        low, high = lesser(low, rest_m), greater(high, rest_m)
+    spread_m = _ranked(samples, tenth, low, high) - _ranked(
+        samples, samples.size - tenth + 1, low, high
+    )
     return spread_m / irregularity_at_m(1.0, (stop - start) * step_m)
 
 
 @kernel
-def _ranked(values: Floats, rank: int) -> float:
+def _ranked(values: Floats, rank: int, low: float, high: float) -> float:
     """The rank-th largest, by halving its range: counting vectorises where sorting does not."""
-    low = high = values[0]
-    for i in range(values.size):
-        low, high = lesser(low, values[i]), greater(high, values[i])
-    while high - low > 1e-9:
-        cut, above, least_above, most_below = 0.5 * (low + high), 0, high, low
+    while high - low > 1e-5:
+        cut, above = 0.5 * (low + high), 0
         for i in range(values.size):
-            over = values[i] > cut
-            above += over
-            least_above = lesser(least_above, values[i] if over else high)
-            most_below = greater(most_below, low if over else values[i])
-        if above == rank or above == rank - 1:
-            return float(least_above if above == rank else most_below)
-        low, high = (least_above, high) if above > rank else (low, most_below)
-    return float(low)
+            above += values[i] > cut
+        if rank - 1 <= above <= rank:  # it is the nearest on one side, so has the extreme inverse
+            side, closeness = 1.0 if above == rank else -1.0, 0.0
+            for i in range(values.size):
+                closeness = greater(closeness, side / (values[i] - cut - 1e-200))
+            return float(cut + side / closeness)
+        low, high = (cut, high) if above > rank else (low, cut)
+    return low

@@ -1,0 +1,31 @@
+"""geocov map"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geocov.cli import options
+
+
+def picture(
+    results: options.Results,
+    layer: options.Layer = "reliability",
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="PNG or PDF.  [default: DIR/LAYER.png]"
+        ),
+    ] = None,
+    dpi: Annotated[int, typer.Option(min=50, max=600)] = 300,
+) -> None:
+    """Draw a layer for print, with its legend, scale, north and credits."""
+    from geocov.export.figures import picture_format
+    from geocov.export.folder import replace_file
+    from geocov.export.maps import draw_map
+    from geocov.export.stored import Stored
+
+    stored = Stored.open(results)
+    path = output or (results / stored.file_of(layer)).with_suffix(".png")
+    replace_file(path, draw_map(stored, layer, picture_format(path), dpi))
+    print(f"Wrote {path}")

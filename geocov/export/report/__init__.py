@@ -1,0 +1,1 @@
+"""report.html: one file, with an interactive map, that needs no network."""
