@@ -6,6 +6,7 @@ EARTH_RADIUS_M = 6_371_000.0
 STANDARD_K_FACTOR = 4.0 / 3.0
 DIPOLE_GAIN_DBI = 2.15
 METRES_PER_DEG = 111_195.0
+METRES_PER_US = 299.792458
 FOOT_M = 0.3048
 NEPERS_PER_DB = math.log(10.0) / 10.0
 """κ: a level in dB times this is the natural logarithm of its power."""
@@ -19,7 +20,7 @@ LONGEST_PATH_M = 1_000_000.0
 
 
 def wavelength_m(frequency_mhz: float) -> float:
-    return 299.792458 / frequency_mhz
+    return METRES_PER_US / frequency_mhz
 
 
 def watts_to_dbw(power_w: float) -> float:

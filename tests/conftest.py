@@ -18,10 +18,9 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("quick")
 
 
-@pytest.fixture(autouse=True)
-def _offline(monkeypatch):
-    """No test reaches a public host. Those of downloads set up a mirror on loopback."""
-    monkeypatch.setenv("GEOCOV_OFFLINE", "1")
+# No test reaches a public host, or leaves path loss in the user's store. Those of downloads and
+# of the store set up their own.
+os.environ |= {"GEOCOV_OFFLINE": "1", "GEOCOV_STORE_GB": "0"}
 
 
 @pytest.fixture(scope="session")

@@ -26,14 +26,14 @@ def run_geocov(
 ) -> Figures:
     job = Job(Study.from_dict(study))
     inside = job.area.inside
-    blocks = [block for block in job.area.grid.box.tiles(256) if inside[block.slices].any()]
+    blocks = job.coverage.blocks()[0]
 
     def engine() -> None:
         for block in blocks:
             job.paths[0].loss_db(block, inside[block.slices])
 
     command = harness.geocov_command(
-        "run", harness.write_study(folder / "study.toml", study), *flags
+        "run", harness.write_study(folder / "study.toml", study), "--no-store", *flags
     )
     harness.measure(command, folder, 1)  # compiles
     return Figures(

@@ -14,7 +14,6 @@ from geocov.downloads.fetch import Transfer
 from geocov.errors import InputError
 from geocov.geodesy import offsets_m, parse_crs
 from geocov.grid.area import at_points
-from geocov.grid.coverage import site_losses
 from geocov.propagation.loss import MODELS
 from geocov.study.benchmark import error_figures
 from geocov.study.correction import Correction
@@ -91,7 +90,7 @@ def calibrate(
         },
         "models": comparison,
         "calibration": correction.model_dump(),
-        "warnings": [*job.warnings, *warnings],
+        "warnings": [*job.notes.warnings, *warnings],
     }
     return Calibration(correction, figures, job, means, before_db, after_db)
 
@@ -107,29 +106,22 @@ def spatial_folds(rows: Ints, cols: Ints) -> Ints:
 
 def _errors(job: Job, means: Means) -> tuple[Floats, Floats, Any]:
     """Predicted less measured level, which is excess loss; the distance in km; and the class."""
-    grid, inside = job.area.grid, job.area.inside
-    error_db, km, classes = (
-        np.empty(means.site.size),
-        np.empty(means.site.size),
-        np.empty(means.site.size, np.uint8),
-    )
-    for block in grid.box.tiles(256):
+    grid, count = job.area.grid, means.site.size
+    error_db, km, classes = np.empty(count), np.empty(count), np.empty(count, np.uint8)
+    for block in job.coverage.blocks()[0]:
+        rows, cols = means.row - block.top, means.col - block.left
         here = np.flatnonzero(
-            (means.row // 256 == block.top // 256) & (means.col // 256 == block.left // 256)
+            (rows >= 0) & (rows < block.shape[0]) & (cols >= 0) & (cols < block.shape[1])
         )
-        if here.size:
-            cells = (
-                np.cumsum(inside[block.slices]).reshape(block.shape)[
-                    means.row[here] - block.top, means.col[here] - block.left
-                ]
-                - 1
-            )
-            found = site_losses(job.paths, job.clutter, block, inside[block.slices])
-            classes[here] = found.classes[cells]
-            error_db[here] = -(found.path_db + found.pattern_db)[means.site[here], cells]
+        found = job.coverage.losses(block, per_site=True)
+        cells = np.cumsum(found.cells.inside).reshape(block.shape)[rows[here], cols[here]] - 1
+        classes[here], error_db[here] = (
+            found.cells.classes[cells],
+            -found.total_db[means.site[here], cells],
+        )
     for index, site in enumerate(job.sites):
         own = means.site == index
-        error_db[own] += site.eirp_dbm + job.service.gain_dbi - means.level_dbm[own]
+        error_db[own] += site.eirp_dbm + job.service.gain_db - means.level_dbm[own]
         km[own] = (
             np.hypot(
                 *offsets_m(

@@ -11,11 +11,16 @@ from typing import Annotated
 import typer
 
 from geocov.cli import (
+    acceptance,
     benchmark,
     calibrate,
     check,
     compare,
+    congestion,
+    coordinate,
+    delays,
     demo,
+    echoes,
     export,
     haat,
     init,
@@ -24,6 +29,7 @@ from geocov.cli import (
     picture,
     points,
     run,
+    store,
     zones,
 )
 from geocov.errors import GeocovError, GeocovWarning
@@ -46,13 +52,19 @@ for command in (
     zones.zones,
     points.points,
     compare.compare,
+    coordinate.coordinate,
+    delays.delays,
+    echoes.echoes,
     path.path,
     haat.haat,
     outage.outage,
     benchmark.benchmark,
     calibrate.calibrate,
+    congestion.congestion,
+    store.store,
 ):
     app.command("map" if command is picture.picture else None)(command)
+app.add_typer(acceptance.app, name="acceptance")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,15 +1,19 @@
 """Options that several commands share."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from geocov.cli import console
 from geocov.errors import InputError
 
 if TYPE_CHECKING:
     from geocov.downloads.fetch import Transfer
     from geocov.geodesy import Position
+    from geocov.study.job import Job
     from geocov.terrain import terrain
 
 Study = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, in TOML.")]
@@ -44,6 +48,21 @@ def open_terrain(
     return terrain.Terrain(
         sources.TerrainSources(source, sources.Options(**options), progress=download), sampling
     )
+
+
+@contextlib.contextmanager
+def opened_job(path: Path, **usual: Any) -> Iterator["Job"]:
+    """A study, with the `usual` tables where it has none of its own."""
+    from geocov.study import job, schema
+
+    study = schema.Study.load(path)
+    study = study.model_copy(
+        update={name: getattr(study, name) or table for name, table in usual.items()}
+    )
+    with console.compile_notice():
+        with console.download_bar() as download:
+            opened = job.Job(study, download)
+        yield opened
 
 
 def parse_position(option: str, text: str) -> "Position":

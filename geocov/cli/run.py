@@ -25,11 +25,26 @@ def run(
         bool, typer.Option("--basemap", help="Give the report an online base map.")
     ] = False,
     threads: console.Threads = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help='A Dask scheduler, or "local".')
+    ] = None,
+    store: Annotated[
+        bool, typer.Option(help="Keep path loss for later runs, and reuse it.")
+    ] = True,
     json: console.Json = False,
 ) -> None:
     """Map a study's signal, best server, C/(I+N) and reliability."""
     extras = report_file(basemap) if report else {}
-    run_study(study, output, json, extras, per_site=per_site, threads=threads)
+    run_study(
+        study,
+        output,
+        json,
+        extras,
+        per_site=per_site,
+        threads=threads,
+        scheduler=scheduler,
+        store=store,
+    )
 
 
 def report_file(basemap: bool = False) -> dict[str, "Extra"]:
@@ -43,15 +58,11 @@ def run_study(
 ) -> None:
     started = time.perf_counter()
     from geocov.export.results import run_into
-    from geocov.study.job import Job, Running
-    from geocov.study.schema import Study
+    from geocov.study.running import Running
 
-    loaded = Study.load(study)
-    with console.compile_notice():
-        with console.download_bar() as download:
-            job = Job(loaded, download)
-        with console.progress_bar("Mapping") as progress:
-            summary = run_into(output, job, Running(progress=progress, **running), extras)
+    with options.opened_job(study) as job, console.progress_bar("Mapping") as progress:
+        run = Running(progress=progress, **running)
+        summary = run_into(output, job, run, extras)
     if any(output.glob("coverage.*")):
         console.note(
             f"The exports in {output} are of an earlier result; geocov export renews them."
@@ -62,7 +73,8 @@ def run_study(
     else:
         _print_summary(summary)
         seconds = time.perf_counter() - started
-        print(f"\nWrote {len(summary['outputs']) + 1} files to {output} in {seconds:.1f} s")
+        print(f"\nComputed {run.paths_computed:,} paths that were not in the store")
+        print(f"Wrote {len(summary['outputs']) + 1} files to {output} in {seconds:.1f} s")
         if "report.html" in extras:
             print(f"Open {output / 'report.html'} in a browser, or the GeoTIFFs in a GIS.")
 
@@ -73,11 +85,17 @@ def _print_summary(summary: Mapping[str, Any]) -> None:
     print(f"Area reliability: {100 * summary['area_reliability']:.1f} %")
     print(
         f"Served at {target}: {summary['served_km2']:,.1f} of {summary['area_km2']:,.1f} km² "
-        f"({100 * summary['served_km2'] / summary['area_km2']:.1f} %)\n"
+        f"({100 * summary['served_km2'] / summary['area_km2']:.1f} %)"
     )
+    for name, other in summary["other_reliabilities"].items():
+        print(
+            f"{name}: {100 * other['area_reliability']:.1f} %, with {other['served_km2']:,.1f} km² "
+            f"served"
+        )
+    print()
     rows = []
     for site in summary["sites"]:
-        figures = ["interferer", "", ""]
+        figures = [site["role"], "", ""]
         if site["role"] == "server":
             share = site["area_reliability"]
             figures = [

@@ -15,7 +15,8 @@ from geocov.export.stored import SUMMARY, Stored
 from geocov.grid.blocks import thread_count
 from geocov.grid.layers import PATH_LOSS
 from geocov.rasters.mosaic import Box
-from geocov.study.job import Job, Running
+from geocov.study.job import Job
+from geocov.study.running import Running, run_job
 
 Extra = Callable[[Stored], bytes]
 """Makes one more file from the result."""
@@ -29,11 +30,11 @@ def run_into(
     site_files = [
         f"sites/{name}/path_loss_db.tif" for name in folder_names(names)
     ] * running.per_site
-    credit = {"TIFFTAG_COPYRIGHT": ". ".join(job.credits)} if job.credits else {}
+    credit = {"TIFFTAG_COPYRIGHT": ". ".join(job.notes.credits)} if job.notes.credits else {}
     numbered = {f"SITE_{number}": name for number, name in enumerate(names, 1)}
     rasters = {
         f"{layer}.tif": Raster(layer, kind, credit | (numbered if layer == "best_server" else {}))
-        for layer, kind in job.kinds.items()
+        for layer, kind in job.coverage.kinds.items()
     }
     for file, name in zip(site_files, names, strict=False):
         rasters[file] = Raster("path_loss_db", PATH_LOSS, credit | {"SITE": name})
@@ -42,12 +43,12 @@ def run_into(
         spool = RasterSpool(staging, job.area.grid, rasters)
 
         def write(block: Box, layers: Mapping[str, Any]) -> None:
-            for layer in job.kinds:
+            for layer in job.coverage.kinds:
                 spool.write(f"{layer}.tif", block, layers[layer])
             for index, file in enumerate(site_files):
                 spool.write(file, block, layers["path_loss_db"][index])
 
-        summary = job.run(write, running)
+        summary = run_job(job, write, running)
         for site, file in zip(summary["sites"], site_files, strict=False):
             site["path_loss_file"] = file
         paths = spool.finish(thread_count(running.threads))

@@ -17,7 +17,7 @@ from geocov.export.styles import Style, style_of
 from geocov.geodesy import Position, Projection, parse_crs
 from geocov.grid.grid import Grid
 from geocov.rasters.mosaic import Box
-from geocov.study.summary import FORMAT_VERSION
+from geocov.version import RESULT_FORMAT
 
 SUMMARY = "summary.json"
 HILLSHADE = "hillshade.tif"
@@ -40,7 +40,7 @@ class Stored:
     def open(cls, folder: Path) -> "Stored":
         try:
             summary = json.loads((folder / SUMMARY).read_bytes())
-            if summary["format_version"] != FORMAT_VERSION:
+            if summary["format_version"] != RESULT_FORMAT:
                 raise InputError(
                     f"{folder} has format_version {summary['format_version']}; upgrade geocov"
                 )

@@ -26,6 +26,13 @@ class Area:
         if not self.inside.any():
             raise InputError("the area holds no cell's centre; use a finer resolution_m")
 
+    def holds(self, lat: Floats, lon: Floats) -> Mask:
+        cols, rows = np.floor(
+            np.nan_to_num(self.grid.place(lat, lon), posinf=-1, neginf=-1)
+        ).astype(int)
+        on_grid = (cols >= 0) & (cols < self.grid.width) & (rows >= 0) & (rows < self.grid.height)
+        return np.asarray(on_grid & self.inside[rows * on_grid, cols * on_grid])
+
     def outline(self, most: int = 20_000) -> tuple[Floats, Floats]:
         """The positions of cells spread along the area's edge."""
         edges = []

@@ -12,7 +12,7 @@ from geocov.errors import check_whole
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-LEVELS_IN_A_BLOCK = 2_000_000
+LEVELS_IN_A_BLOCK = 8_400_000
 
 
 def block_side(sites: int) -> int:

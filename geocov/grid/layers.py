@@ -23,5 +23,11 @@ LAYERS = {
     "cinr_db": LayerKind("Median wanted level over median interference and noise", "dB"),
     "reliability": LayerKind("Probability that C/(I+N) meets the required ratio", "probability"),
     "margin_db": LayerKind("Wanted level in hand at the target reliability", "dB"),
+    "talkback_reliability": LayerKind("Probability that the mobile is heard", "probability"),
+    "two_way_reliability": LayerKind("Probability of both talk-out and talk-back", "probability"),
+    "server_count": LayerKind("Servers whose talk-out meets the target", "count", "uint16", 65_535),
+    "delay_spread_us": LayerKind("RMS delay spread within the simulcast group", "us"),
+    "capture_ratio_db": LayerKind("Strongest site over the rest of its simulcast group", "dB"),
+    "echo_delay_spread_us": LayerKind("RMS delay spread of the best server's echoes", "us"),
 }
 PATH_LOSS = LayerKind("Basic transmission loss, with clutter", "dB")

@@ -1,5 +1,6 @@
 """The terrain between every site and every cell, and each site's loss over it."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -26,12 +27,12 @@ SURVEY_POINTS = 4000
 
 
 def load_surface(
-    sources: TerrainSources, area: Area, sites: Mapping[str, Position]
+    sources: TerrainSources, area: Area, sites: Mapping[str, Position], range_m: float
 ) -> tuple[Mosaic, Surface]:
     """The terrain under all the paths from some named sites to the area."""
     rim, spans = area.grid.rim(), {}
     for name, site in sites.items():
-        east_m, north_m = offsets_m(site, *rim)
+        east_m, north_m = _within(range_m, *offsets_m(site, *rim))
         if not (reach_m := np.hypot(east_m, north_m).max()) <= LONGEST_PATH_M:
             raise InputError(
                 f'site "{name}", at {site}, is {reach_m / 1000:,.0f} km from the far side of the '
@@ -42,12 +43,21 @@ def load_surface(
     mosaic = sources.local
     if sources.downloads:
         edge, sparse = area.outline(), area.outline(SURVEY_RAYS // 4)
-        fans = [np.hstack([edge, along(site, *offsets_m(site, *sparse))]) for site in spans]
+        fans = [
+            np.hstack([edge, along(site, *_within(range_m, *offsets_m(site, *sparse)))])
+            for site in spans
+        ]
         mosaic = sources.mosaic(
             Need([(lat, lon) for lat, lon in fans], margin_m=150.0 + area.grid.resolution_m)
         )
     lat, lon = np.hstack(list(spans.values()))
     return mosaic, Surface(mosaic, lat, lon, slack=0.01)
+
+
+def _within(range_m: float, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
+    """Offsets drawn in to a range."""
+    share = np.minimum(range_m / np.maximum(np.hypot(east_m, north_m), 1.0), 1.0)
+    return east_m * share, north_m * share
 
 
 def along(site: Position, east_m: Floats, north_m: Floats) -> Floats:
@@ -75,12 +85,34 @@ class SitePaths:
             raise InputError(f'{model} needs even steps, so it cannot have sampling = "nearest"')
         self._radial_cell_m = area.grid.resolution_m if engine == "radial" else None
         self._offsets = area.grid.offsets_from(site.position)
-        rim_m = offsets_m(site.position, *area.grid.rim())
+        rim_m = _within(
+            site.range_m + area.grid.resolution_m, *offsets_m(site.position, *area.grid.rim())
+        )
         self._fan = Fan(surface, site.position, *rim_m, snapped, overlay)
 
-    def loss_db(self, block: Box, inside: Mask) -> tuple[Floats, Floats | float]:
-        """To the cells of a block that are inside: basic loss without clutter, and pattern loss."""
-        east_m, north_m = (offset[inside] for offset in self._offsets.over(block))
+    def offsets_m(self, block: Box, cells: Mask) -> tuple[Floats, Floats]:
+        east_m, north_m = self._offsets.over(block)
+        return (east_m.ravel(), north_m.ravel()) if cells.all() else (east_m[cells], north_m[cells])
+
+    def span_m(self, block: Box) -> tuple[float, float]:
+        """Bounds on the distance to a block's cells."""
+        if min(self.site.range_m, self.site.faint_m) > LONGEST_PATH_M:
+            return 0.0, LONGEST_PATH_M
+        corners = [
+            Box(col, row, col + 1, row + 1)
+            for col in (block.left, block.right)
+            for row in (block.top, block.bottom)
+        ]
+        east_m, north_m = np.reshape([self._offsets.over(corner) for corner in corners], (4, 2)).T
+        distance_m, across_m = (
+            np.hypot(east_m, north_m),
+            math.hypot(np.ptp(east_m), np.ptp(north_m)),
+        )
+        return float(distance_m.min() - across_m), float(distance_m.max() * 1.01)
+
+    def loss_db(self, block: Box, cells: Mask) -> tuple[Floats, Floats]:
+        """Basic loss without clutter, and the departure slope, to some of a block's cells."""
+        east_m, north_m = self.offsets_m(block, cells)
         if self._radial_cell_m:
             loss_db, slope = radial_losses(
                 self._fan, self.model, east_m, north_m, self._radial_cell_m
@@ -90,10 +122,7 @@ class SitePaths:
         if (lost := np.flatnonzero(np.isnan(loss_db))[:SURVEY_RAYS]).size:
             lat, lon, _ = self.uncovered(east_m[lost], north_m[lost])
             raise missing_terrain(lat, lon, _paths([self.site]))
-        if self.site.trend:
-            loss_db = loss_db + self.site.trend.loss_db(np.hypot(east_m, north_m))
-        pattern = self.site.pattern
-        return loss_db, pattern.loss_db(east_m, north_m, slope) if pattern else 0.0
+        return loss_db, slope
 
     def uncovered(self, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats, float]:
         """Along the paths to some points: positions that no file covers, and the highest shore."""
@@ -112,7 +141,19 @@ def survey(paths: Sequence[SitePaths], area: Area, surface: Surface, sea: bool) 
     A gap small enough to lie between these rays is still refused, when a path meets it.
     """
     outline = area.outline(SURVEY_RAYS)
-    gaps = [each.uncovered(*offsets_m(each.site.position, *outline)) for each in paths]
+    gaps = []
+    for each in paths:
+        east_m, north_m = offsets_m(each.site.position, *outline)
+        near = np.hypot(east_m, north_m) <= each.site.range_m
+        if not near.all():  # where the edge of its range runs through the area
+            cut_m = np.array(_within(each.site.range_m, east_m, north_m))
+            near |= area.holds(*positions(each.site.position, *cut_m))
+            east_m, north_m = cut_m
+        gaps.append(
+            each.uncovered(east_m[near], north_m[near])
+            if near.any()
+            else (east_m[:0], east_m[:0], 0.0)
+        )
     lat, lon = np.concatenate([gap[:2] for gap in gaps], axis=1)
     warnings = depth_warnings(surface.lowest_m())
     if lat.size and not sea:

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,8 @@ class RasterFile:
     offset: float = 0.0
     is_picture: bool = False
     """Whether it holds colours, or codes with a colour table."""
+    parts: tuple[str, ...] = ()
+    """Every file that GDAL reads for it, such as sidecars and a VRT's sources."""
 
     def read(self, window: Any) -> tuple[Any, Mask]:
         """The stored values in a window, and which of them are no-data."""
@@ -60,6 +62,16 @@ class RasterFile:
         if values.dtype.kind == "f":
             absent |= ~np.isfinite(values)
         return values, absent
+
+
+def stamps(paths: Iterable[str | Path]) -> list[tuple[Any, ...]]:
+    """What changes when any of some files does."""
+    found: list[tuple[Any, ...]] = []
+    for path in map(Path, paths):
+        with contextlib.suppress(OSError):  # a member of an archive, which has its own stamp
+            facts = path.stat()
+            found.append((str(path), facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns))
+    return found
 
 
 def is_whole_tiff(path: Path) -> bool:
@@ -131,6 +143,7 @@ def describe(path: Path, fallback_crs: pyproj.CRS | None, address: str | None = 
             scale=dataset.scales[0],
             offset=dataset.offsets[0],
             is_picture=dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red),
+            parts=tuple(dataset.files),
         )
 
 

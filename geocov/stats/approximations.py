@@ -51,7 +51,11 @@ def approximate(cases: Cases, channel: Channel, method: str, target: float | Non
     median_dbm, sigma_db = np.transpose(sums, (1, 2, 0))
     if channel.fading == "suzuki":
         sigma_db = np.round(sigma_db / SIGMA_STEP_DB) * SIGMA_STEP_DB
-    fewer = cases._replace(interferers_dbm=median_dbm, interferer_sigma_db=sigma_db)
+    fewer = cases._replace(
+        interferers_dbm=median_dbm,
+        interferer_sigma_db=sigma_db,
+        duty_cycles=np.ones(sigma_db.shape),
+    )
     return exact(
         fewer, signals._replace(interfering=STEADY) if method.endswith("cip") else signals, target
     )

@@ -26,6 +26,8 @@ class Cases(NamedTuple):
     sigma_db: Floats
     interferers_dbm: Floats
     interferer_sigma_db: Floats
+    duty_cycles: Floats
+    """The chance that each interferer is on."""
 
     @property
     def interferers(self) -> int:
@@ -44,6 +46,7 @@ class Cases(NamedTuple):
         return self._replace(
             interferers_dbm=np.take_along_axis(self.interferers_dbm, order, 1),
             interferer_sigma_db=np.take_along_axis(self.interferer_sigma_db, order, 1),
+            duty_cycles=np.take_along_axis(self.duty_cycles, order, 1),
         )
 
 
@@ -71,6 +74,7 @@ def lay_out(
     sigma_db: Floats,
     interferers_dbm: Floats,
     interferer_sigma_db: Floats,
+    duty_cycles: Floats | float = 1.0,
 ) -> tuple[Cases, tuple[int, ...]]:
     """The cases, and the shape that the arguments broadcast to."""
     singles = wanted_dbm, floor_dbm, required_db, sigma_db
@@ -84,7 +88,7 @@ def lay_out(
         *(np.broadcast_to(array, shape).reshape(rows) for array in singles),
         *(
             np.broadcast_to(array, (*shape, count)).reshape(rows, count)
-            for array in (interferers_dbm, interferer_sigma_db)
+            for array in (interferers_dbm, interferer_sigma_db, np.asarray(duty_cycles))
         ),
     ), shape
 

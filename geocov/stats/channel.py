@@ -1,9 +1,11 @@
 """What holds for a whole set of cases, and which methods can do it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from geocov.errors import InputError, check_choice, check_number, check_whole
 from geocov.stats.fading import FADINGS, SHAPES, Fade, fade_of
+from geocov.stats.transforms import LEAST_LOGNORMAL_SIGMA_DB
 
 CRITERIA = ("sum", "separate")
 DIVERSITIES = ("s/i", "s+i")
@@ -27,6 +29,16 @@ _FADINGS_OF = {
     "hansen-meno": ("rayleigh", "suzuki"),
 }
 METHODS = tuple(_FADINGS_OF)
+
+
+class Load(NamedTuple):
+    """What is in a set of cases, as far as it limits the methods."""
+
+    interferers: int
+    shadowed: bool
+    bursty: bool = False
+    """Whether some interferer has a duty cycle, or the noise has a distribution."""
+    least_sigma_db: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,24 +90,36 @@ class Channel:
     def separate(self) -> bool:
         return self.criterion == "separate"
 
-    def choose(self, method: str | None, interferers: int, shadowed: bool) -> str:
+    def choose(self, method: str | None, load: Load) -> str:
         """The method, if it can do the work. None is the first of `METHODS` that can."""
-        if self.correlation < 0.0 and interferers > 1:
+        if self.correlation < 0.0 and load.interferers > 1:
             raise InputError("a negative correlation is possible with one interferer only")
-        able = [name for name in METHODS if not self.obstacle(name, interferers, shadowed)]
+        able = [name for name in METHODS if not self.obstacle(name, load)]
         if method is None and able:
             return able[0]
         method = check_choice("method", method or "exact", METHODS)
-        if reason := self.obstacle(method, interferers, shadowed):
+        if reason := self.obstacle(method, load):
             best = [name for name in ("exact", "monte-carlo", *able) if name in able]
             advice = f'; use method = "{best[0]}"' if best else ""
             raise InputError(f'method "{method}" cannot do {reason}{advice}')
         return method
 
-    def obstacle(self, method: str, interferers: int, shadowed: bool) -> str | None:
+    def obstacle(self, method: str, load: Load) -> str | None:
         """What a method cannot do here, if anything."""
+        interferers, shadowed, bursty, least_sigma_db = load
         if self.fading not in _FADINGS_OF[method]:
             return f"{self.fading} fading"
+        if bursty and method != "monte-carlo":
+            wide = self.fading == "lognormal" and least_sigma_db >= LEAST_LOGNORMAL_SIGMA_DB
+            plain = not (self.separate or self.correlation or self.diversity == "s+i")
+            if (
+                method != "exact"
+                or not plain
+                or not (wide or self.fading in ("rayleigh", "suzuki"))
+            ):
+                return "duty cycles or a distribution of noise" + " with these settings" * (
+                    method == "exact"
+                )
         if self.groups > 1 and not method.startswith(("wilkinson", "schwartz-yeh", "sri")):
             return "groups, which are for the wilkinson, schwartz-yeh and sri approximations"
         if method == "hansen-meno" and interferers:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from geocov.errors import GeocovWarning, check_number
-from geocov.stats.channel import METHODS
+from geocov.stats.channel import METHODS, Load
 from geocov.stats.functions import prepare
 from geocov.stats.monte_carlo import standard_error
 from geocov.stats.solver import TARGET_RANGE
@@ -22,7 +22,7 @@ def compare_methods(
     found: dict[str, dict[str, Any]] = {}
     for method in dict.fromkeys(["exact", "monte-carlo", *METHODS]):
         if method != "wilkinson" and not solver.channel.obstacle(
-            method, cases.interferers, cases.shadowed
+            method, Load(cases.interferers, cases.shadowed)
         ):
             reliability, margin_db = (
                 float(each[0]) for each in replace(solver, method=method).with_margin(cases, target)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from geocov.errors import InputError, check_choice, check_number, check_whole, suggest, warn
 from geocov.stats.approximations import with_floor
 from geocov.stats.cases import LEVEL_RANGE_DB, SIGMA_RANGE_DB, Cases, checked, lay_out, shaped
-from geocov.stats.channel import DEFAULT_SIGMA_DB, Channel
+from geocov.stats.channel import DEFAULT_SIGMA_DB, Channel, Load
 from geocov.stats.monte_carlo import DEFAULT_DRAWS, MOST_DRAWS, standard_error
 from geocov.stats.solver import TARGET_RANGE, Solver
 from geocov.stats.sums import SUMS
@@ -164,7 +164,7 @@ def prepare(
             "the arguments' shapes do not broadcast; interferers lie along the last axis of "
             f"interferers_dbm, whose shape is {interferers.shape}, and of interferer_sigma_db"
         ) from None
-    method = channel.choose(given.get("method"), cases.interferers, cases.shadowed)
+    method = channel.choose(given.get("method"), Load(cases.interferers, cases.shadowed))
     draws = check_whole("draws", given.get("draws", DEFAULT_DRAWS), 1, MOST_DRAWS)
     return (
         Solver(channel, method, draws, (check_whole("seed", given.get("seed", 0), 0, 2**63),)),

@@ -8,6 +8,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.stats.cases import Cases
 from geocov.stats.channel import Channel
+from geocov.stats.distribution import Distribution
 from geocov.stats.exact import Answer
 from geocov.stats.fading import STEADY
 from geocov.units import NEPERS_PER_DB
@@ -18,7 +19,12 @@ LEVELS_AT_ONCE = 100_000
 
 
 def monte_carlo(
-    cases: Cases, channel: Channel, draws: int, seed: list[int], target: float | None
+    cases: Cases,
+    channel: Channel,
+    draws: int,
+    seed: list[int],
+    target: float | None,
+    floor_spread: Distribution | None,
 ) -> Answer:
     rng = np.random.default_rng(seed)
     count, signals = cases.wanted_dbm.size, (1 + cases.interferers) * channel.branches
@@ -30,7 +36,9 @@ def monte_carlo(
     for first in range(0, count, cases_at_once):
         rows, kept = slice(first, first + cases_at_once), []
         for done in range(0, draws, draws_at_once):
-            surplus = _surplus(cases.part(rows), channel, min(draws_at_once, draws - done), rng)
+            surplus = _surplus(
+                cases.part(rows), channel, min(draws_at_once, draws - done), rng, floor_spread
+            )
             passes[rows] += np.count_nonzero(surplus >= 1.0, axis=1)
             kept += [surplus] * ranked
         if target and ranked:
@@ -45,7 +53,13 @@ def standard_error(reliability: Any, draws: int) -> Any:
     return np.sqrt(padded * (1.0 - padded) / draws)
 
 
-def _surplus(cases: Cases, channel: Channel, draws: int, rng: np.random.Generator) -> Floats:
+def _surplus(
+    cases: Cases,
+    channel: Channel,
+    draws: int,
+    rng: np.random.Generator,
+    floor_spread: Distribution | None,
+) -> Floats:
     """The wanted power over what it has to reach, on the branch selected, by case and draw."""
     share = abs(channel.correlation)
     common = (
@@ -64,12 +78,16 @@ def _surplus(cases: Cases, channel: Channel, draws: int, rng: np.random.Generato
     interferers = powers(
         cases.interferers_dbm, cases.interferer_sigma_db, np.sign(channel.correlation)
     )
+    if (cases.duty_cycles < 1.0).any():
+        interferers *= rng.random(interferers.shape) < cases.duty_cycles[..., None]
     if channel.wanted != STEADY:
         wanted = wanted * channel.wanted.draw(rng, (channel.branches, *wanted.shape[1:]))
         interferers = interferers * channel.interfering.draw(
             rng, (channel.branches, *interferers.shape[1:])
         )
     interference, floor = interferers.sum(axis=2), np.exp(NEPERS_PER_DB * cases.floor_dbm)[:, None]
+    if floor_spread:
+        floor = floor * np.exp(NEPERS_PER_DB * floor_spread.quantile(rng.random(wanted.shape[1:])))
     with np.errstate(divide="ignore"):
         surplus = wanted / (
             np.maximum(interference, floor) if channel.separate else interference + floor

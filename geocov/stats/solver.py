@@ -9,13 +9,17 @@ from geocov.arrays import Floats, Ints
 from geocov.stats.approximations import approximate, with_floor
 from geocov.stats.cases import Cases
 from geocov.stats.channel import Channel
+from geocov.stats.distribution import Distribution
 from geocov.stats.exact import Answer, Signals, exact
+from geocov.stats.fading import RAYLEIGH
 from geocov.stats.monte_carlo import DEFAULT_DRAWS, monte_carlo
 from geocov.stats.normal import normal_nodes
 from geocov.stats.sums import power_sum_db
+from geocov.stats.transforms import product_reliability
 
 TARGET_RANGE = (0.0001, 0.9999)
-MARGIN_TOLERANCE_DB = 0.002
+MARGIN_TOLERANCE_DB = 0.02
+"""A step this small is the last, and leaves an error well under itself."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Solver:
     """One that `Channel.choose` has passed."""
     draws: int = DEFAULT_DRAWS
     seed: tuple[int, ...] = (0,)
+    floor_spread: Distribution | None = None
+    """The noise's distribution, about the level that the cases give it."""
 
     def seeded(self, *more: int) -> "Solver":
         return replace(self, seed=(*self.seed, *more))
@@ -42,7 +48,14 @@ class Solver:
         if cases.wanted_dbm.size == 0:
             return Answer(np.empty(0), np.empty(0))
         if self.method == "monte-carlo":
-            return monte_carlo(cases, channel, self.draws, list(self.seed), target)
+            return monte_carlo(
+                cases, channel, self.draws, list(self.seed), target, self.floor_spread
+            )
+        if self.floor_spread or (cases.duty_cycles < 1.0).any():
+            fades = channel.wanted == RAYLEIGH
+            return Answer(
+                product_reliability(cases, fades, fades, channel.branches, self.floor_spread)
+            )
         if channel.correlation and cases.interferers and cases.shadowed:
             return Answer(self._correlated(cases))
         if self.method != "exact":
@@ -84,7 +97,7 @@ class Solver:
         return np.clip(reliability, 0.0, 1.0)
 
     def _search(self, cases: Cases, target: float) -> Floats:
-        from scipy.optimize import elementwise
+        """Φ⁻¹(R) is nearly straight in the wanted level, so a few secants settle most cases."""
         from scipy.special import ndtri
 
         def shortfall(level_dbm: Floats, rows: Ints) -> Floats:
@@ -93,23 +106,28 @@ class Solver:
                 found = np.array([self.reliability(tried.part([i]))[0] for i in range(rows.size)])
             else:
                 found = self.reliability(tried)
-            return np.asarray(
-                ndtri(found.clip(1e-9, 1.0 - 1e-9)) - ndtri(target)
-            )  # nearly straight
+            return np.asarray(ndtri(found.clip(1e-9, 1.0 - 1e-9)) - ndtri(target))
 
-        unwanted_dbm = power_sum_db(with_floor(cases)[0])
-        margin_db = np.full(unwanted_dbm.size, np.inf)
-        rows = np.flatnonzero(np.isfinite(unwanted_dbm))
+        guess_dbm = power_sum_db(with_floor(cases)[0]) + 1.3 * ndtri(target) * cases.sigma_db
+        if self.floor_spread:
+            guess_dbm = np.maximum(guess_dbm, cases.floor_dbm + self.floor_spread.quantile(target))
+        needed_dbm, rows = guess_dbm.copy(), np.flatnonzero(np.isfinite(guess_dbm))
+        missed, slope = shortfall(needed_dbm[rows], rows), 1.0 / (1.4 * cases.sigma_db[rows] + 3.0)
+        for _ in range(6):
+            step_db = np.clip(-missed / slope, -15.0, 15.0)
+            needed_dbm[rows] += step_db
+            going = np.abs(step_db) > MARGIN_TOLERANCE_DB
+            rows, step_db, before = rows[going], step_db[going], missed[going]
+            missed = shortfall(needed_dbm[rows], rows)
+            slope = np.maximum((missed - before) / step_db, 1e-3)
         if rows.size:
-            guess_dbm = (unwanted_dbm + 1.3 * ndtri(target) * cases.sigma_db)[rows]
+            from scipy.optimize import elementwise
+
             around = elementwise.bracket_root(
-                shortfall, guess_dbm - 6.0, guess_dbm + 14.0, args=(rows,)
+                shortfall, guess_dbm[rows] - 6.0, guess_dbm[rows] + 14.0, args=(rows,)
             )
-            root = elementwise.find_root(
-                shortfall,
-                around.bracket,
-                args=(rows,),
-                tolerances={"xatol": MARGIN_TOLERANCE_DB, "fatol": 1e-5},
-            )
-            margin_db[rows] = cases.wanted_dbm[rows] - root.x
-        return margin_db
+            tolerances = {"xatol": MARGIN_TOLERANCE_DB / 10.0, "fatol": 1e-5}
+            needed_dbm[rows] = elementwise.find_root(
+                shortfall, around.bracket, args=(rows,), tolerances=tolerances
+            ).x
+        return np.asarray(cases.wanted_dbm - needed_dbm)

@@ -11,12 +11,14 @@ the frequency domain. They grow quickly as σ falls, which sets `LEAST_LOGNORMAL
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
 
 from geocov.arrays import Floats, Ints
 from geocov.kernel import kernel
 from geocov.stats.cases import Cases
+from geocov.stats.distribution import Distribution
 from geocov.stats.normal import normal_nodes
 from geocov.units import NEPERS_PER_DB
 
@@ -29,9 +31,16 @@ TABLES_AT_ONCE = 400
 
 
 def product_reliability(
-    cases: Cases, wanted_fades: bool, interferers_fade: bool, branches: int = 1
+    cases: Cases,
+    wanted_fades: bool,
+    interferers_fade: bool,
+    branches: int = 1,
+    floor_spread: Distribution | None = None,
 ) -> Floats:
-    """Each signal has Rayleigh fading or none. Branches select on S/I, and share shadowing."""
+    """Each signal has Rayleigh fading or none. Branches select on S/I, and share shadowing.
+
+    `floor_spread` is the noise's distribution about the level that the cases give it.
+    """
     reliability = np.zeros(cases.wanted_dbm.size)
     for sigma_db, rows in _alike(cases):
         part = cases.part(rows)
@@ -43,13 +52,14 @@ def product_reliability(
         # 1 − (1 − R)^M, multiplied out, since each power of R is again a product.
         for power in range(1, branches + 1):
             tables = [
-                _table(0.0, False, power),
+                _table(floor_spread or 0.0, False, power),
                 *(_table(s, interferers_fade, power) for s in sigmas_db),
             ]
             found = np.empty(len(levels_db))
             _average(
                 levels_db,
                 which,
+                np.array(part.duty_cycles),
                 np.array(tables),
                 weights,
                 first,
@@ -102,10 +112,21 @@ def _mixture(sigma: float, fades: bool) -> tuple[Floats, int, int]:
 
 
 @functools.lru_cache(256)
-def _table(sigma_db: float, fades: bool, power: int) -> Floats:
-    """E[L^power] against ln(I / S), over an interferer's shadowing."""
-    sigma = NEPERS_PER_DB * sigma_db
-    _, weights = normal_nodes(STEP / sigma, 8.0) if sigma > 1e-4 else (0.0, np.ones(1))
+def _table(spread: float | Distribution, fades: bool, power: int) -> Floats:
+    """E[L^power] against ln(I / S), over an interferer's σ in dB or over a whole distribution."""
+    if isinstance(spread, Distribution):
+        places = -NEPERS_PER_DB / STEP * spread.levels_db  # reversed, as convolving reverses it
+        half = math.ceil(np.abs(places).max()) + 1
+        below = np.floor(places).astype(np.int64)
+        upper = spread.probabilities * (places - below)
+        weights: Any = np.bincount(
+            np.append(below, below + 1) + half,
+            np.append(spread.probabilities - upper, upper),
+            2 * half + 1,
+        )
+    else:
+        sigma = NEPERS_PER_DB * spread
+        weights = normal_nodes(STEP / sigma, 8.0)[1] if sigma > 1e-4 else np.ones(1)
     reach = HALF + weights.size // 2
     ratio = np.exp(np.arange(-reach, reach + 1) * STEP)
     values = np.exp(-power * (np.log1p(ratio) if fades else ratio))
@@ -120,6 +141,7 @@ def _table(sigma_db: float, fades: bool, power: int) -> Floats:
 def _average(
     levels_db: Floats,
     which: Ints,
+    duty_cycles: Floats,
     tables: Floats,
     weights: Floats,
     first: int,
@@ -136,10 +158,13 @@ def _average(
             table = tables[which[row, column - 1] + 1 if column else 0]
             place = min(max(levels_db[row, column] * (NEPERS_PER_DB / STEP), -reach), reach)
             share = place - math.floor(place)
+            on = duty_cycles[row, column - 1] if column else 1.0
             start = math.floor(place) + HALF - first
             for k in range(weights.size):
                 at = np.uint64(start - k * stride)  # unsigned: no test for negative indices
-                terms[k] *= table[at] + (table[at + np.uint64(1)] - table[at]) * share
+                terms[k] *= (
+                    1.0 - on + on * (table[at] + (table[at + np.uint64(1)] - table[at]) * share)
+                )
         total = 0.0
         for k in range(weights.size):
             total += terms[k]

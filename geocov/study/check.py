@@ -14,8 +14,10 @@ from geocov.geodesy import positions
 from geocov.grid.area import Area
 from geocov.rasters.mosaic import Box
 from geocov.study import prepare, summary
-from geocov.study.job import Job, no_cover_warning
+from geocov.study.job import Job
+from geocov.study.notes import Notes
 from geocov.study.radiation import Antennas
+from geocov.study.running import no_cover_warning
 from geocov.study.schema import Study, origin_of
 from geocov.study.site import Site, position
 from geocov.study.slips import likely_slips
@@ -45,7 +47,8 @@ def check_study(study: Study, download: Transfer | None = None) -> dict[str, Any
         except GeocovError as error:
             errors.append(str(error))
 
-    notes, antennas = list(origin_of(study).warnings), Antennas(origin_of(study).folder)
+    notes = list(origin_of(study).warnings)
+    antennas = Antennas(origin_of(study).folder, Notes(notes))
     sources = terrain = None
     with noted():
         sources = prepare.open_terrain(study, download)
@@ -63,12 +66,13 @@ def check_study(study: Study, download: Transfer | None = None) -> dict[str, Any
         row |= dict.fromkeys(("eirp_dbm", "ground_m", "height_m", "haat_m"))
         report["sites"].append(row)
         with noted():
-            row["eirp_dbm"] = antennas.radiation(site).eirp_dbm
+            eirp_dbm = antennas.radiation(site).eirp_dbm
+            row["eirp_dbm"] = eirp_dbm if np.isfinite(eirp_dbm) else None
         if terrain:
             with noted(), warnings.catch_warnings(action="ignore", category=GeocovWarning):
                 notes += _place_site(site, terrain, row)
     with noted():
-        area = prepare.open_area(study)
+        area = prepare.open_area(study, Notes())
         report["grid"] = summary.grid_facts(area)
         if sources and sources.local.layers:  # of use even when the job below is refused
             surface = Surface(sources.local, *area.grid.rim(), slack=0.01)
@@ -77,10 +81,9 @@ def check_study(study: Study, download: Transfer | None = None) -> dict[str, Any
             job = Job(study, download)
             report["terrain_share"] = _terrain_share(job.surface, area)
             report["land_cover_shares"] = shares = _cover_shares(job)
-            notes += job.warnings
+            notes += job.notes.warnings
             if shares.get("none"):
                 notes.append(no_cover_warning(shares["none"], given=job.clutter is not None))
-    notes += antennas.warnings
     return report | {"warnings": list(dict.fromkeys(notes)), "errors": list(dict.fromkeys(errors))}
 
 

@@ -11,12 +11,19 @@ from geocov.errors import InputError, warn
 from geocov.grid.grid import Grid
 from geocov.grid.layers import LAYERS, PATH_LOSS, LayerKind
 from geocov.rasters.mosaic import Box
-from geocov.study.job import Job, Running
+from geocov.study.job import Job
+from geocov.study.running import Running, run_job
 from geocov.study.schema import Study
 
 
-def run(study: Study, *, per_site: bool = False, threads: int | None = None) -> xarray.Dataset:
-    """Compute a study's layers. Nothing is written.
+def run(
+    study: Study,
+    *,
+    per_site: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> xarray.Dataset:
+    """Compute a study's layers. Nothing is written but the store of path loss.
 
     The variables are named as the GeoTIFFs of `geocov run` are. The attributes have the headline
     figures, and `summary` has the text of summary.json.
@@ -25,12 +32,13 @@ def run(study: Study, *, per_site: bool = False, threads: int | None = None) -> 
         study: From `Study.load`.
         per_site: Add `path_loss_db`, by site, which takes 4 bytes for each site and cell.
         threads: By default, one for each processor. The result does not depend on it.
+        scheduler: A Dask scheduler's address, or "local", to use in place of threads.
     """
     if not isinstance(study, Study):
         raise InputError(f"study must come from geocov.Study.load, not be a {type(study).__name__}")
     job = Job(study)
     shape = job.area.inside.shape
-    layers = {name: kind.blank(shape) for name, kind in job.kinds.items()}
+    layers = {name: kind.blank(shape) for name, kind in job.coverage.kinds.items()}
     if per_site:
         layers["path_loss_db"] = PATH_LOSS.blank((len(study.sites), *shape))
 
@@ -38,7 +46,7 @@ def run(study: Study, *, per_site: bool = False, threads: int | None = None) -> 
         for name, layer in layers.items():
             layer[..., *block.slices] = values[name]
 
-    summary = job.run(keep, Running(per_site=per_site, threads=threads))
+    summary = run_job(job, keep, Running(per_site=per_site, threads=threads, scheduler=scheduler))
     warn(summary["warnings"])
     return as_dataset(job.area.grid, layers, summary)
 

@@ -1,5 +1,6 @@
 """From a study's settings to the objects that the engines work with."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,21 +13,24 @@ from geocov.downloads.fetch import Transfer
 from geocov.downloads.need import Need
 from geocov.downloads.sources import entries_of
 from geocov.errors import InputError
-from geocov.geodesy import offsets_m, parse_crs
+from geocov.geodesy import offsets_m, parse_crs, positions
 from geocov.grid import area
 from geocov.grid.backdrop import class_overlay
+from geocov.grid.echoes import Echoes, Rules
 from geocov.grid.grid import Grid
 from geocov.grid.network import Transmitter, Trend
 from geocov.grid.paths import along
 from geocov.propagation.link import Link
 from geocov.propagation.loss import MODELS
 from geocov.study.correction import Correction, read_correction
+from geocov.study.notes import Notes
 from geocov.study.radiation import Radiation
 from geocov.study.schema import Study, origin_of
 from geocov.study.settings import ClutterSettings, model_options
 from geocov.study.site import Site, height_above_m, position
-from geocov.terrain.fan import Overlay
+from geocov.terrain.fan import Fan, Overlay
 from geocov.terrain.sources import Options, TerrainSources
+from geocov.terrain.surface import Surface
 from geocov.vectors import read_polygons
 
 
@@ -34,13 +38,15 @@ def study_path(study: Study, name: str) -> Path:
     return origin_of(study).folder / Path(name).expanduser()
 
 
-def open_area(study: Study) -> area.Area:
+def open_area(study: Study, notes: Notes) -> area.Area:
     settings = study.area
     crs = None if settings.crs is None else parse_crs(settings.crs)
     if settings.bounds is not None:
         return area.between(settings.bounds, crs, settings.resolution_m)
     if settings.boundary is not None:
-        polygons = read_polygons(study_path(study, settings.boundary), settings.layer)
+        polygons = read_polygons(
+            notes.read("boundary", study_path(study, settings.boundary)), settings.layer
+        )
         return area.within(polygons.geometry.to_numpy(), crs, settings.resolution_m)
     assert settings.radius_km is not None
     servers = [position(site) for site in study.sites if site.role == "server"]
@@ -104,23 +110,26 @@ def transmitter(
         for name, loss_db in correction.class_loss_db.items():
             class_loss_db[NAMES.index(name)] = loss_db
     return Transmitter(
-        site.name,
-        position(site),
-        ground_m,
-        link,
-        *radiation,
-        class_loss_db,
-        trend,
-        site.role == "server",
+        name=site.name,
+        position=position(site),
+        ground_m=ground_m,
+        link=link,
+        eirp_dbm=radiation.eirp_dbm,
+        pattern=radiation.pattern,
+        class_loss_db=class_loss_db,
+        trend=trend,
+        serves=site.role == "server",
+        duty_cycle=site.duty_cycle,
+        group=site.simulcast,
+        launch_delay_us=site.launch_delay_us,
     )
 
 
-def open_correction(study: Study) -> tuple[Correction | None, list[str]]:
-    """The study's calibration, and warnings about its use."""
+def open_correction(study: Study, notes: Notes) -> Correction | None:
     if study.model.calibration is None:
-        return None, []
+        return None
     path = study_path(study, study.model.calibration)
-    correction, warnings = read_correction(path), []
+    correction, warnings = read_correction(notes.read("calibration", path)), notes.warnings
     if correction.model != study.model.name:
         raise InputError(f"{path} was fitted to {correction.model}, not to {study.model.name}")
     if any(
@@ -133,7 +142,7 @@ def open_correction(study: Study) -> tuple[Correction | None, list[str]]:
         warnings.append(f"{path} was fitted for a receiver at {correction.rx_height_m:g} m")
     if set(correction.class_loss_db) - {"none"} and not study.clutter:
         raise InputError(f"{path} was fitted with land cover, so the study needs its [clutter]")
-    return correction, warnings
+    return correction
 
 
 def open_backdrop(
@@ -147,3 +156,39 @@ def open_backdrop(
     need = Need([(lat, lon)], margin_m=grid.resolution_m)
     clutter = open_clutter(study.clutter, origin_of(study).folder, wide, need, progress)
     return class_overlay(clutter, wide), clutter
+
+
+def open_echoes(
+    study: Study,
+    sites: Sequence[Transmitter],
+    ground: area.Area,
+    terrain: TerrainSources,
+    notes: Notes,
+) -> dict[int, Echoes]:
+    """For each server, out to a multiple of the area's radius, or of its farthest part."""
+    if not (settings := study.echoes):
+        return {}
+    rules, found = Rules(*(getattr(settings, name) for name in Rules._fields)), {}
+    outline, turn = ground.outline(720), np.linspace(0.0, 2.0 * np.pi, 64, endpoint=False)
+    for index, site in enumerate(sites):
+        if site.serves:
+            farthest_m = float(np.hypot(*offsets_m(site.position, *outline)).max())
+            reach_m = settings.range_factor * min(
+                1000.0 * (study.area.radius_km or farthest_m), site.range_m
+            )
+            rim_m = max(reach_m + 2.0 * rules.patch_m, farthest_m) * np.array(
+                [np.sin(turn), np.cos(turn)]
+            )
+            lat, lon = positions(site.position, *rim_m)
+            mosaic = terrain.mosaic(Need([(lat, lon)]))
+            surface = Surface(mosaic, lat, lon, slack=0.01)
+            notes.inputs["terrain"] = [*notes.inputs["terrain"], *surface.files]
+            found[index] = Echoes(
+                site, Fan(surface, site.position, rim_m[0], rim_m[1], False), reach_m, rules
+            )
+            if share := found[index].unknown_share:
+                notes.warnings.append(
+                    f'{100 * share:.1f} % of the ground that could echo site "{site.name}" has no '
+                    f"terrain, and gives no echo"
+                )
+    return found

@@ -9,6 +9,7 @@ import numpy as np
 from geocov.antenna.files import SPLAT_ENDINGS, pattern_files, read_pattern
 from geocov.antenna.pattern import Pattern, sector
 from geocov.errors import InputError
+from geocov.study.notes import Notes
 from geocov.study.site import GAINS, POWERS, Site, given
 from geocov.units import DIPOLE_GAIN_DBI, watts_to_dbw
 
@@ -20,22 +21,30 @@ DIRECTIONAL_DB = 6.0
 class Radiation(NamedTuple):
     eirp_dbm: float
     pattern: Pattern | None
+    net_gain_dbi: float | None
+    """The antenna's peak gain less the line loss, if that is known."""
 
 
 class Antennas:
-    """Reads each pattern file once, and gathers the files and warnings."""
+    """Reads each pattern file once."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, notes: Notes) -> None:
+        self._folder, self._notes = folder, notes
         self._read = functools.cache(read_pattern)
         self._sector = functools.cache(sector)
-        self.files: list[Path] = []
-        self.warnings: list[str] = []
 
     def radiation(self, site: Site) -> Radiation:
         try:
             pattern = self._pattern(site)
-            return Radiation(self._eirp_dbm(site, pattern), pattern)
+            gain_dbi = pattern.gain_dbi if pattern else None
+            if gain := given(site, GAINS):
+                gain_dbi = gain[1] + DIPOLE_GAIN_DBI * (gain[0] == "gain_dbd")
+            net_dbi = None if gain_dbi is None else gain_dbi - (site.line_loss_db or 0.0)
+            return Radiation(
+                -np.inf if site.role == "receiver" else self._eirp_dbm(site, net_dbi),
+                pattern,
+                net_dbi,
+            )
         except InputError as error:
             raise InputError(f'site "{site.name}": {error}') from None
 
@@ -44,8 +53,8 @@ class Antennas:
         if site.antenna:
             path = self._folder / Path(site.antenna).expanduser()
             pattern = self._read(path, site.frequency_mhz, site.polarization)
-            self.files += pattern_files(path)
-            self.warnings += pattern.warnings
+            self._notes.inputs.setdefault("antenna", []).extend(pattern_files(path))
+            self._notes.warnings += pattern.warnings
             aims_itself = path.suffix.lower() in SPLAT_ENDINGS
         elif site.beamwidth_deg or site.vertical_beamwidth_deg:
             pattern = self._sector(
@@ -70,7 +79,7 @@ class Antennas:
             self._warn(site, "has downtilt_deg, but no vertical pattern for it to act on")
         return pattern.aimed(site.azimuth_deg or 0.0, site.downtilt_deg or 0.0)
 
-    def _eirp_dbm(self, site: Site, pattern: Pattern | None) -> float:
+    def _eirp_dbm(self, site: Site, net_gain_dbi: float | None) -> float:
         name, value = given(site, POWERS) or ("_", 0.0)
         kind, unit = name.split("_")
         dbm = watts_to_dbw(value) if unit in ("w", "kw") else value
@@ -81,16 +90,12 @@ class Antennas:
                     site, f"gives {name}, which includes gain and line loss; those were not added"
                 )
             return dbm + DIPOLE_GAIN_DBI * (kind == "erp")
-        if gain := given(site, GAINS):
-            gain_dbi = gain[1] + DIPOLE_GAIN_DBI * (gain[0] == "gain_dbd")
-        elif pattern and pattern.gain_dbi is not None:
-            gain_dbi = pattern.gain_dbi
-        else:
+        if net_gain_dbi is None:
             raise InputError(
                 f"{name} is into the feeder, so it needs gain_dbi, gain_dbd or an antenna file "
                 f"that states its gain; if it is the radiated power, call it erp_{unit}"
             )
-        return dbm + gain_dbi - (site.line_loss_db or 0.0)
+        return dbm + net_gain_dbi
 
     def _warn(self, site: Site, text: str) -> None:
-        self.warnings.append(f'site "{site.name}" {text}')
+        self._notes.warnings.append(f'site "{site.name}" {text}')

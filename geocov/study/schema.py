@@ -11,6 +11,13 @@ from pydantic import Field, PrivateAttr, field_validator
 
 from geocov.errors import InputError, check_choice
 from geocov.propagation.loss import MODELS
+from geocov.study.network_settings import (
+    AdjacentSettings,
+    EchoSettings,
+    SimulcastSettings,
+    TalkbackSettings,
+)
+from geocov.study.scenario import Background
 from geocov.study.section import Section, parse_toml, problems, suggest_key
 from geocov.study.settings import (
     AreaSettings,
@@ -48,6 +55,11 @@ class Study(Section):
     model: ModelSettings = Field(default_factory=ModelSettings)
     receiver: ReceiverSettings = Field(default_factory=ReceiverSettings)
     service: ServiceSettings = Field(default_factory=ServiceSettings)
+    talkback: TalkbackSettings | None = None
+    simulcast: SimulcastSettings | None = None
+    adjacent: AdjacentSettings | None = None
+    echoes: EchoSettings | None = None
+    background: Background | None = None
     sites: list[Site]
 
     _origin: Origin = PrivateAttr(default_factory=lambda: Origin(Path.cwd()))
@@ -88,9 +100,9 @@ def with_model(study: Study, name: str) -> Study:
     """The study, uncalibrated, under a model. Only the study's own model keeps its settings."""
     kept = {"name": name, "method": "tiled"}
     if name == study.model.name:
-        kept = study.model.model_dump(exclude={"calibration"}) | kept
+        kept = study.model.model_dump(exclude={"calibration", "max_range_km"}) | kept
     check_choice("model", name, MODELS)
-    return study.model_copy(update={"model": ModelSettings.model_validate(kept)})
+    return study.model_copy(update={"model": ModelSettings.model_validate(kept), "echoes": None})
 
 
 def parse_study(text: str, path: Path, warnings: list[str]) -> Study:

@@ -89,7 +89,8 @@ def _place(loc: tuple[Any, ...], given: Any) -> str:
         head, rest = f"[{loc[0]}]", loc[1:]
     else:
         head, rest = "", loc
-    return f"{head} {'.'.join(part for part in rest if isinstance(part, str))}".strip()
+    keys = ".".join(str(part + 1) if isinstance(part, int) else part for part in rest)
+    return f"{head} {keys}".strip()
 
 
 def _problem(error: Any) -> str:

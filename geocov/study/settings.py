@@ -108,6 +108,7 @@ class ModelSettings(Section):
     environment: str | None = None
     clutter_factor_db: float | None = None
     calibration: str | None = None
+    max_range_km: Annotated[float, Field(gt=0, le=990)] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -130,7 +131,9 @@ class ModelSettings(Section):
 
 def model_options(model: ModelSettings) -> Options:
     return Options.of(
-        model.model_dump(exclude={"name", "method", "k_factor", "ground", "calibration"})
+        model.model_dump(
+            exclude={"name", "method", "k_factor", "ground", "calibration", "max_range_km"}
+        )
     )
 
 
@@ -140,6 +143,8 @@ class ReceiverSettings(Section):
 
     height_m: Annotated[float, ranging(HEIGHT_RANGE_M)] = 1.5
     gain_dbi: Annotated[float, ranging((-60, 60))] = 0.0
+    body_loss_db: Annotated[float, ranging((0, 60))] = 0.0
+    building_loss_db: Annotated[float, ranging((0, 100))] = 0.0
     noise_dbm: Annotated[float, ranging((-200, 0))] | None = None
     noise_figure_db: Annotated[float, ranging((0, 60))] | None = None
     bandwidth_khz: Annotated[float, ranging((0.001, 1e6))] | None = None
@@ -175,18 +180,12 @@ class ServiceSettings(Section):
     interferer_shape: float | None = None
     branches: Annotated[int, ranging((1, MOST_BRANCHES))] = 1
     diversity: Annotated[str, one_of(DIVERSITIES)] = "s/i"
-    method: Annotated[str, one_of(METHODS)] | None = None
+    method: Annotated[str, one_of(METHODS)] = "equivalent"
+    """If it is not given, and cannot do the study, the run takes one that can."""
+    count_servers: bool | None = None
     groups: Annotated[int, Field(ge=1)] = 1
     draws: Annotated[int, ranging((1, 1_000_000))] = DEFAULT_DRAWS
     seed: Annotated[int, Field(ge=0)] = 0
-
-    @model_validator(mode="before")
-    @classmethod
-    def _usual_method(cls, given: Any) -> Any:
-        """Under other fading, the method is left for the study's run to choose."""
-        if isinstance(given, dict) and given.get("fading", "lognormal") == "lognormal":
-            return {"method": "equivalent"} | given
-        return given
 
     @field_validator("criterion")
     @classmethod

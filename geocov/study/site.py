@@ -41,7 +41,7 @@ class Site(Section):
     lat: float
     lon: float
     frequency_mhz: Annotated[float, ranging(FREQUENCY_RANGE_MHZ)]
-    role: Annotated[str, one_of(("server", "interferer"))] = "server"
+    role: Annotated[str, one_of(("server", "interferer", "receiver"))] = "server"
     polarization: Annotated[str, one_of(POLARIZATIONS)] = "vertical"
     ground: Ground | None = None
 
@@ -76,6 +76,13 @@ class Site(Section):
     front_to_back_db: Annotated[float, ranging((0, 80))] | None = None
     electrical_downtilt_deg: Tilt = None
 
+    duty_cycle: Annotated[float, ranging((0, 1))] = 1.0
+    spectrum: str | None = None
+    simulcast: str | None = None
+    launch_delay_us: Annotated[float, ranging((-10_000, 10_000))] = 0.0
+    rx_gain_dbi: Gain = None
+    rx_noise_dbm: Annotated[float, ranging((-200, 0))] | None = None
+
     @field_validator("name")
     @classmethod
     def _check_name(cls, name: str) -> str:
@@ -96,7 +103,9 @@ class Site(Section):
             raise ValueError(f"lon must be from -180 to 180, with west negative, not {self.lon:g}")
         if not given(self, HEIGHTS):
             raise ValueError(f"needs a height: one of {', '.join(HEIGHTS)}")
-        if not given(self, POWERS):
+        if self.simulcast and self.role != "server":
+            raise ValueError("only a server can be in a simulcast group")
+        if not given(self, POWERS) and self.role != "receiver":
             raise ValueError("needs a power, such as erp_w, erp_dbw, eirp_dbm or power_w")
         if self.antenna and (sector := given(self, SECTOR_KEYS)):
             raise ValueError(f"has an antenna file, so it cannot have {sector[0]} too")
@@ -125,6 +134,15 @@ def height_above_m(site: Site, ground_m: float) -> float:
 def check_network(sites: Sequence[Site]) -> None:
     if not any(site.role == "server" for site in sites):
         raise ValueError('at least one site must have role = "server"')
+    channels: dict[str, float] = {}
+    for site in sites:
+        if (
+            site.simulcast
+            and channels.setdefault(site.simulcast, site.frequency_mhz) != site.frequency_mhz
+        ):
+            raise ValueError(
+                f'the sites of simulcast group "{site.simulcast}" must share one frequency'
+            )
     numbers: dict[str, int] = {}
     for number, site in enumerate(sites, 1):
         first = numbers.setdefault(unicodedata.normalize("NFKC", site.name).casefold(), number)

@@ -6,12 +6,13 @@ from geocov.study.site import POWER_KINDS, POWER_UNITS, Site
 from geocov.tables import Row, Table, key
 
 _UNIT_WORDS = {
+    "μs": "us",
     **dict.fromkeys(["meters", "metres", "meter", "metre"], "m"),
     **dict.fromkeys(["feet", "foot"], "ft"),
     **dict.fromkeys(["watt", "watts"], "w"),
     **dict.fromkeys(["degree", "degrees"], "deg"),
 }
-_UNITS = {"m", "ft", "hz", "khz", "mhz", "ghz", "dbi", "dbd", "db", "deg", *POWER_UNITS}
+_UNITS = {"m", "ft", "hz", "khz", "mhz", "ghz", "dbi", "dbd", "db", "deg", "us", *POWER_UNITS}
 _IN_MHZ = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3}
 _FILLERS = {
     "tx",
@@ -47,14 +48,22 @@ _MEANINGS = {
         "polarization": "polarization polarisation pol",
         "antenna": "pattern file pattern_file",
         "role": "role",
+        "simulcast": "simulcast simulcast_group",
+        "launch_delay": "launch_delay delay",
     }.items()
 }
 _BY_HEADING = {usual: meaning for meaning, group in _MEANINGS.items() for usual in group}
 _ONLY_UNIT = {
     name.rpartition("_")[0]: name for name in Site.model_fields if name.endswith(("_deg", "_db"))
 }
-_NEEDS_UNIT = {"height": "m", "height_amsl": "m", "gain": "dBi", **dict.fromkeys(POWER_KINDS, "W")}
-_TEXT = ("name", "role", "polarization", "antenna", "ground")
+_NEEDS_UNIT = {
+    "height": "m",
+    "height_amsl": "m",
+    "gain": "dBi",
+    "launch_delay": "us",
+    **dict.fromkeys(POWER_KINDS, "W"),
+}
+_TEXT = ("name", "role", "polarization", "antenna", "ground", "spectrum", "simulcast")
 _SHORT = {"v": "vertical", "h": "horizontal", "vert": "vertical", "horiz": "horizontal"}
 _WITH_UNIT = re.compile(r"(.*?[\d.,])\s*([^\W\d_]+\.?|°|'|′)")
 NAME_STAND_INS = ("site", "station", "site_id", "id", "callsign", "call_sign")
@@ -80,7 +89,7 @@ def is_used(column: str) -> bool:
 def site_value(table: Table, row: Row, column: str) -> tuple[str, str | float]:
     """A cell that is not empty, as a key of a site and its value."""
     cell, heading = row.cells[column], table.headings[column]
-    if column in ("name", "antenna"):
+    if column in ("name", "antenna", "spectrum", "simulcast"):
         return column, " ".join(cell.splitlines())
     if column in _TEXT:
         return column, _SHORT.get(cell.lower(), cell.lower())
@@ -93,6 +102,8 @@ def site_value(table: Table, row: Row, column: str) -> tuple[str, str | float]:
             raise table.error(row, f'{heading} "{cell}" has another unit than its heading')
         unit, cell = own, match[1]
     value = table.number(row, column, cell)
+    if column == "duty_cycle" and not unit:
+        return column, value
     if meaning == "frequency":
         if unit in _IN_MHZ or (not unit and UNITLESS_MHZ[0] <= value <= UNITLESS_MHZ[1]):
             return "frequency_mhz", round(value * _IN_MHZ[unit or "mhz"], 9)

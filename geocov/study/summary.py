@@ -1,8 +1,7 @@
 """What summary.json holds."""
 
+import math
 import platform
-from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numba
@@ -11,22 +10,21 @@ import pyproj
 import rasterio
 
 from geocov.grid.area import Area
-from geocov.grid.layers import LayerKind
-from geocov.grid.network import Service, Transmitter
-from geocov.study.schema import Study
+from geocov.study.job import Job
 from geocov.study.tally import Tally
-from geocov.version import VERSION
-
-FORMAT_VERSION = 1
+from geocov.version import RESULT_FORMAT, VERSION
 
 
-def provenance(
-    study: Study, area: Area, inputs: Mapping[str, Sequence[Path]], kinds: Mapping[str, LayerKind]
-) -> dict[str, Any]:
+def provenance(job: Job) -> dict[str, Any]:
     """How the result was made. It has no clock time, so that a rerun writes the same bytes."""
+    settings = job.study.model_dump(mode="json", exclude_none=True)
+    settings["service"]["method"] = job.service.noise[0].solver.method
+    if job.study.model.calibration:
+        settings["service"]["sigma_db"] = float(job.service.sigma_db[-1])
+    inputs = job.notes.inputs | {"clutter": job.clutter.files() if job.clutter else []}
     return {
-        "format_version": FORMAT_VERSION,
-        "name": study.name,
+        "format_version": RESULT_FORMAT,
+        "name": job.study.name,
         "versions": {
             "geocov": VERSION,
             "python": platform.python_version(),
@@ -36,16 +34,16 @@ def provenance(
             "gdal": rasterio.__gdal_version__,
             "proj": pyproj.proj_version_str,
         },
-        "settings": study.model_dump(mode="json", exclude_none=True),
+        "settings": settings,
         "inputs": [
             {"role": role, "path": str(path), "bytes": path.stat().st_size}
             for role, paths in inputs.items()
             for path in dict.fromkeys(paths)
         ],
-        "grid": grid_facts(area),
+        "grid": grid_facts(job.area),
         "layers": {
             name: {"description": kind.description, "unit": kind.unit}
-            for name, kind in kinds.items()
+            for name, kind in job.coverage.kinds.items()
         },
     }
 
@@ -63,28 +61,25 @@ def grid_facts(area: Area) -> dict[str, Any]:
     }
 
 
-def figures(
-    study: Study, tally: Tally, transmitters: Sequence[Transmitter], service: Service
-) -> dict[str, Any]:
+def figures(job: Job, tally: Tally) -> dict[str, Any]:
     """Area reliability and km² at the target, in all and where each site is the best server."""
+    service = job.service
     sites = [
         {
             "id": number,
-            "name": site.name,
-            "role": site.role,
-            "lat": site.lat,
-            "lon": site.lon,
-            "frequency_mhz": site.frequency_mhz,
-            "noise_dbm": round(service.noise_dbm[number - 1], 3),
-            "eirp_dbm": round(placed.eirp_dbm, 3),
+            **site.model_dump(include={"name", "role", "lat", "lon", "frequency_mhz"}),
+            "noise_dbm": round(noise.median_dbm, 3),
+            "eirp_dbm": round(placed.eirp_dbm, 3) if math.isfinite(placed.eirp_dbm) else None,
             "ground_m": round(placed.ground_m, 2),
             "height_m": round(placed.link.tx_height_m, 2),
             **tally.of_site(number),
         }
-        for number, (site, placed) in enumerate(zip(study.sites, transmitters, strict=True), 1)
+        for number, (site, placed, noise) in enumerate(
+            zip(job.study.sites, job.sites, service.noise, strict=True), 1
+        )
     ]
     return {
-        "method": service.solver.method,
+        "method": service.noise[0].solver.method,
         "required_cinr_db": service.required_db,
         "sigma_db": float(service.sigma_db[-1]),
         "target_reliability": service.target,

@@ -14,6 +14,10 @@ MOST_ROWS = 2_000_000
 VECTOR_ENDINGS = (".geojson", ".json", ".gpkg", ".kml", ".kmz", ".shp", ".fgb", ".gpx")
 
 
+class NoHeaderError(InputError):
+    """No row has the columns that are needed."""
+
+
 def read_table(
     path: Path,
     required: Collection[Collection[str]],
@@ -75,8 +79,8 @@ def read_table(
                     while ending.startswith(".xls") and not header[-1]:
                         header = header[:-1]
                     return table(place, header, rows, warnings)
-    wanted = ", ".join(" or ".join(list(group)[:2]) for group in required)
-    raise InputError(f"{path}: found no header row with these columns: {wanted}")
+    wanted = ", ".join(next(iter(group)) for group in required)
+    raise NoHeaderError(f"{path}: found no header row with these columns: {wanted}")
 
 
 def _row(path: Path, keys: list[str], place: str, cells: list[str]) -> Row:

@@ -1,15 +1,17 @@
 """The files and data sets that terrain comes from."""
 
 import math
+import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from geocov.downloads.fetch import Transfer
 from geocov.downloads.need import Need
 from geocov.downloads.sources import Downloads, Found, Source, entries_of, named
 from geocov.errors import InputError, check_choice, check_number
 from geocov.geodesy import parse_crs
-from geocov.rasters.files import RasterFile
+from geocov.rasters.files import RasterFile, stamps
 from geocov.rasters.finding import find_rasters
 from geocov.rasters.mosaic import build_layers
 from geocov.terrain.posts import UNITS, Heights, check_units
@@ -58,6 +60,12 @@ class TerrainSources:
         check_units(files, options.units)
         self.local = Mosaic(build_layers(local), self._heights, self.sea)
         """The user's own files alone."""
+
+    def stamps(self) -> list[Any]:
+        """What changes when the terrain does. A data set's tiles do not."""
+        files = [file for entry in self._entries if isinstance(entry, list) for file in entry]
+        mirror = os.environ.get("GEOCOV_MIRROR") if self.downloads else None
+        return [mirror, *stamps(part for file in files for part in (str(file.path), *file.parts))]
 
     def mosaic(self, need: Need) -> Mosaic:
         """Terrain that includes what is needed, which is downloaded first if it has to be."""

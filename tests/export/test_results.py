@@ -15,7 +15,8 @@ import geocov
 from geocov.export import folder
 from geocov.export.names import folder_names
 from geocov.export.results import run_into
-from geocov.study.job import Job, Running
+from geocov.study.job import Job
+from geocov.study.running import Running
 from tests import world
 
 LAYERS = [

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geocov
+from geocov.study.notes import Notes
 from geocov.study.radiation import Antennas
 from geocov.tables.numbers import parse_degrees
 from tests import world
@@ -165,7 +166,7 @@ def test_a_real_splat_site(real):
 
 def radiation(tmp_path, **site):
     study = geocov.Study.from_dict(world.settings("dem", [world.site(erp_w=None, **site)]))
-    return Antennas(tmp_path).radiation(study.sites[0])
+    return Antennas(tmp_path, Notes()).radiation(study.sites[0])
 
 
 @pytest.mark.parametrize(

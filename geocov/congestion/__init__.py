@@ -1,0 +1,1 @@
+"""Congested bands, whose interferers are known only as distributions."""

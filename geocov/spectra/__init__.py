@@ -1,0 +1,1 @@
+"""Emission spectra, receiver selectivity, and the power that couples between channels."""
