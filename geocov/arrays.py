@@ -1,4 +1,7 @@
-"""Short names for the array types used throughout."""
+"""Short names for the array types used throughout, and arrays laid out for speed."""
+
+import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +11,11 @@ Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Bytes = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
+
+
+def aligned(shape: tuple[int, ...], dtype: Any) -> Any:
+    """An empty array whose rows start on cache lines, for which they may be a little longer."""
+    size = np.dtype(dtype).itemsize
+    shape = (*shape[:-1], -(-shape[-1] * size // 64) * 64 // size)
+    memory = np.empty(math.prod(shape) * size + 64, np.uint8)
+    return np.ndarray(shape, dtype, memory, -memory.__array_interface__["data"][0] % 64)

@@ -90,6 +90,20 @@ def geocov_command(*arguments: Any) -> list[Any]:
     return [sys.executable, "-m", "geocov", *arguments]
 
 
+def measure_study(
+    study: dict[str, Any],
+    folder: Path,
+    repeats: int,
+    flags: Sequence[str] = ("--no-store", "--no-report"),
+) -> Cost:
+    """The whole command, after a coarse run that compiles its kernels."""
+    coarse = study | {"area": study["area"] | {"resolution_m": 1000}}
+    for each, count in (coarse, 1), (study, repeats):
+        command = geocov_command("run", write_study(folder / "study.toml", each), *flags)
+        cost = measure(command, folder, count)
+    return cost
+
+
 def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
     """In this process, after one call that loads or compiles the kernels."""
     times = []
@@ -105,8 +119,8 @@ def print_targets(targets: Sequence[tuple[str, float, str, float]]) -> None:
     rows = [
         [
             what,
-            f"{value:.3g}",
-            f"{sign} {bound:g}",
+            f"{value:.4g}",
+            f"{sign} {bound:.4g}",
             "met" if (value >= bound) == (sign == "≥") else "MISSED",
         ]
         for what, value, sign, bound in targets

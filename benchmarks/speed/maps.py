@@ -1,5 +1,6 @@
 """The Bay Area job in geocov and in SPLAT!, side by side."""
 
+import shutil
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,15 +33,24 @@ def run_geocov(
         for block in blocks:
             job.paths[0].loss_db(block, inside[block.slices])
 
-    command = harness.geocov_command(
-        "run", harness.write_study(folder / "study.toml", study), "--no-store", *flags
+    process = harness.measure_study(study, folder, repeats, ["--no-store", *flags])
+    return Figures(inside.sum(), harness.cpu_seconds(engine, repeats), process)
+
+
+def run_viewshed(data: Path, folder: Path, repeats: int) -> Figures | None:
+    """GDAL's sweep for line of sight alone, on 15 m cells so that start-up does not count."""
+    if not shutil.which("gdal_viewshed"):
+        return None
+    x, y, half_m = 549_790, 4_171_260, 50_000
+    bounds = f"-te {x - half_m} {y - half_m} {x + half_m} {y + half_m}"
+    tiles = sorted((data / "bay" / "terrain").glob("*.hgt"))
+    harness.measure(
+        [*f"gdalwarp -t_srs EPSG:32610 -tr 15 15 {bounds}".split(), *tiles, "utm.tif"], folder, 1
     )
-    harness.measure(command, folder, 1)  # compiles
-    return Figures(
-        inside.sum(),
-        harness.cpu_seconds(engine, repeats),
-        harness.measure(command, folder, repeats),
+    cost = harness.measure(
+        f"gdal_viewshed -ox {x} -oy {y} -oz 30 -tz 1.5 utm.tif seen.tif".split(), folder, repeats
     )
+    return Figures((2 * half_m / 15) ** 2, cost.cpu_s, cost)
 
 
 def main() -> None:
@@ -63,6 +73,8 @@ def main() -> None:
                 if model == "itm":  # SPLAT! has no land cover
                     del study["clutter"]
                 runs[f"{method}, {model}"] = run_geocov(study, folder, options.repeats)
+        if viewshed := run_viewshed(options.data, folder, options.repeats):
+            runs["gdal_viewshed"] = viewshed
 
     base = splat.CELLS / cost.cpu_s
     engine = {name: run.cells / run.engine_s / base for name, run in runs.items()}
@@ -109,7 +121,12 @@ def main() -> None:
                 3 / 14,
             ),
             ("the report's size, MB", report_mb, "≤", 10),
-            ("peak memory, MB", max(run.process.peak_mb for run in runs.values()), "≤", 600),
+            (
+                "peak memory, MB",
+                max(run.process.peak_mb for name, run in runs.items() if name != "gdal_viewshed"),
+                "≤",
+                600,
+            ),
         ]
     )
 

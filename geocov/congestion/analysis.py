@@ -41,6 +41,17 @@ class Solution(NamedTuple):
         return None
 
 
+def solve(scenario: Scenario, folder: Path) -> Solution:
+    level, step_db = scenario.wanted.level, scenario.step_db
+    if level and level.folder:
+        wanted = _mapped_levels(folder / Path(level.folder).expanduser(), level.sigma_db, step_db)
+    else:
+        wanted = received(scenario.wanted, folder, step_db, Notes())
+    unwanted = background(scenario, folder, step_db, Notes())
+    assert unwanted
+    return Solution(scenario, wanted, unwanted, wanted - unwanted)
+
+
 class ScenarioFile:
     def __init__(self, path: Path, keys: dict[str, Any] | None = None) -> None:
         self._path = path
@@ -57,16 +68,7 @@ class ScenarioFile:
             scenario = Scenario.model_validate(given)
         except pydantic.ValidationError as error:
             raise InputError(f"{self._path}: {problems(error, given)}") from None
-        folder, level, step_db = self._path.parent, scenario.wanted.level, scenario.step_db
-        if level and level.folder:
-            wanted = _mapped_levels(
-                folder / Path(level.folder).expanduser(), level.sigma_db, step_db
-            )
-        else:
-            wanted = received(scenario.wanted, folder, step_db, Notes())
-        unwanted = background(scenario, folder, step_db, Notes())
-        assert unwanted
-        return Solution(scenario, wanted, unwanted, wanted - unwanted)
+        return solve(scenario, self._path.parent)
 
     def sweep(self, key: str, values: Sequence[float]) -> list[dict[str, float]]:
         solutions = [self.solve({key: value}) for value in values]

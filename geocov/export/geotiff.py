@@ -19,6 +19,7 @@ from geocov.rasters.files import RESULT_TAG, is_whole_tiff
 from geocov.rasters.mosaic import Box
 
 GDAL_CACHE_BYTES = 32 * 2**20
+STRIPS_BYTES = 24 * 2**20
 _RAW = """<VRTDataset rasterXSize="{width}" rasterYSize="{height}">
 <VRTRasterBand dataType="{type}" band="1" subClass="VRTRawRasterBand">
 <SourceFilename relativeToVRT="1">{source}</SourceFilename>
@@ -39,14 +40,25 @@ class RasterSpool:
     def __init__(self, staging: Staging, grid: Grid, rasters: Mapping[str, Raster]) -> None:
         self._staging, self._grid, self._rasters = staging, grid, rasters
         self._raw = {name: staging.scratch_path(".raw") for name in rasters}
+        self._strips: dict[str, Any] = {}
         for path in self._raw.values():
             path.touch()
 
     def write(self, name: str, block: Box, values: Any) -> None:
-        values = np.ascontiguousarray(values, self._rasters[name].kind.dtype)
+        """Blocks come row by row. Where memory allows, each row of them is written at once."""
+        dtype, width = np.dtype(self._rasters[name].kind.dtype), self._grid.width
+        if len(self._rasters) * block.shape[0] * width * 4 <= STRIPS_BYTES:
+            if block.left == 0:
+                self._strips[name] = np.empty((block.shape[0], width), dtype)
+            self._strips[name][:, block.left : block.right] = values
+            if block.right < width:
+                return
+            lines, left = [self._strips.pop(name)], 0
+        else:
+            lines, left = list(np.ascontiguousarray(values, dtype)), block.left
         with self._raw[name].open("r+b") as file:
-            for row, line in enumerate(values, block.top):
-                file.seek((row * self._grid.width + block.left) * values.itemsize)
+            for row, line in enumerate(lines, block.top):
+                file.seek((row * width + left) * dtype.itemsize)
                 file.write(line.data)
 
     def finish(self, threads: int) -> dict[str, Path]:

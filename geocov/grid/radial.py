@@ -13,7 +13,7 @@ computed with it.
 import numpy as np
 
 from geocov.arrays import Floats, Ints
-from geocov.grid.tiled import PROFILES_AT_ONCE, tiled_losses
+from geocov.grid.tiled import tiled_losses
 from geocov.propagation.model import Model
 from geocov.terrain.fan import Fan, Rays
 from geocov.terrain.profile import standard_intervals
@@ -22,6 +22,7 @@ RING_RATIO = 1.25
 FIRST_RING_CELLS = 24
 """Nearer the site a radial would serve so few cells that each gets its own profile."""
 OWN_POINTS = 2
+RADIALS_AT_ONCE = 128
 
 
 def radial_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
@@ -69,12 +70,12 @@ def _assign(
 
 def _sweep(fan: Fan, model: Model, radials: Rays, starts: Ints, paths: Rays) -> Floats:
     out = np.empty((paths.east_m.size, 2))
-    room = fan.room(radials, PROFILES_AT_ONCE)
-    for first in range(0, radials.east_m.size, PROFILES_AT_ONCE):
-        bounds = starts[first : first + PROFILES_AT_ONCE + 1]
+    room = fan.room(radials, RADIALS_AT_ONCE)
+    for first in range(0, radials.east_m.size, RADIALS_AT_ONCE):
+        bounds = starts[first : first + RADIALS_AT_ONCE + 1]
         cells = slice(bounds[0], bounds[-1])
         model.sweep(
-            fan.trace(radials.part(slice(first, first + PROFILES_AT_ONCE)), room),
+            fan.trace(radials.part(slice(first, first + RADIALS_AT_ONCE)), room),
             bounds - bounds[0],
             fan.trace_ends(paths.part(cells), 1 if fan.snapped else OWN_POINTS),
             out[cells],

@@ -8,7 +8,7 @@ from geocov.terrain.fan import Fan, Rays
 from geocov.terrain.profile import standard_intervals
 from geocov.units import SHORTEST_PATH_M
 
-PROFILES_AT_ONCE = 64
+PROFILES_AT_ONCE = 80
 """Few enough to stay in the processor's cache between tracing and the model."""
 
 

@@ -19,7 +19,7 @@ from geocov.study.job import Job
 from geocov.study.tally import Tally
 
 Sink = Callable[[Box, Mapping[str, Any]], None]
-"""Takes a block and its layers. Every block of the grid comes, once."""
+"""Takes a block and its layers. Every block of the grid comes once, row by row."""
 
 
 @dataclass(kw_only=True)
@@ -55,10 +55,12 @@ def run_job(job: Job, sink: Sink, running: Running) -> dict[str, Any]:
             for name, kind in kinds.items()
         }
 
-    for block in empty:
-        sink(block, blank(block))
     with contextlib.closing(_computed(job, wanted, running)) as finished:
-        for cells, values, paths in finished:
+        for block in sorted(wanted + empty, key=lambda block: (block.top, block.left)):
+            if not job.area.inside[block.slices].any():
+                sink(block, blank(block))
+                continue
+            cells, values, paths = next(finished)
             tally.add(cells, values)
             running.paths_computed += paths
             layers = blank(cells.block)
@@ -70,6 +72,7 @@ def run_job(job: Job, sink: Sink, running: Running) -> dict[str, Any]:
             sink(cells.block, layers)
             if running.progress:
                 running.progress(int(tally.cells_by_class.sum()), total)
+        next(finished, None)  # lets it tidy up
     warnings = list(job.notes.warnings)
     if share := tally.cells_by_class[NO_COVER] / total:
         warnings.append(no_cover_warning(share, given=job.clutter is not None))

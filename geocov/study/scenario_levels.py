@@ -78,18 +78,9 @@ def on_weights(category: Category) -> Floats:
     """P(k are on), from k = 0."""
     if category.traffic is None:
         weights = np.array(category.on_weights or [0.0] * (category.always_on or 0) + [1.0])
-    elif category.links is None:
-        weights = poisson(category.traffic, category.max_on)
     else:
-        p, n = category.traffic, category.links
-        weights = np.array(
-            [
-                math.comb(n, k) * p**k * (1.0 - p) ** (n - k)
-                for k in range(min(category.max_on or n, n) + 1)
-            ]
-        )
-    if not weights.sum() > 0.0:
-        raise InputError(f'"{category.name}": its links are always on, so max_on cannot be fewer')
+        links = 1 if category.links is None else category.links
+        weights = poisson(category.traffic * links, category.max_on)
     return np.asarray(
         weights[: np.flatnonzero(weights > 1e-13 * weights.sum())[-1] + 1] / weights.sum()
     )

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints, Singles
+from geocov.arrays import Floats, Ints, Singles, aligned
 from geocov.kernel import inline_kernel
+from geocov.reductions import greater, lesser
 
 
 class Ground(NamedTuple):
@@ -44,9 +45,9 @@ def paired(posts: Singles) -> Ints:
 
 
 def new_track(windows: int, points: int) -> Track:
-    cols, rows = np.empty((2, windows, points))
-    across, down = np.empty((2, points))
-    corner, upper, lower = np.empty((3, points), np.int64)
+    cols, rows = aligned((2, windows, points), np.float64)
+    across, down = aligned((2, points), np.float64)
+    corner, upper, lower = aligned((3, points), np.int64)
     return Track(cols, rows, corner, across, down, upper, lower)
 
 
@@ -54,10 +55,11 @@ def new_track(windows: int, points: int) -> Track:
 def interpolate(ground: Ground, track: Track, heights_m: Floats) -> int:
     """Heights at the first `heights_m.size` points; returns how many precede the first NaN."""
     count = heights_m.size
-    heights_m[:] = math.nan
+    if ground.layout.shape[0] == 0:
+        heights_m[:] = math.nan
     for window in range(ground.layout.shape[0]):
         _fetch(ground, track, window, count)
-        if _blend(track, heights_m):
+        if _blend(track, heights_m, True) if window == 0 else _blend(track, heights_m, False):
             return count
     known = count
     for i in range(count - 1, -1, -1):
@@ -91,7 +93,8 @@ def _fetch(ground: Ground, track: Track, window: int, count: int) -> None:
     last_col, last_row = width - 2.0, ground.layout[window, 2] - 2.0
     cols, rows = track.cols[window], track.rows[window]
     for i in range(count):
-        col, row = min(max(cols[i], 0.0), last_col), min(max(rows[i], 0.0), last_row)
+        col = lesser(greater(cols[i], 0.0), last_col)
+        row = lesser(greater(rows[i], 0.0), last_row)
         left, top = np.floor(col), np.floor(row)
         track.corner[i] = start + np.int32(top * width + left)
         track.across[i] = col - left
@@ -103,14 +106,14 @@ def _fetch(ground: Ground, track: Track, window: int, count: int) -> None:
 
 
 @inline_kernel
-def _blend(track: Track, heights_m: Floats) -> bool:
-    """Interpolate the heights that are still NaN, and say whether none is left."""
+def _blend(track: Track, heights_m: Floats, every: bool) -> bool:
+    """Interpolate every height, or those still NaN, and say whether none is left."""
     unknown = False
     for i in range(heights_m.size):
         upper_m = _between(track.upper[i], track.across[i])
         lower_m = _between(track.lower[i], track.across[i])
         found_m = upper_m + (lower_m - upper_m) * track.down[i]
-        height_m = found_m if math.isnan(heights_m[i]) else heights_m[i]
+        height_m = found_m if every or math.isnan(heights_m[i]) else heights_m[i]
         heights_m[i] = height_m
         unknown |= math.isnan(height_m)
     return not unknown

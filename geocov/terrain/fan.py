@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov import polynomial
-from geocov.arrays import Bytes, Floats, Ints
+from geocov.arrays import Bytes, Floats, Ints, aligned
 from geocov.errors import InputError
 from geocov.geodesy import Position, positions
 from geocov.kernel import inline_kernel, kernel
@@ -100,7 +100,9 @@ class Fan:
         points = width = int(rays.intervals.max()) + 1
         if self.snapped:
             width = room_needed(self._ground, np.hypot(rays.east_m, rays.north_m).max(), points)
-        return self._new_profiles(rows, width), new_track(len(self._coefficients), points)
+        return self._new_profiles(rows, -(-width // 8) * 8), new_track(
+            len(self._coefficients), points
+        )
 
     def trace(self, rays: Rays, room: tuple[Profiles, Track]) -> Profiles:
         """Whole profiles, valid until `room` is used again."""
@@ -137,7 +139,7 @@ class Fan:
         return self._finish(rays, profiles)
 
     def _new_profiles(self, rows: int, width: int) -> Profiles:
-        distance_m, elevation_m = np.empty((2, rows, width))
+        distance_m, elevation_m = (np.empty if width % 8 else aligned)((2, rows, width), np.float64)
         points, whole = np.empty((2, rows), np.int64)
         cover = np.empty((rows, width if self._overlay else 0), np.uint8)
         return Profiles(distance_m, elevation_m, points, whole, np.empty(rows), cover)
@@ -177,7 +179,9 @@ def _evaluate(
     c6, c7 = _term(c, axis, 6, u, v), _term(c, axis, 7, u, v)
     for i in range(out.size):
         t = np.int32(first + i) * step
-        out[i] = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
+        t2 = t * t  # Estrin's scheme, whose chain of operations is half as long as Horner's
+        high = c4 + t * c5 + t2 * (c6 + t * c7)
+        out[i] = c0 + t * c1 + t2 * (c2 + t * c3 + t2 * high)
 
 
 @inline_kernel

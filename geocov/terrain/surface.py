@@ -105,7 +105,7 @@ class Surface:
     def _track(self, pixels: Sequence[Floats], points: int) -> Track:
         track = new_track(len(self.windows), points)
         for i, axis in enumerate(pixels):
-            (track.rows if i % 2 else track.cols)[i // 2] = np.where(
+            (track.rows if i % 2 else track.cols)[i // 2, :points] = np.where(
                 np.isfinite(axis), axis, -1.0
             ).ravel()
         return track
@@ -141,10 +141,12 @@ class Surface:
         lat, lon = np.concatenate(found, axis=1) if found else np.empty((2, 0))
         return lat, lon
 
-    def on_voids(self, track: Track) -> Mask:
+    def on_voids(self, track: Track, points: int) -> Mask:
         """Which points have a filled post among the four around them."""
-        touched = np.zeros(track.cols.shape[1], bool)
-        for cols, rows, filled in zip(track.cols, track.rows, self._filled, strict=True):
+        touched = np.zeros(points, bool)
+        for cols, rows, filled in zip(
+            track.cols[:, :points], track.rows[:, :points], self._filled, strict=True
+        ):
             if filled is not None:
                 left = np.clip(cols, 0, filled.shape[1] - 2).astype(int)
                 top = np.clip(rows, 0, filled.shape[0] - 2).astype(int)

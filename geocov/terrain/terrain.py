@@ -133,7 +133,7 @@ class Terrain:
             surface = Surface(mosaic, lat[group], lon[group])
             track, found_m = surface.track(lat[group], lon[group]), np.empty(group.size)
             interpolate(surface.ground._replace(uncovered_m=math.nan), track, found_m)
-            heights_m[group], on_voids[group] = found_m, surface.on_voids(track)
+            heights_m[group], on_voids[group] = found_m, surface.on_voids(track, group.size)
         warnings = [*mosaic.warnings, *depth_warnings(np.fmin.reduce(heights_m, initial=0.0))]
         if (uncovered := np.isnan(heights_m)).any():
             if not mosaic.sea:

@@ -1,7 +1,9 @@
 """Which points are obstacles: the corners of a string pulled taut over the profile."""
 
+import numpy as np
+
 from geocov.arrays import Bytes, Floats, Ints
-from geocov.kernel import kernel
+from geocov.kernel import inline_kernel, kernel
 
 
 @kernel
@@ -22,32 +24,39 @@ def inside_plateau(before: int, at: int, after: int, last: int) -> bool:
     return before > 0 and after < last and before + 1 == at and at + 1 == after
 
 
-@kernel
-def find_obstacles(x: Floats, y: Floats, flags: Bytes, string: Ints) -> int:
-    """Put the transmitter, the kept obstacles and the receiver in `string`; count the obstacles."""
+@inline_kernel
+def find_obstacles(x: Floats, y: Floats, flags: Bytes, words: Ints, string: Ints) -> int:
+    """Put the transmitter, the kept obstacles and the receiver in `string`; count the obstacles.
+
+    `words` is the memory of `flags`, which has eight to spare.
+    """
     last = x.size - 1
     string[0], string[1] = 0, last
     if not _flag_candidates(x, y, flags):
         return 0
-    candidates = 1
-    for i in range(last - 1):  # without a branch, which would be mispredicted
-        string[candidates] = i + 1
-        candidates += flags[i]
+    for i in range(last - 1, last + 7):
+        flags[i] = 0
+    one, candidates = np.uint64(1), np.uint64(1)  # unsigned: no test for negative indices
+    for word in range((last + 6) // 8):  # eight flags at a time, since most are clear
+        if words[word]:
+            for i in range(8 * word, 8 * word + 8):  # without a branch, which would be mispredicted
+                string[candidates] = i + 1
+                candidates += np.uint64(flags[i])
     string[candidates] = last
 
-    top = 0  # Andrew's monotone chain, in place
-    for i in range(1, candidates + 1):
-        new = string[i]
+    top = np.uint64(0)  # Andrew's monotone chain, in place
+    for i in range(1, np.int64(candidates) + 1):
+        new = np.uint64(string[i])
         while top > 0:
-            a, b = string[top - 1], string[top]
+            a, b = np.uint64(string[top - one]), np.uint64(string[top])
             if stands_above(x[a], y[a], x[b], y[b], x[new], y[new]):
                 break
-            top -= 1
-        top += 1
+            top -= one
+        top += one
         string[top] = new
 
     kept, before = 0, 0
-    for i in range(1, top):
+    for i in range(1, np.int64(top)):
         at = string[i]
         if not inside_plateau(before, at, string[i + 1], last):
             kept += 1
@@ -57,7 +66,7 @@ def find_obstacles(x: Floats, y: Floats, flags: Bytes, string: Ints) -> int:
     return kept
 
 
-@kernel
+@inline_kernel
 def _flag_candidates(x: Floats, y: Floats, flags: Bytes) -> bool:
     """Flag the inner points that are above both the direct ray and their neighbours' chord."""
     x0, y0, x1, y1 = x[0], y[0], x[-1], y[-1]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.arrays import Bytes, Floats, Ints
-from geocov.kernel import kernel
+from geocov.kernel import inline_kernel, kernel
 from geocov.propagation.anderson2d.constants import Constants
 from geocov.propagation.anderson2d.diffraction import obstacle_loss_db
 from geocov.propagation.anderson2d.fresnel import fresnel_loss_db
@@ -29,14 +29,16 @@ class Terms(NamedTuple):
 class Work(NamedTuple):
     y: Floats
     flags: Bytes
+    words: Ints
     string: Ints
 
 
 def new_work(points: int) -> Work:
-    return Work(np.empty(points), np.empty(points, np.uint8), np.empty(points, np.int64))
+    words = np.empty(points // 8 + 2, np.int64)
+    return Work(np.empty(points), words.view(np.uint8), words, np.empty(points + 8, np.int64))
 
 
-@kernel
+@inline_kernel
 def path_terms(x: Floats, elevation_m: Floats, link: Constants, work: Work) -> Terms:
     """The loss by term. Leaves y, and the terminals and obstacles in order, in `work`."""
     last = x.size - 1
@@ -45,7 +47,7 @@ def path_terms(x: Floats, elevation_m: Floats, link: Constants, work: Work) -> T
         y[i] = curved_m(x[i], elevation_m[i], bulge)
     y[0] += link.tx_height_m
     y[last] += link.rx_height_m
-    obstacles = find_obstacles(x, y, work.flags, string)
+    obstacles = find_obstacles(x, y, work.flags, work.words, string)
 
     reflection_db, reflection_point_m, diffraction_db = 0.0, math.nan, 0.0
     fresnel_db = fresnel_loss_db(x, y, 0, string[1], link)
