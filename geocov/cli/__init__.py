@@ -63,7 +63,8 @@ for command in (
     congestion.congestion,
     store.store,
 ):
-    app.command("map" if command is picture.picture else None)(command)
+    name = "map" if command is picture.picture else None
+    app.command(name, short_help=command.__doc__)(command)  # whole, where click would cut it short
 app.add_typer(acceptance.app, name="acceptance")
 
 

@@ -107,5 +107,5 @@ def _print_summary(summary: Mapping[str, Any]) -> None:
         rows.append([str(site["id"]), site["name"], *place, *figures])
     headings = ["#", "Site", "MHz", "Ground m", "Best km²", "Served km²", "Reliability"]
     console.print_table(headings, rows, text_columns=2)
-    for credit in summary["credits"]:
-        print(f"\nData: {credit}")
+    if summary["credits"]:
+        print("\n" + ". ".join(summary["credits"]))

@@ -173,10 +173,9 @@ def open_echoes(
     for index, site in enumerate(sites):
         if site.serves:
             farthest_m = float(np.hypot(*offsets_m(site.position, *outline)).max())
-            reach_m = settings.range_factor * min(
-                1000.0 * (study.area.radius_km or farthest_m), site.range_m
-            )
-            rim_m = max(reach_m + 2.0 * rules.patch_m, farthest_m) * np.array(
+            radius_m = 1000.0 * study.area.radius_km if study.area.radius_km else farthest_m
+            reach_m = settings.range_factor * min(radius_m, site.range_m)
+            rim_m = max(reach_m + 2.0 * rules.patch_m, min(farthest_m, site.range_m)) * np.array(
                 [np.sin(turn), np.cos(turn)]
             )
             lat, lon = positions(site.position, *rim_m)

@@ -104,8 +104,9 @@ def test_proposed_delays_mend_a_late_site(plain):
     assert group["failing_km2"] == 0
 
 
-def test_flat_ground_has_no_echo(plain):
-    assert world.run(plain, echoes={}).echo_delay_spread_us.max() == 0
+@pytest.mark.parametrize("area", [{}, {"radius_km": None, "bounds": [9.95, 44.97, 10.05, 45.03]}])
+def test_flat_ground_has_no_echo(plain, area):
+    assert world.run(plain, area=area, echoes={}).echo_delay_spread_us.max() == 0
 
 
 def test_one_tilted_wall_gives_one_echo(tmp_path):
