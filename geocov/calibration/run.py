@@ -40,6 +40,9 @@ def calibrate(
     study: Study, path: Path, floor_dbm: float | None, download: Transfer | None = None
 ) -> Calibration:
     readings = read_drive_test(path, [site.name for site in study.sites], floor_dbm)
+    for site in (study.sites[index] for index in np.unique(readings.site)):
+        if site.role == "receiver":
+            raise InputError(f'{path} has readings of site "{site.name}", which only receives')
     crs = None if study.area.crs is None else parse_crs(study.area.crs)
     area = at_points(readings.lat, readings.lon, crs, study.area.resolution_m)
     means = average(readings, area.grid)

@@ -28,6 +28,7 @@ def draw_scenario(solution: Solution, sweep: list[dict[str, float]], ending: str
         ratios.semilogy(x, solution.ratio.cdf(x), color=COLOURS[0], label="Numerical")
         if fit := solution.class_a():
             ratios.semilogy(x, fit[1].cdf(x), "--", color=COLOURS[1], label="Class A fit")
+        ratios.yaxis.set_major_formatter("{x:g}")
         ratios.axvline(solution.scenario.required_db, color="0.4", lw=0.8, label="Required")
         ratios.set(xlabel="x (dB)", ylabel="P(S/(N+I) < x)", ylim=(5e-4, 1.2))
         for axes in swept:

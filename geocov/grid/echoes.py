@@ -28,6 +28,7 @@ class Rules(NamedTuple):
     max_incidence_deg: float
     max_bisector_deg: float
     reflection_loss_db: float
+    bisector: str
 
 
 class Scene(NamedTuple):
@@ -40,6 +41,8 @@ class Scene(NamedTuple):
     frequency_mhz: float
     cos_incidence: float
     cos_bisector: float
+    in_space: bool
+    """Whether the bisector is tested in three dimensions, or as seen from above."""
 
 
 class Echo(NamedTuple):
@@ -72,12 +75,16 @@ class Echoes:
         self.unknown_share = float(
             np.isnan(heights_m[np.hypot(axis_m, axis_m[:, None]) <= reach_m]).mean()
         )
-        cosines = (
-            math.cos(math.radians(angle))
-            for angle in (rules.max_incidence_deg, rules.max_bisector_deg)
+        scene = Scene(
+            heights_m=heights_m,
+            post_m=post_m,
+            patches=np.empty((0, 11)),
+            tx_m=site.ground_m + site.link.tx_height_m,
+            frequency_mhz=site.link.frequency_mhz,
+            cos_incidence=math.cos(math.radians(rules.max_incidence_deg)),
+            cos_bisector=math.cos(math.radians(rules.max_bisector_deg)),
+            in_space=rules.bisector == "space",
         )
-        tx_m = site.ground_m + site.link.tx_height_m
-        scene = Scene(heights_m, post_m, np.empty((0, 11)), tx_m, site.link.frequency_mhz, *cosines)
         self._scene = scene._replace(patches=_patches(scene, axis_m, reach_m, rules, site))
 
     def spread_us(self, east_m: Floats, north_m: Floats, direct_db: Floats) -> Floats:
@@ -164,9 +171,14 @@ def _echo(scene: Scene, patch: Floats, receiver: Floats) -> tuple[float, float]:
     facing = (x * patch[3] + y * patch[4] + z * patch[5]) / leg_m
     if not facing >= scene.cos_incidence:
         return 0.0, math.inf
-    lit = patch[3] * patch[6] + patch[4] * patch[7] + patch[5] * patch[8]
-    bisector = math.sqrt(2.0 + 2.0 * (x * patch[6] + y * patch[7] + z * patch[8]) / leg_m)
-    if facing + lit < scene.cos_bisector * bisector or not _sees(scene, patch, receiver):
+    east, north, up = x / leg_m + patch[6], y / leg_m + patch[7], z / leg_m + patch[8]
+    if not scene.in_space:
+        scale = math.sqrt((x * x + y * y) / (patch[6] ** 2 + patch[7] ** 2))
+        east, north, up = x + patch[6] * scale, y + patch[7] * scale, 0.0
+    normal_up = patch[5] if scene.in_space else 0.0
+    lengths = (east**2 + north**2 + up**2) * (patch[3] ** 2 + patch[4] ** 2 + normal_up**2)
+    agreement = east * patch[3] + north * patch[4] + up * normal_up
+    if agreement < scene.cos_bisector * math.sqrt(lengths) or not _sees(scene, patch, receiver):
         return 0.0, math.inf
     direct_m = math.sqrt(receiver[0] ** 2 + receiver[1] ** 2 + (receiver[2] - scene.tx_m) ** 2)
     length_m = patch[9] + leg_m

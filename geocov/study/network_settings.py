@@ -33,6 +33,7 @@ class EchoSettings(Section):
     max_incidence_deg: Annotated[float, ranging((0, 90))] = 80.0
     max_bisector_deg: Annotated[float, ranging((0, 90))] = 20.0
     reflection_loss_db: Annotated[float, ranging((0, 100))] = 25.0
+    bisector: Annotated[str, one_of(("plan", "space"))] = "plan"
     range_factor: Annotated[float, ranging((1, 5))] = 1.5
 
 

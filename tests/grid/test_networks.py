@@ -109,7 +109,8 @@ def test_flat_ground_has_no_echo(plain, area):
     assert world.run(plain, area=area, echoes={}).echo_delay_spread_us.max() == 0
 
 
-def test_one_tilted_wall_gives_one_echo(tmp_path):
+@pytest.mark.parametrize("bisector", ["plan", "space"])
+def test_one_tilted_wall_gives_one_echo(tmp_path, bisector):
     """The wall is the one patch 2 to 2.5 km east and 0 to 0.5 km north, rising at 76°."""
     east, north = np.meshgrid(np.arange(-400, 401) * 25.0, np.arange(400, -401, -1) * 25.0)
     wall = np.where(
@@ -121,7 +122,7 @@ def test_one_tilted_wall_gives_one_echo(tmp_path):
         dem,
         [world.site(height_m=1500)],
         receiver={"height_m": 1500},
-        echoes={},
+        echoes={"bisector": bisector},
         area={"radius_km": 3},
     )
     found = delay_profile(study, Position(45.004, 9.99), None)
