@@ -50,9 +50,9 @@ def main() -> None:
         for label, each, flags in (
             ("1 site", study(sites[:1]), ["--no-store"]),
             ("1 site, ten times the cells", study(sites[:1], 90.0 / 10.0**0.5), ["--no-store"]),
-            ("10 sites", study(sites[:10]), ["--no-store", "--threads", "2"]),
-            ("10 sites, one thread", study(sites[:10]), ["--no-store", "--threads", "1"]),
-            ("100 sites", study(sites), []),
+            ("10 sites", study(sites[:10]), ["--no-store"]),
+            ("100 sites, one thread", study(sites), ["--no-store", "--threads", "1"]),
+            ("100 sites", study(sites), ["--threads", "2"]),
             ("100 sites, one moved", study(moved), []),
         ):
             path = harness.write_study(folder / "study.toml", each)

@@ -14,6 +14,7 @@ import numpy as np
 
 from geocov.arrays import Floats, Ints
 from geocov.grid.tiled import tiled_losses
+from geocov.kernel import kernel
 from geocov.propagation.model import Model
 from geocov.terrain.fan import Fan, Rays
 from geocov.terrain.profile import standard_intervals
@@ -22,7 +23,7 @@ RING_RATIO = 1.25
 FIRST_RING_CELLS = 24
 """Nearer the site a radial would serve so few cells that each gets its own profile."""
 OWN_POINTS = 2
-RADIALS_AT_ONCE = 128
+RADIALS_AT_ONCE = 96
 
 
 def radial_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
@@ -57,8 +58,9 @@ def _assign(
     spoke = np.rint(np.arctan2(east_m, north_m) * (count / (2.0 * np.pi))).astype(np.int64)
     spoke += count * (spoke < 0)
     radial = (np.cumsum(counts) - counts)[ring] + spoke
-    order = np.argsort(radial + 0.5 * (depth - ring))
-    starts = np.flatnonzero(np.diff(radial[order], prepend=-1, append=-1))
+    order, ends = np.empty(radial.size, np.int64), np.cumsum(np.bincount(radial - radial.min()))
+    starts = np.append(0, ends[np.diff(ends, prepend=0) > 0])
+    _sort(radial - radial.min(), distance_m, ends, order)
 
     ring, spoke = ring[order[starts[:-1]]], spoke[order[starts[:-1]]]
     azimuth = 2.0 * np.pi * spoke / counts[ring]
@@ -66,6 +68,25 @@ def _assign(
         outer_m[ring] * np.sin(azimuth), outer_m[ring] * np.cos(azimuth), intervals[ring]
     )
     return order, radials, starts
+
+
+@kernel
+def _sort(radial: Ints, distance_m: Floats, ends: Ints, order: Ints) -> None:
+    """By radial, and then outward. A radial's cells come nearly in order, one way or the other."""
+    for cell in range(radial.size):
+        ends[radial[cell]] -= 1
+        order[ends[radial[cell]]] = cell
+    for number in range(ends.size):
+        cells = order[ends[number] : ends[number + 1] if number + 1 < ends.size else order.size]
+        if cells.size > 1 and distance_m[cells[0]] > distance_m[cells[-1]]:
+            for i in range(cells.size // 2):
+                cells[i], cells[-1 - i] = cells[-1 - i], cells[i]
+        for i in range(1, cells.size):
+            cell, place = cells[i], i
+            while place > 0 and distance_m[cells[place - 1]] > distance_m[cell]:
+                cells[place] = cells[place - 1]
+                place -= 1
+            cells[place] = cell
 
 
 def _sweep(fan: Fan, model: Model, radials: Rays, starts: Ints, paths: Rays) -> Floats:

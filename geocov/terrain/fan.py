@@ -18,6 +18,7 @@ from geocov.terrain.surface import Surface
 
 _STEPS = (1.0 - np.cos(np.linspace(0.0, np.pi, 12))) / 2.0
 """Fractions of a ray at which polynomials are fitted: Chebyshev points, against overshoot."""
+_ENDS_AT_ONCE = 128
 
 
 class Rays(NamedTuple):
@@ -132,9 +133,19 @@ class Fan:
     def trace_ends(self, rays: Rays, points: int) -> Profiles:
         """The last few evenly spaced points of each ray; from the nearest posts if snapped."""
         profiles = self._new_profiles(rays.east_m.size, points)
-        track = new_track(len(self._coefficients), points)
+        track, room = (
+            new_track(len(self._coefficients), points * _ENDS_AT_ONCE),
+            np.empty(points * _ENDS_AT_ONCE),
+        )
         _trace_ends(
-            self._ground, self._coefficients, self._reach_m, rays, self.snapped, track, profiles
+            self._ground,
+            self._coefficients,
+            self._reach_m,
+            rays,
+            self.snapped,
+            track,
+            room,
+            profiles,
         )
         return self._finish(rays, profiles)
 
@@ -170,37 +181,33 @@ def _term(c: Floats, axis: int, power: int, u: float, v: float) -> float:
 
 
 @inline_kernel
-def _evaluate(
-    c: Floats, axis: int, u: float, v: float, first: int, step: float, out: Floats
-) -> None:
+def _evaluate(c: Floats, axis: int, u: float, v: float, step: float, out: Floats) -> None:
     """Written out for polynomial.DEGREE = 7, so that the coefficients stay in registers."""
     c0, c1, c2 = _term(c, axis, 0, u, v), _term(c, axis, 1, u, v), _term(c, axis, 2, u, v)
     c3, c4, c5 = _term(c, axis, 3, u, v), _term(c, axis, 4, u, v), _term(c, axis, 5, u, v)
     c6, c7 = _term(c, axis, 6, u, v), _term(c, axis, 7, u, v)
     for i in range(out.size):
-        t = np.int32(first + i) * step
+        t = np.int32(i) * step
         t2 = t * t  # Estrin's scheme, whose chain of operations is half as long as Horner's
         high = c4 + t * c5 + t2 * (c6 + t * c7)
         out[i] = c0 + t * c1 + t2 * (c2 + t * c3 + t2 * high)
 
 
 @inline_kernel
-def _follow(
-    coefficients: Floats, reach_m: float, rays: Rays, ray: int, points: int, track: Track
-) -> float:
-    """Put the last `points` of a ray on the track; returns their spacing in metres."""
+def _follow(coefficients: Floats, reach_m: float, rays: Rays, ray: int, track: Track) -> float:
+    """Put a ray's points on the track; returns their spacing in metres."""
     east_m, north_m, intervals = rays.east_m[ray], rays.north_m[ray], rays.intervals[ray]
-    u, v, first, step = east_m / reach_m, north_m / reach_m, intervals + 1 - points, 1.0 / intervals
+    u, v, points, step = east_m / reach_m, north_m / reach_m, intervals + 1, 1.0 / intervals
     for window in range(coefficients.shape[0]):
-        _evaluate(coefficients[window], 0, u, v, first, step, track.cols[window, :points])
-        _evaluate(coefficients[window], 1, u, v, first, step, track.rows[window, :points])
+        _evaluate(coefficients[window], 0, u, v, step, track.cols[window, :points])
+        _evaluate(coefficients[window], 1, u, v, step, track.rows[window, :points])
     return float(math.sqrt(east_m * east_m + north_m * north_m) / intervals)
 
 
 @inline_kernel
-def _space_evenly(distance_m: Floats, first: int, step_m: float) -> None:
+def _space_evenly(distance_m: Floats, step_m: float) -> None:
     for i in range(distance_m.size):
-        distance_m[i] = np.int32(first + i) * step_m
+        distance_m[i] = np.int32(i) * step_m
 
 
 @kernel
@@ -209,8 +216,8 @@ def _trace_bilinear(
 ) -> None:
     for ray in range(rays.east_m.size):
         points = rays.intervals[ray] + 1
-        step_m = _follow(coefficients, reach_m, rays, ray, points, track)
-        _space_evenly(out.distance_m[ray, :points], 0, step_m)
+        step_m = _follow(coefficients, reach_m, rays, ray, track)
+        _space_evenly(out.distance_m[ray, :points], step_m)
         out.points[ray] = interpolate(ground, track, out.elevation_m[ray, :points])
         out.whole[ray] = out.points[ray] == points
 
@@ -221,7 +228,7 @@ def _trace_snapped(
 ) -> None:
     for ray in range(rays.east_m.size):
         points = rays.intervals[ray] + 1
-        step_m = _follow(coefficients, reach_m, rays, ray, points, track)
+        step_m = _follow(coefficients, reach_m, rays, ray, track)
         distance_m, elevation_m = out.distance_m[ray], out.elevation_m[ray]
         known = interpolate(ground, track, elevation_m[:points])
         out.points[ray] = 0
@@ -238,17 +245,58 @@ def _trace_ends(
     rays: Rays,
     snapped: bool,
     track: Track,
+    room: Floats,
     out: Profiles,
 ) -> None:
+    """A ray has too few of these points to vectorise, so the points of many go on one track."""
     points = out.distance_m.shape[1]
-    for ray in range(rays.east_m.size):
-        step_m = _follow(coefficients, reach_m, rays, ray, points, track)
-        _space_evenly(out.distance_m[ray], rays.intervals[ray] + 1 - points, step_m)
-        out.points[ray] = interpolate(ground, track, out.elevation_m[ray])
-        out.whole[ray] = out.points[ray] == points
-        if snapped and out.whole[ray]:
+    for first in range(0, rays.east_m.size, _ENDS_AT_ONCE):
+        count = min(_ENDS_AT_ONCE, rays.east_m.size - first)
+        u, v, heights_m = (
+            track.across[: count * points],
+            track.down[: count * points],
+            room[: count * points],
+        )
+        for ray in range(count):
+            east_m, north_m, intervals = (
+                rays.east_m[first + ray],
+                rays.north_m[first + ray],
+                rays.intervals[first + ray],
+            )
+            length_m, step = math.sqrt(east_m * east_m + north_m * north_m), 1.0 / intervals
             for i in range(points):
-                out.elevation_m[ray, i] = snapped_height_m(ground, track, i)
+                share = 1.0 - (points - 1 - i) * step
+                out.distance_m[first + ray, i] = share * length_m
+                u[ray * points + i], v[ray * points + i] = (
+                    share * east_m / reach_m,
+                    share * north_m / reach_m,
+                )
+        for window in range(coefficients.shape[0]):
+            _evaluate_at(coefficients[window], 0, u, v, track.cols[window], room)
+            _evaluate_at(coefficients[window], 1, u, v, track.rows[window], room)
+        interpolate(ground, track, heights_m)
+        for ray in range(count):
+            whole = True
+            for i in range(points):
+                at = ray * points + i
+                whole &= not math.isnan(heights_m[at])
+                out.elevation_m[first + ray, i] = (
+                    snapped_height_m(ground, track, at) if snapped else heights_m[at]
+                )
+            out.whole[first + ray], out.points[first + ray] = whole, points * whole
+
+
+@inline_kernel
+def _evaluate_at(c: Floats, axis: int, u: Floats, v: Floats, out: Floats, inner: Floats) -> None:
+    out[: u.size] = 0.0
+    for power in range(polynomial.DEGREE, -1, -1):
+        inner[: u.size] = c[power, polynomial.DEGREE - power, axis]
+        for other in range(polynomial.DEGREE - power - 1, -1, -1):
+            term = c[power, other, axis]
+            for i in range(u.size):
+                inner[i] = inner[i] * v[i] + term
+        for i in range(u.size):
+            out[i] = out[i] * u[i] + inner[i]
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geocov.arrays import Floats
+from geocov.arrays import Reals
 from geocov.kernel import inline_kernel
 from geocov.propagation.anderson2d.constants import Constants
 
@@ -12,12 +12,13 @@ GRAZING_LOSS_DB = 6.0
 
 
 @inline_kernel
-def fresnel_loss_db(x: Floats, y: Floats, start: int, end: int, link: Constants) -> float:
+def fresnel_loss_db(x: Reals, y: Reals, start: int, end: int, link: Constants) -> float:
     """6 (1 − min C / r) dB, within 0 and 6, over the points between `start` and `end`.
 
     C is the clearance below the ray and r is 0.6 of the first zone's radius. The search is for
     the least C² / (d1 d2), which needs no square root at each point. No point is above
     the ray. Positive floats order as their bits do, and a minimum of integers vectorises.
+    The scan is in the precision of `x` and `y`.
     """
     x0, y0, length_m = x[start], y[start], x[end] - x[start]
     slope = (y[end] - y0) / length_m

@@ -11,7 +11,7 @@ from geocov.propagation.anderson2d.constants import Constants
 from geocov.propagation.anderson2d.diffraction import obstacle_loss_db
 from geocov.propagation.anderson2d.fresnel import fresnel_loss_db
 from geocov.propagation.anderson2d.obstacles import curved_m, find_obstacles
-from geocov.propagation.anderson2d.reflection import reflection
+from geocov.propagation.anderson2d.reflection import first_balanced, reflection
 from geocov.propagation.free_space import free_space_loss_db
 from geocov.terrain.fan import Profiles
 
@@ -52,7 +52,9 @@ def path_terms(x: Floats, elevation_m: Floats, link: Constants, work: Work) -> T
     reflection_db, reflection_point_m, diffraction_db = 0.0, math.nan, 0.0
     fresnel_db = fresnel_loss_db(x, y, 0, string[1], link)
     if obstacles == 0:
-        reflection_db, reflection_point_m = reflection(x, y, last, link)
+        reflection_db, reflection_point_m = reflection(
+            x, y, first_balanced(x, y, last, bulge), last, link
+        )
     else:
         fresnel_db += fresnel_loss_db(x, y, string[obstacles], last, link)
         for i in range(obstacles):  # Epstein-Peterson

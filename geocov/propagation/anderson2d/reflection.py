@@ -1,31 +1,36 @@
 """The ray reflected from the ground on a line-of-sight path (Eq. 18 to 28)."""
 
 import math
+from typing import Any
 
-from geocov.arrays import Floats
+import numpy as np
+
+from geocov.arrays import Floats, Reals
 from geocov.kernel import inline_kernel, kernel
 from geocov.propagation.anderson2d.constants import Constants
 
 LEAST_LOSS_DB = -6.0
 MOST_LOSS_DB = 25.0
-_CHUNK = 128
+_CHUNK = 256
+
+Terms = tuple[float, float, float, float, float]
 
 
 @inline_kernel
-def reflection(x: Floats, y: Floats, last: int, link: Constants) -> tuple[float, float]:
+def reflection(x: Floats, y: Floats, after: int, last: int, link: Constants) -> tuple[float, float]:
     """The loss in dB, and the distance of the reflection point.
 
     That is the first place where the two rays make equal angles with the local horizontal:
-    where h_t (d − x) − h_r x falls to zero.
+    where h_t (d − x) − h_r x falls to zero. It lies just before `after`, the `first_balanced`.
     """
     d, tx_y, rx_y = x[last], y[0], y[last]
-    after = _first_balanced(x, y, last, link.bulge)
     x0, x1 = x[after - 1], x[after]
     y0 = y[after - 1] - (link.tx_height_m if after == 1 else 0.0)
     y1 = y[after] - (link.rx_height_m if after == last else 0.0)
-    before = _imbalance(x0, y0, d, tx_y, rx_y, link.bulge)
-    fall = before - _imbalance(x1, y1, d, tx_y, rx_y, link.bulge)
-    share = before / fall if before > 0.0 and fall > 0.0 else 0.0
+    terms = _imbalance_terms(d, tx_y, rx_y, link.bulge)
+    before = _imbalance(x0, y0, terms)
+    fall = before - _imbalance(x1, y1, terms)
+    share = min(before / fall, 1.0) if before > 0.0 and fall > 0.0 else 0.0
     at_m = x0 + share * (x1 - x0)
     ground_y = y0 + share * (y1 - y0) + link.bulge * (at_m - x0) * (x1 - at_m)
     tx_m, rx_m = _heights_m(at_m, ground_y, d, tx_y, rx_y, link.bulge)
@@ -68,26 +73,32 @@ def _heights_m(
 
 
 @kernel
-def _imbalance(x: float, y: float, d: float, tx_y: float, rx_y: float, bulge: float) -> float:
-    """h_t (d − x) − h_r x, multiplied out so that a scan takes five operations a point."""
-    cubic = tx_y * d + x * (x * (4.0 * bulge * x - 4.0 * bulge * d) - (tx_y + rx_y))
-    return cubic + y * (2.0 * x - d)
+def _imbalance_terms(d: float, tx_y: float, rx_y: float, bulge: float) -> Terms:
+    return tx_y * d, -(tx_y + rx_y), -4.0 * bulge * d, 4.0 * bulge, d
+
+
+@kernel
+def _imbalance(x: float, y: float, terms: Terms) -> float:
+    """h_t (d − x) − h_r x, multiplied out so that a scan takes few operations a point."""
+    c0, c1, c2, c3, d = terms
+    return c0 + x * (c1 + x * (c2 + x * c3)) + y * (x + x - d)
 
 
 @inline_kernel
-def _first_balanced(x: Floats, y: Floats, last: int, bulge: float) -> int:
+def first_balanced(x: Reals, y: Reals, last: int, bulge: float) -> int:
     """The first point past the transmitter with no imbalance left; the receiver always is one.
 
-    It is sought in whole chunks, since a loop that can stop early does not vectorise.
+    It is sought in the precision of `x` and `y`, and in whole chunks, since a loop that can stop
+    early does not vectorise.
     """
-    d, tx_y, rx_y = x[last], y[0], y[last]
+    c0, c1, c2, c3, d = _imbalance_terms(x[last], y[0], y[last], bulge)
+    real: Any = x.dtype.type
+    terms, none = (real(c0), real(c1), real(c2), real(c3), real(d)), np.int32(_CHUNK)
     for start in range(1, last, _CHUNK):
         stop = min(start + _CHUNK, last)
-        xs, ys = x[start:stop], y[start:stop]
-        first = last
+        xs, ys, first = x[start:stop], y[start:stop], none
         for i in range(xs.size):
-            balanced = _imbalance(xs[i], ys[i], d, tx_y, rx_y, bulge) <= 0.0
-            first = min(first, start + i if balanced else last)
-        if first < last:
-            return first
+            first = np.minimum(first, np.int32(i) if _imbalance(xs[i], ys[i], terms) <= 0 else none)
+        if first < none:
+            return start + int(first)
     return last

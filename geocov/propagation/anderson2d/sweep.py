@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints
+from geocov.arrays import Floats, Ints, Singles
 from geocov.kernel import inline_kernel, kernel
 from geocov.propagation.anderson2d.constants import Constants
 from geocov.propagation.anderson2d.diffraction import obstacle_loss_db
 from geocov.propagation.anderson2d.fresnel import fresnel_loss_db
 from geocov.propagation.anderson2d.obstacles import curved_m, inside_plateau, stands_above
-from geocov.propagation.anderson2d.reflection import reflection
+from geocov.propagation.anderson2d.reflection import first_balanced, reflection
 from geocov.propagation.free_space import free_space_loss_db
 from geocov.terrain.fan import Profiles
 
@@ -23,6 +23,9 @@ from geocov.terrain.fan import Profiles
 class Tree(NamedTuple):
     x: Floats
     y: Floats
+    scan_x: Singles
+    scan_y: Singles
+    """The same, for the scans along a whole clear path, which go twice as fast in these."""
     corner: Ints
     """The previous corner of the string that ends at each point."""
     kept: Ints
@@ -37,7 +40,8 @@ class Tree(NamedTuple):
 def new_tree(points: int) -> Tree:
     x, y, settled_db = np.empty((3, points))
     corner, kept, first, pending = np.empty((4, points), np.int64)
-    return Tree(x, y, corner, kept, first, settled_db, pending)
+    scan_x, scan_y = np.empty((2, points), np.float32)
+    return Tree(x, y, scan_x, scan_y, corner, kept, first, settled_db, pending)
 
 
 @kernel
@@ -52,7 +56,7 @@ def sweep_totals(
             continue
         x, z = radials.distance_m[radial], radials.elevation_m[radial]
         tree.x[0], tree.y[0], tree.corner[0] = 0.0, z[0] + link.tx_height_m, 0
-        shared = 1
+        tree.scan_x[0], tree.scan_y[0], shared = 0.0, tree.y[0], 1
         for cell in range(starts[radial], starts[radial + 1]):
             own_x, own_z = ends.distance_m[cell], ends.elevation_m[cell]
             if not ends.whole[cell] or own_x[0] > x[points - 1]:
@@ -89,16 +93,20 @@ def _grow(tree: Tree, new: int, distance_m: float, elevation_m: float, link: Con
         if stands_above(x[before], y[before], x[corner], y[corner], distance_m, height_m):
             break
         corner = before
-    x[new], y[new], tree.corner[new], tree.settled_db[new] = distance_m, height_m, corner, math.nan
+    at = np.uint64(new)
+    x[at], y[at], tree.corner[at], tree.settled_db[at] = distance_m, height_m, corner, math.nan
+    tree.scan_x[at], tree.scan_y[at] = distance_m, height_m
 
 
 @inline_kernel
 def _total_db(tree: Tree, last: int, link: Constants) -> float:
     x, y, obstacle = tree.x, tree.y, int(tree.corner[last])
     loss_db = free_space_loss_db(link.frequency_mhz, x[last])
-    loss_db += fresnel_loss_db(x, y, obstacle, last, link)
     if obstacle == 0:
-        return loss_db + reflection(x, y, last, link)[0]
+        loss_db += fresnel_loss_db(tree.scan_x, tree.scan_y, 0, last, link)
+        after = first_balanced(tree.scan_x, tree.scan_y, last, link.bulge)
+        return loss_db + reflection(x, y, after, last, link)[0]
+    loss_db += fresnel_loss_db(x, y, obstacle, last, link)
     _settle(tree, obstacle, last, link)
     loss_db += float(tree.settled_db[obstacle])
     return loss_db + obstacle_loss_db(x, y, tree.kept[obstacle], obstacle, last, link)

@@ -1,0 +1,17 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import geocov
+from geocov.study.check import check_study
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.glob("bay-*.toml")))
+def test_each_study_is_ready_to_run(real, tmp_path, name):
+    examples = shutil.copytree(EXAMPLES, tmp_path / "examples")
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "bay").symlink_to(real("bay"))
+    assert check_study(geocov.Study.load(examples / name))["errors"] == []
