@@ -54,14 +54,13 @@ def benchmark(
         replace_file(csv, csv_bytes(rows))
     if plot:
         from geocov.export import benchmark_plots as plots
-        from geocov.export.figures import picture_format
 
         draw = (
             functools.partial(plots.draw_against_measured, errors=figures["errors"])
             if figures
             else plots.draw_radials
         )
-        replace_file(plot, draw(rows, ending=picture_format(plot)))
+        console.write_plot(plot, lambda ending: draw(rows, ending=ending))
     if json:
         console.print_json(figures | {"rows": rows})
     elif figures:

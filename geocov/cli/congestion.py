@@ -62,10 +62,8 @@ def congestion(
         figures["interfering_links"] = file.links_that_fit(links_at)
     if plot:
         from geocov.congestion.plot import draw_scenario
-        from geocov.export.figures import picture_format
-        from geocov.export.folder import replace_file
 
-        replace_file(plot, draw_scenario(found, swept, picture_format(plot)))
+        console.write_plot(plot, lambda ending: draw_scenario(found, swept, ending))
     (console.print_json if json else _print_figures)(figures)
 
 

@@ -70,6 +70,14 @@ def deliver_rows(
         print_records(rows, styles)
 
 
+def write_plot(path: Path, draw: Callable[[str], bytes]) -> None:
+    """`draw` takes the format that the file's name asks for."""
+    from geocov.export.figures import picture_format
+    from geocov.export.folder import replace_file
+
+    replace_file(path, draw(picture_format(path)))
+
+
 def compile_notice() -> contextlib.AbstractContextManager[None]:
     from geocov.kernel import on_first_compile
 

@@ -25,10 +25,8 @@ def echoes(
         found = delay_profile(job, place, site)
     if plot:
         from geocov.export.delay_plot import draw_delay_profile
-        from geocov.export.figures import picture_format
-        from geocov.export.folder import replace_file
 
-        replace_file(plot, draw_delay_profile(found, picture_format(plot)))
+        console.write_plot(plot, lambda ending: draw_delay_profile(found, ending))
     console.print_warnings(found["warnings"])
     if json:
         console.print_json(found)

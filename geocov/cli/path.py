@@ -132,11 +132,9 @@ def path(
     if cover == "none":
         figures["warnings"] += ("the receiver has no land cover, and 0 dB of clutter loss",)
     if plot:
-        from geocov.export.figures import picture_format
-        from geocov.export.folder import replace_file
         from geocov.export.profile_plot import draw_profile
 
-        replace_file(plot, draw_profile(points, link, loss, picture_format(plot)))
+        console.write_plot(plot, lambda ending: draw_profile(points, link, loss, ending))
     console.print_warnings(figures["warnings"])
     (console.print_json if json else _print_terms)(figures)
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from geocov.cli import options
+from geocov.cli import console, options
 
 
 def picture(
@@ -20,12 +20,10 @@ def picture(
     dpi: Annotated[int, typer.Option(min=50, max=600)] = 300,
 ) -> None:
     """Draw a layer for print, with its legend, scale, north and credits."""
-    from geocov.export.figures import picture_format
-    from geocov.export.folder import replace_file
     from geocov.export.maps import draw_map
     from geocov.export.stored import Stored
 
     stored = Stored.open(results)
     path = output or (results / stored.file_of(layer)).with_suffix(".png")
-    replace_file(path, draw_map(stored, layer, picture_format(path), dpi))
+    console.write_plot(path, lambda ending: draw_map(stored, layer, ending, dpi))
     print(f"Wrote {path}")

@@ -11,6 +11,7 @@ from geocov.arrays import Floats
 from geocov.clutter.classes import CLASS_COLUMNS, CLASSES, NO_COVER, class_in_row
 from geocov.errors import InputError, suggest
 from geocov.tables import Table, read_table
+from geocov.tables.numbers import readings
 
 LOSS_RANGE_DB = (-30.0, 100.0)
 _BAND = re.compile(r"(\d+(?:[.,]\d+)?)(?:\s*(?:[-–—]|to)\s*(\d+(?:[.,]\d+)?))?\s*(?:mhz)?", re.I)
@@ -82,6 +83,8 @@ def open_table(name: str, folder: Path) -> LossTable:
 def read_losses(path: Path) -> LossTable:
     """A row for each class, and a column for each frequency or band, or one named loss_db."""
     table = read_table(path, [CLASS_COLUMNS])
+    if not table.rows:
+        raise InputError(f"{path} has no rows")
     bands = _bands(table)
     rows: dict[int, tuple[float, ...]] = {}
     for row in table.rows:
@@ -99,6 +102,12 @@ def read_losses(path: Path) -> LossTable:
     )
 
 
+def _holds_losses(table: Table, column: str) -> bool:
+    """Whether a column is all numbers, and is not one that numbers the classes."""
+    numbering = column in ("id", "no", "number", "code", "index")
+    return not numbering and all(readings(row.cells[column]) for row in table.rows)
+
+
 def _bands(table: Table) -> list[tuple[tuple[float, float], str]]:
     bands = []
     for column, heading in table.headings.items():
@@ -107,7 +116,7 @@ def _bands(table: Table) -> list[tuple[tuple[float, float], str]]:
         elif match := _BAND.fullmatch(heading.replace("_", " ").strip()):
             low, high = (float(edge.replace(",", ".")) for edge in (match[1], match[2] or match[1]))
             bands.append(((min(low, high), max(low, high)), column))
-        elif re.search(r"\d", heading):
+        elif re.search(r"\d", heading) or _holds_losses(table, column):
             raise InputError(
                 f'{table.path}: cannot read the heading "{heading}" as MHz, such as 450 or 380-512'
             )

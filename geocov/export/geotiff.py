@@ -1,5 +1,6 @@
 """Layers as cloud-optimised GeoTIFFs, written a block at a time."""
 
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,8 @@ from geocov.rasters.files import RESULT_TAG, is_whole_tiff
 from geocov.rasters.mosaic import Box
 
 GDAL_CACHE_BYTES = 32 * 2**20
+DISK_FACTOR = 1.25
+"""Of the bare rows, for the GeoTIFFs that are made before those are removed."""
 STRIPS_BYTES = 24 * 2**20
 _RAW = """<VRTDataset rasterXSize="{width}" rasterYSize="{height}">
 <VRTRasterBand dataType="{type}" band="1" subClass="VRTRawRasterBand">
@@ -39,6 +42,17 @@ class RasterSpool:
 
     def __init__(self, staging: Staging, grid: Grid, rasters: Mapping[str, Raster]) -> None:
         self._staging, self._grid, self._rasters = staging, grid, rasters
+        needed = (
+            DISK_FACTOR
+            * grid.width
+            * grid.height
+            * sum(np.dtype(each.kind.dtype).itemsize for each in rasters.values())
+        )
+        if (free := shutil.disk_usage(staging.folder).free) < needed:
+            raise OutputError(
+                f"cannot write to {staging.folder}: the layers need about {needed / 1e6:,.0f} MB "
+                f"while they are made, and the disk has {free / 1e6:,.0f} MB"
+            )
         self._raw = {name: staging.scratch_path(".raw") for name in rasters}
         self._strips: dict[str, Any] = {}
         for path in self._raw.values():
@@ -92,7 +106,7 @@ class RasterSpool:
                     overview_resampling="nearest",  # an overview shows only computed values
                     bigtiff="if_safer",
                 )
-            whole = is_whole_tiff(path)  # GDAL does not report every failure to write
+            whole = is_whole_tiff(path, sparse=False)  # GDAL does not report every failure to write
         except (RasterioError, CPLE_BaseError):
             whole = False
         if not whole:

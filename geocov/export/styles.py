@@ -29,7 +29,7 @@ _SCALES: dict[str, tuple[str, Sequence[float], Sequence[str]]] = {
     "two_way_reliability": ("Two-way reliability", _CHANCES, _VIRIDIS),
     "server_count": ("Servers that meet the target", (1, 2, 3, 4), _CIVIDIS),
     "delay_spread_us": ("Simulcast delay spread", _DELAYS_US, _MAGMA[::-1]),
-    "echo_delay_spread_us": ("Echo delay spread", (0.2, 0.5, 1, 2, 5, 10, 20), _MAGMA[::-1]),
+    "echo_delay_spread_us": ("Echo delay spread", _DELAYS_US, _MAGMA[::-1]),
     "capture_ratio_db": ("Capture ratio", (0, 3, 6, 10, 15, 20), _CIVIDIS),
     "reliability_change": (
         "Change in reliability",

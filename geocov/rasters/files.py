@@ -74,8 +74,8 @@ def stamps(paths: Iterable[str | Path]) -> list[tuple[Any, ...]]:
     return found
 
 
-def is_whole_tiff(path: Path) -> bool:
-    """Whether a GeoTIFF opens, and holds every block that its header lists."""
+def is_whole_tiff(path: Path, sparse: bool = True) -> bool:
+    """Whether a GeoTIFF opens and holds the blocks that it lists: all, unless it may be sparse."""
     try:
         with rasterio.open(path, driver="GTiff") as dataset:
             blocks = list(dataset.block_windows(1))
@@ -89,7 +89,7 @@ def is_whole_tiff(path: Path) -> bool:
             dataset.read(1, window=blocks[-1][1])
     except RasterioError:
         return False
-    return 0 < max(ends) <= path.stat().st_size
+    return (sparse or min(ends) > 0) and 0 < max(ends) <= path.stat().st_size
 
 
 @contextlib.contextmanager

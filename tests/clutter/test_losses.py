@@ -45,7 +45,8 @@ def test_a_users_table(tmp_path):
         ("class,450", "lots", CLASSES, 'line 2: 450 "lots" is not a number'),
         ("class,100-500,450", "1,1", CLASSES, "overlap"),
         ("class,1.8 GHz", "1", CLASSES, "as MHz"),
-        ("class,note", "1", CLASSES, "no column of losses"),
+        ("class,VHF,450", "1,2", CLASSES, "as MHz"),
+        ("class,note", "text", CLASSES, "no column of losses"),
     ],
 )
 def test_bad_tables_are_refused(tmp_path, header, values, classes, message):

@@ -194,8 +194,7 @@ def test_a_map_uses_the_whole_distribution(tmp_path, fading, method, tolerance, 
     ] * located
     mobiles = LINK | {
         "distance": {"kind": "annulus", "min_km": 1, "max_km": 35},
-        "links": 1,
-        "traffic": 0.4,
+        "on_weights": [0.6, 0.4],
     }
     service = {"fading": fading, "method": method, "draws": 10_000}
     layers = world.run(

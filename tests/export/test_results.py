@@ -2,6 +2,7 @@ import errno
 import os
 import subprocess
 import sys
+import types
 import unicodedata
 from pathlib import Path
 
@@ -124,6 +125,12 @@ def test_a_full_disk_or_interrupt_leaves_no_trace(tmp_path, dem, monkeypatch, fa
             write(tmp_path / out, dem, [world.site(erp_w=1)])
     assert world.contents(tmp_path) == before
     assert not (tmp_path / "new").exists()
+
+
+def test_too_small_a_disk_is_refused_before_any_work(tmp_path, dem, monkeypatch):
+    monkeypatch.setattr("shutil.disk_usage", lambda _: types.SimpleNamespace(free=1000))
+    with pytest.raises(geocov.GeocovError, match="the layers need about"):
+        write(tmp_path / "out", dem)
 
 
 KILLED = """
