@@ -20,7 +20,7 @@ from geocov.folders import cache_root
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-_CONSTANTS = ("kernel.py", "units.py", "classes.py", "constants.py", "profile.py")
+_CONSTANTS = ("kernel.py", "units.py", "classes.py", "constants.py", "options.py", "profile.py")
 """Files that define no kernel, but values that are compiled into one."""
 
 

@@ -23,7 +23,7 @@ class Figures(NamedTuple):
 
 
 def run_geocov(
-    study: dict[str, Any], folder: Path, repeats: int, flags: tuple[str, ...] = ("--no-report",)
+    study: dict[str, Any], folder: Path, flags: tuple[str, ...] = ("--no-report",)
 ) -> Figures:
     job = Job(Study.from_dict(study))
     inside = job.area.inside
@@ -33,11 +33,11 @@ def run_geocov(
         for block in blocks:
             job.paths[0].loss_db(block, inside[block.slices])
 
-    process = harness.measure_study(study, folder, repeats, ["--no-store", *flags])
-    return Figures(inside.sum(), harness.cpu_seconds(engine, repeats), process)
+    process = harness.measure_study(study, folder, 1, ["--no-store", *flags])
+    return Figures(inside.sum(), harness.cpu_seconds(engine, 1), process)
 
 
-def run_viewshed(data: Path, folder: Path, repeats: int) -> Figures | None:
+def run_viewshed(data: Path, folder: Path) -> Figures | None:
     """GDAL's sweep for line of sight alone, on 15 m cells so that start-up does not count."""
     if not shutil.which("gdal_viewshed"):
         return None
@@ -48,34 +48,46 @@ def run_viewshed(data: Path, folder: Path, repeats: int) -> Figures | None:
         [*f"gdalwarp -t_srs EPSG:32610 -tr 15 15 {bounds}".split(), *tiles, "utm.tif"], folder, 1
     )
     cost = harness.measure(
-        f"gdal_viewshed -ox {x} -oy {y} -oz 30 -tz 1.5 utm.tif seen.tif".split(), folder, repeats
+        f"gdal_viewshed -ox {x} -oy {y} -oz 30 -tz 1.5 utm.tif seen.tif".split(), folder, 1
     )
     return Figures((2 * half_m / 15) ** 2, cost.cpu_s, cost)
 
 
+def one_round(data: Path, folder: Path) -> tuple[dict[str, Figures], float]:
+    """Each contender once, and the report's size in MB."""
+    cost = splat.run_splat(data, folder, 1)
+    runs = {"SPLAT!": Figures(splat.CELLS, cost.cpu_s, cost)}
+    for method in "tiled", "radial":
+        study = harness.bay_study(data, model={"method": method})
+        runs[method] = run_geocov(study, folder)
+        if method == "radial":
+            runs["radial, report"] = run_geocov(study, folder, ())
+            report_mb = (folder / "results" / "report.html").stat().st_size / 1e6
+        runs[f"{method}, antenna"] = run_geocov(study | {"sites": [harness.SITE | ANTENNA]}, folder)
+        for model in "itm", "p1812":
+            study = harness.bay_study(data, model={"name": model, "method": method})
+            if model == "itm":  # SPLAT! has no land cover
+                del study["clutter"]
+            runs[f"{method}, {model}"] = run_geocov(study, folder)
+    if viewshed := run_viewshed(data, folder):
+        runs["gdal_viewshed"] = viewshed
+    return runs, report_mb
+
+
+def least(tries: list[Figures]) -> Figures:
+    cpu_s, wall_s, peak_mb = zip(*(each.process for each in tries), strict=True)
+    process = harness.Cost(min(cpu_s), min(wall_s), max(peak_mb))
+    return Figures(tries[0].cells, min(each.engine_s for each in tries), process)
+
+
 def main() -> None:
-    options = harness.parser(__doc__).parse_args()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        cost = splat.run_splat(options.data, folder, options.repeats)
-        runs = {"SPLAT!": Figures(splat.CELLS, cost.cpu_s, cost)}
-        for method in "tiled", "radial":
-            study = harness.bay_study(options.data, model={"method": method})
-            runs[method] = run_geocov(study, folder, options.repeats)
-            if method == "radial":
-                runs["radial, report"] = run_geocov(study, folder, options.repeats, ())
-                report_mb = (folder / "results" / "report.html").stat().st_size / 1e6
-            study["sites"] = [harness.SITE | ANTENNA]
-            runs[f"{method}, antenna"] = run_geocov(study, folder, options.repeats)
-
-            for model in "itm", "p1812":
-                study = harness.bay_study(options.data, model={"name": model, "method": method})
-                if model == "itm":  # SPLAT! has no land cover
-                    del study["clutter"]
-                runs[f"{method}, {model}"] = run_geocov(study, folder, options.repeats)
-        if viewshed := run_viewshed(options.data, folder, options.repeats):
-            runs["gdal_viewshed"] = viewshed
-
+    options, rounds = harness.parser(__doc__).parse_args(), []
+    for _ in range(options.repeats):  # in rounds, so that a shared machine's drift is felt by all
+        with tempfile.TemporaryDirectory() as name:
+            found, report_mb = one_round(options.data, Path(name))
+        rounds.append(found)
+    runs = {name: least([each[name] for each in rounds]) for name in rounds[0]}
+    cost = runs["SPLAT!"].process
     base = splat.CELLS / cost.cpu_s
     engine = {name: run.cells / run.engine_s / base for name, run in runs.items()}
     whole = {name: run.cells / run.process.cpu_s / base for name, run in runs.items()}
