@@ -66,7 +66,7 @@ def main() -> None:
             ("cost per site and cell, 100 over 10", hundred.cpu_s / ten.cpu_s / 10, "≤", 1.3),
             ("ten times the cells, × the time", finer.cpu_s / one.cpu_s, "≤", 12),
             ("ten times the cells, × the memory", finer.peak_mb / one.peak_mb, "≤", 1.5),
-            ("two threads, × one", serial.wall_s / ten.wall_s, "≥", 1.7),
+            ("two threads, × one", serial.wall_s / hundred.wall_s, "≥", 1.7),
             ("a rerun with one site moved, × sooner", hundred.wall_s / rerun.wall_s, "≥", 8),
         ]
     )

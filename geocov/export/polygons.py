@@ -11,6 +11,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from rasterio.features import shapes
 from rasterio.transform import Affine
+from shapely.affinity import translate
 
 from geocov.arrays import Mask
 from geocov.errors import OutputError
@@ -85,7 +86,29 @@ def _in_degrees(features: Any) -> Any:
         return features.to_crs(4326)
     if features.crs.is_projected:  # long straight sides would bend
         features = features.set_geometry(features.segmentize(2000.0))
-    return features.to_crs(4326) if features.crs.is_projected else features
+    features = features.to_crs(4326)
+    return features.set_geometry(
+        [_cut_at_antimeridian(each) for each in features.geometry], crs=4326
+    )
+
+
+def _cut_at_antimeridian(shape: Any) -> Any:
+    """GeoJSON asks for this cut. GDAL's own fills the holes that lie across it."""
+    west, _, east, _ = shape.bounds
+    if east - west <= 180.0 and -180.0 <= west <= east <= 180.0:
+        return shape
+    whole = _valid(
+        shapely.transform(shape, lambda at: np.column_stack([at[:, 0] % 360.0, at[:, 1]]))
+    )
+    if whole.bounds[2] - whole.bounds[0] > 180.0:
+        raise OutputError(
+            "GeoJSON cannot hold coverage that goes round a pole: export gpkg instead"
+        )
+    parts = []
+    for start, shift in ((0.0, 0.0), (180.0, -360.0)):
+        half = whole.intersection(shapely.box(start, -90.0, start + 180.0, 90.0))
+        parts += [translate(part, shift) for part in shapely.get_parts(half) if part.area > 0.0]
+    return shapely.multipolygons(parts)
 
 
 def _outline(covered: Mask, left: int, top: int) -> Any:

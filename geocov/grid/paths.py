@@ -121,6 +121,13 @@ class SitePaths:
             loss_db, slope = tiled_losses(self._fan, self.model, east_m, north_m)
         if (lost := np.flatnonzero(np.isnan(loss_db))[:SURVEY_RAYS]).size:
             lat, lon, _ = self.uncovered(east_m[lost], north_m[lost])
+            if lat.size == 0:
+                place = Position(
+                    *map(float, positions(self.site.position, east_m[lost[0]], north_m[lost[0]]))
+                )
+                raise InputError(
+                    f'{self.model.name} gives no loss from site "{self.site.name}" to {place}'
+                )
             raise missing_terrain(lat, lon, _paths([self.site]))
         return loss_db, slope
 

@@ -11,6 +11,8 @@ import shapely
 import xarray
 
 import geocov
+from geocov.export.maps import draw_map
+from geocov.export.polygons import write_vectors
 from geocov.export.stored import Stored
 from geocov.export.who import zone_rows
 from tests import world
@@ -162,3 +164,37 @@ def test_compare(result, layers, tmp_path):
 def test_a_folder_that_is_no_result(tmp_path):
     with pytest.raises(geocov.GeocovError, match="has no summary"):
         geocov.open_results(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("lon", "tables"),
+    [
+        (179.99, {}),
+        (179.99, {"area": {"crs": "EPSG:4326"}}),
+        (10, {"service": {"required_cinr_db": 100}, "receiver": {"noise_dbm": -20}}),
+        (10, {"area": {"radius_km": 0.2}}),
+        (10, {"terrain": {"missing": "sea", "source": "elsewhere.tif"}}),
+    ],
+    ids=["antimeridian", "degrees", "nothing served", "a few cells", "all sea"],
+)
+def test_odd_studies_reach_every_export(tmp_path, lon, tables):
+    world.write_dem(tmp_path / "elsewhere.tif", lon=50)
+    dem = world.write_dem(tmp_path / "dem.tif", lon=lon)
+    study = world.write_study(tmp_path / "s.toml", dem, [world.site(lon=lon)], **tables)
+    summary = world.command_json("run", study, "-o", tmp_path / "out")
+    done = world.command("export", tmp_path / "out", "-f", "geojson", "-f", "kmz", "-f", "gpkg")
+    assert (done.returncode, done.stderr) == (0, "")
+    shapes = geopandas.read_file(tmp_path / "out" / "coverage.geojson")
+    assert shapes.is_valid.all()
+    area_km2 = (
+        sum(abs(world.GEOD.geometry_area_perimeter(shape)[0]) for shape in shapes.geometry) / 1e6
+    )
+    assert area_km2 == pytest.approx(summary["served_km2"], rel=0.01)
+    assert draw_map(Stored.open(tmp_path / "out"), "reliability", "png", 50)
+
+
+def test_geojson_refuses_coverage_round_a_pole(tmp_path):
+    ring = geopandas.GeoDataFrame(geometry=[shapely.box(-9e3, -9e3, 9e3, 9e3)], crs=32761)
+    ring = ring.set_geometry(ring.translate(2e6, 2e6))
+    with pytest.raises(geocov.GeocovError, match="round a pole"):
+        write_vectors(ring, ring, "geojson", tmp_path)

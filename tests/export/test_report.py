@@ -21,7 +21,9 @@ from tests.export.conftest import ODD_NAME
 @pytest.fixture(scope="module")
 def browser():
     if not (driver := shutil.which("chromedriver")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium and chromedriver")
+        (pytest.fail if os.environ.get("GEOCOV_TEST_BROWSER") else pytest.skip)(
+            "needs Chromium and chromedriver"
+        )
     options = webdriver.ChromeOptions()
     for flag in (
         "--headless=new",

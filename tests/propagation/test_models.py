@@ -2,6 +2,8 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import geocov
 from geocov.geodesy import Position
@@ -139,3 +141,26 @@ def test_p1812_stands_land_cover_on_the_profile_and_finds_the_sea(tmp_path):
 def test_a_study_counts_location_variability_once(tmp_path):
     with pytest.raises(geocov.GeocovError, match="counts location variability in"):
         world.run(tmp_path, model={"name": "itm", "mdvar": 2})
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from(["anderson2d", *MODELS]),
+    st.integers(0, 10**6),
+    st.sampled_from([1, 30, 900, 20_000, 300_000, 999_000]),
+    st.sampled_from([0, 0.3, 30, 300]),
+    st.sampled_from([20, 45, 450, 6000, 20_000]),
+    st.lists(st.sampled_from([0.5, 1.5, 30, 3000]), min_size=2, max_size=2),
+    st.sampled_from(["vertical", "horizontal"]),
+    st.sampled_from(["average", "sea", "poor"]),
+)
+def test_every_model_is_finite_wherever_it_runs(
+    model, seed, length_m, rough_m, f, heights_m, polarization, ground
+):
+    z = np.cumsum(np.random.default_rng(seed).normal(0, min(rough_m, length_m / 200), 501))
+    profile = geocov.Profile(np.linspace(0, length_m, 501), np.clip(z - z.min(), 0, 8000))
+    link = dict(zip(("tx_height_m", "rx_height_m"), heights_m, strict=True), frequency_mhz=f)
+    link |= {"ground": ground} if model in ("anderson2d", "itm") else {}
+    assert math.isfinite(
+        geocov.path_loss(profile, model=model, polarization=polarization, **link).total_db
+    )
