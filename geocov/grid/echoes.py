@@ -14,7 +14,8 @@ from geocov.errors import InputError
 from geocov.grid.network import Transmitter
 from geocov.kernel import inline_kernel, kernel
 from geocov.propagation.free_space import free_space_loss_db
-from geocov.terrain.fan import Fan, Rays
+from geocov.terrain.fan import Fan
+from geocov.terrain.tracer import Rays
 from geocov.units import EARTH_RADIUS_M, METRES_PER_US, NEPERS_PER_DB
 
 POSTS_PER_PATCH = 4
@@ -109,7 +110,7 @@ class Echoes:
         )
 
     def _ground_m(self, east_m: Floats, north_m: Floats) -> Floats:
-        ends = self._fan.trace_ends(Rays(east_m, north_m, np.ones(east_m.size, np.int64)), 1)
+        ends = self._fan.ends(Rays(east_m, north_m, np.ones(east_m.size, np.int64)), 1)
         return np.asarray(ends.elevation_m[:, 0] - self._bulge * (east_m**2 + north_m**2))
 
 

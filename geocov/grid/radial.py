@@ -16,14 +16,14 @@ from geocov.arrays import Floats, Ints
 from geocov.grid.tiled import tiled_losses
 from geocov.kernel import kernel
 from geocov.propagation.model import Model
-from geocov.terrain.fan import Fan, Rays
+from geocov.terrain.fan import Fan
 from geocov.terrain.profile import standard_intervals
+from geocov.terrain.tracer import Rays
 
 RING_RATIO = 1.25
 FIRST_RING_CELLS = 24
 """Nearer the site a radial would serve so few cells that each gets its own profile."""
 OWN_POINTS = 2
-RADIALS_AT_ONCE = 96
 
 
 def radial_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
@@ -35,7 +35,9 @@ def radial_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_
         order, radials, starts = _assign(east_m[cells], north_m[cells], distance_m[cells], cell_m)
         cells = cells[order]
         paths = Rays(east_m[cells], north_m[cells], standard_intervals(distance_m[cells]))
-        out[0, cells], out[1, cells] = _sweep(fan, model, radials, starts, paths).T
+        ends, found = fan.ends(paths, 1 if fan.snapped else OWN_POINTS), np.empty((cells.size, 2))
+        model.sweep(fan.tracer(radials), starts, ends, found)
+        out[0, cells], out[1, cells] = found.T
     # Left over: cells near the site, and any whose radial strays off the edge of the terrain.
     rest = np.flatnonzero(np.isnan(out[0]))
     out[:, rest] = tiled_losses(fan, model, east_m[rest], north_m[rest])
@@ -87,18 +89,3 @@ def _sort(radial: Ints, distance_m: Floats, ends: Ints, order: Ints) -> None:
                 cells[place] = cells[place - 1]
                 place -= 1
             cells[place] = cell
-
-
-def _sweep(fan: Fan, model: Model, radials: Rays, starts: Ints, paths: Rays) -> Floats:
-    out = np.empty((paths.east_m.size, 2))
-    room = fan.room(radials, RADIALS_AT_ONCE)
-    for first in range(0, radials.east_m.size, RADIALS_AT_ONCE):
-        bounds = starts[first : first + RADIALS_AT_ONCE + 1]
-        cells = slice(bounds[0], bounds[-1])
-        model.sweep(
-            fan.trace(radials.part(slice(first, first + RADIALS_AT_ONCE)), room),
-            bounds - bounds[0],
-            fan.trace_ends(paths.part(cells), 1 if fan.snapped else OWN_POINTS),
-            out[cells],
-        )
-    return out

@@ -6,21 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Bytes, Floats, Ints
+from geocov.arrays import Bytes, Floats, Ints, aligned
 from geocov.kernel import inline_kernel, kernel
 from geocov.propagation.link import Link
 from geocov.reductions import greater
-from geocov.terrain.fan import Profiles
+from geocov.terrain.tracer import Ends, Tracer, trace
 
 
 class Batch(NamedTuple):
     """Receivers, and room for the profile of one."""
 
-    profiles: Profiles
-    rows: Ints
-    """The profile or radial of each receiver."""
-    ends: Profiles
+    tracer: Tracer
+    """Its rays are the receivers' own paths, or their radials."""
+    north_m: Floats
     on_radials: bool
+    radial: Ints
+    """Of each receiver. This and the next two are used on radials only."""
+    ends: Ends
+    traced: Ints
+    """The radial that the tracer holds, and its size."""
     x: Floats
     z: Floats
     cover: Bytes
@@ -36,18 +40,17 @@ class WholeProfileModel(ABC):
     @abstractmethod
     def _totals(self, batch: Batch, out: Floats) -> None: ...
 
-    def losses(self, profiles: Profiles, out: Floats) -> None:
-        self._totals(_batch(profiles, np.arange(len(out)), profiles, False), out)
+    def losses(self, paths: Tracer, out: Floats) -> None:
+        none, rows = np.empty(0, np.int64), np.empty((0, 0))
+        ends = Ends(rows, rows, np.empty((0, 0), np.uint8), np.empty(0, np.bool_), np.empty(0))
+        profile = paths.distance_m, paths.elevation_m, paths.cover
+        self._totals(Batch(paths, paths.rays.north_m, False, none, ends, none, *profile), out)
 
-    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, out: Floats) -> None:
-        rows = np.repeat(np.arange(starts.size - 1), np.diff(starts))
-        self._totals(_batch(radials, rows, ends, True), out)
-
-
-def _batch(profiles: Profiles, rows: Ints, ends: Profiles, on_radials: bool) -> Batch:
-    width = profiles.distance_m.shape[1] + ends.distance_m.shape[1] * on_radials
-    x, z = np.empty((2, width))
-    return Batch(profiles, rows, ends, on_radials, x, z, np.empty(width, np.uint8))
+    def sweep(self, radials: Tracer, starts: Ints, ends: Ends, out: Floats) -> None:
+        radial = np.repeat(np.arange(starts.size - 1), np.diff(starts))
+        x, z = aligned((2, radials.distance_m.size + ends.distance_m.shape[1]), np.float64)
+        profile, traced = (x, z, np.empty(x.size, np.uint8)), np.array([-1, 0])
+        self._totals(Batch(radials, ends.north_m, True, radial, ends, traced, *profile), out)
 
 
 @inline_kernel
@@ -57,33 +60,45 @@ def load(batch: Batch, receiver: int, out: Floats) -> int:
     If its ground is not known, the size is 0 and its row of `out` is NaN.
     """
     out[receiver, 0] = out[receiver, 1] = math.nan
-    profiles, ends, row = batch.profiles, batch.ends, batch.rows[receiver]
-    x, z, shared = profiles.distance_m[row], profiles.elevation_m[row], profiles.points[row]
-    if not ends.whole[receiver] or shared < 2:
+    if not batch.on_radials:
+        size, whole = _trace(batch.tracer, receiver)
+        return size if whole else 0
+    if batch.traced[0] != batch.radial[receiver]:
+        batch.traced[0] = batch.radial[receiver]
+        batch.traced[1] = _trace(batch.tracer, batch.traced[0])[0]
+    x, z, ends, shared = (
+        batch.tracer.distance_m,
+        batch.tracer.elevation_m,
+        batch.ends,
+        batch.traced[1],
+    )
+    own_x, own_z = ends.distance_m[receiver], ends.elevation_m[receiver]
+    if not ends.whole[receiver] or shared < 2 or own_x[0] > x[shared - 1]:
         return 0
-    own = 0
-    if batch.on_radials:
-        own_x, own_z = ends.distance_m[receiver], ends.elevation_m[receiver]
-        if own_x[0] > x[shared - 1]:
-            return 0
-        low, high = 0, shared - 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if x[middle] < own_x[0] else (low, middle)
-        share = (own_x[0] - x[low]) / (x[high] - x[low])
-        own, shared = own_x.size, max(low + (share >= 0.5), 1)
-        shift_m = z[low] + (z[high] - z[low]) * share - own_z[0] if own > 1 else 0.0
-        for i in range(own):
-            batch.x[shared + i], batch.z[shared + i] = own_x[i], own_z[i] + shift_m
-        for i in range(ends.cover.shape[1]):
-            batch.cover[shared + i] = ends.cover[receiver, i]
+    low, high = 0, shared - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if x[middle] < own_x[0] else (low, middle)
+    share = (own_x[0] - x[low]) / (x[high] - x[low])
+    own, shared = own_x.size, max(low + (share >= 0.5), 1)
+    shift_m = z[low] + (z[high] - z[low]) * share - own_z[0] if own > 1 else 0.0
+    for i in range(own):
+        batch.x[shared + i], batch.z[shared + i] = own_x[i], own_z[i] + shift_m
+    for i in range(ends.cover.shape[1]):
+        batch.cover[shared + i] = ends.cover[receiver, i]
     for i in range(shared):
         batch.x[i] = x[i]
     for i in range(shared):
         batch.z[i] = z[i]
-    for i in range(min(shared, profiles.cover.shape[1])):
-        batch.cover[i] = profiles.cover[row, i]
+    for i in range(shared if batch.tracer.overlay.size else 0):
+        batch.cover[i] = batch.tracer.cover[i]
     return int(shared + own)
+
+
+@kernel
+def _trace(tracer: Tracer, ray: int) -> tuple[int, bool]:
+    """Not inlined, so that it is compiled once for all these models."""
+    return trace(tracer, ray)
 
 
 @kernel

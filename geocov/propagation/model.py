@@ -5,8 +5,8 @@ from typing import ClassVar, Protocol
 
 from geocov.arrays import Floats, Ints
 from geocov.propagation.link import Link
-from geocov.terrain.fan import Profiles
 from geocov.terrain.profile import Profile
+from geocov.terrain.tracer import Ends, Tracer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,14 +38,14 @@ class Model(Protocol):
     def path(self, profile: Profile) -> PathLoss:
         """The loss over one profile, term by term, without clutter."""
 
-    def losses(self, profiles: Profiles, out: Floats) -> None:
-        """Fill a row of `out` for each profile, with NaN if it is not whole.
+    def losses(self, paths: Tracer, out: Floats) -> None:
+        """Fill a row of `out` for each ray, with NaN if its profile is not whole.
 
         A row is the total of `path`, and the departure slope: the tangent of the elevation angle
         from the transmitter to the receiver or, on an obstructed path, to the first obstacle.
         """
 
-    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, out: Floats) -> None:
+    def sweep(self, radials: Tracer, starts: Ints, ends: Ends, out: Floats) -> None:
         """As `losses`, for receivers along radials.
 
         Receivers starts[r] to starts[r + 1], nearest first, belong to radial r. Each one's

@@ -1,9 +1,12 @@
 """Interpolating between posts, through layers in their order of precedence."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+from numba import int64
+from numba.extending import intrinsic
 
 from geocov.arrays import Floats, Ints, Singles, aligned
 from geocov.kernel import inline_kernel
@@ -18,8 +21,6 @@ class Ground(NamedTuple):
 
     posts: Singles
     """Every window's posts, row by row."""
-    pairs: Ints
-    """The same memory as overlapping pairs, so that one load fetches a post and the next."""
     layout: Ints
     """For each window: its start in `posts`, its width and its height."""
     spacing_m: Floats
@@ -40,8 +41,17 @@ class Track(NamedTuple):
     lower: Ints
 
 
-def paired(posts: Singles) -> Ints:
-    return np.ndarray(posts.size - 1, np.int64, posts, strides=posts.itemsize)
+def _typed_pair(typing_context: Any, posts: Any, index: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = builder.gep(context.make_array(posts)(context, builder, values[0]).data, values[1:])
+        pair = context.get_value_type(int64)
+        return builder.load(builder.bitcast(first, pair.as_pointer()), align=4)
+
+    return int64(posts, int64), build
+
+
+_pair = cast(Callable[[Singles, int], int], intrinsic(_typed_pair))
+"""The bits of a post and the next, in one load."""
 
 
 def new_track(windows: int, points: int) -> Track:
@@ -100,9 +110,9 @@ def _fetch(ground: Ground, track: Track, window: int, count: int) -> None:
         track.across[i] = col - left
         track.down[i] = row - top
     for i in range(count):
-        corner = np.uint64(track.corner[i])  # unsigned: no test for negative indices
-        track.upper[i] = ground.pairs[corner]
-        track.lower[i] = ground.pairs[corner + np.uint64(width)]
+        corner = track.corner[i]
+        track.upper[i] = _pair(ground.posts, corner)
+        track.lower[i] = _pair(ground.posts, corner + width)
 
 
 @inline_kernel

@@ -11,7 +11,7 @@ from geocov.arrays import Floats, Mask, Singles
 from geocov.errors import InputError
 from geocov.geodesy import Position
 from geocov.rasters.mosaic import Box, Layer
-from geocov.terrain.bilinear import Ground, Track, interpolate, new_track, paired
+from geocov.terrain.bilinear import Ground, Track, interpolate, new_track
 from geocov.terrain.posts import Heights, read_posts
 from geocov.terrain.snap import snapped_height_m
 from geocov.terrain.voids import fill_voids
@@ -74,7 +74,6 @@ class Surface:
         spacing_m = [layer.pixel_size_m(self.anchor) for layer, _ in boxes]
         self.ground = Ground(
             posts,
-            paired(posts),
             np.array(layout, np.int64).reshape(-1, 3),
             np.array(spacing_m, np.float64).reshape(-1, 2),
             0.0 if mosaic.sea else math.nan,

@@ -10,8 +10,8 @@ from geocov.propagation.anderson2d.path import new_work, path_terms, path_totals
 from geocov.propagation.anderson2d.sweep import new_tree, sweep_totals
 from geocov.propagation.link import Link, outside
 from geocov.propagation.model import PathLoss
-from geocov.terrain.fan import Profiles
 from geocov.terrain.profile import Profile
+from geocov.terrain.tracer import Ends, Tracer
 
 BAND_MHZ = (30.0, 1000.0)
 """The land-mobile bands that the model was written for."""
@@ -85,9 +85,9 @@ class Anderson2D:
             warnings=tuple(self.warnings()),
         )
 
-    def losses(self, profiles: Profiles, out: Floats) -> None:
-        path_totals(profiles, self._link, new_work(profiles.distance_m.shape[1]), out)
+    def losses(self, paths: Tracer, out: Floats) -> None:
+        path_totals(paths, self._link, new_work(paths.distance_m.size), out)
 
-    def sweep(self, radials: Profiles, starts: Ints, ends: Profiles, out: Floats) -> None:
-        tree = new_tree(radials.distance_m.shape[1] + ends.distance_m.shape[1])
+    def sweep(self, radials: Tracer, starts: Ints, ends: Ends, out: Floats) -> None:
+        tree = new_tree(radials.distance_m.size + ends.distance_m.shape[1])
         sweep_totals(radials, starts, ends, self._link, tree, out)

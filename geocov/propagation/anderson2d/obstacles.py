@@ -31,9 +31,8 @@ def find_obstacles(x: Floats, y: Floats, flags: Bytes, words: Ints, string: Ints
     `words` is the memory of `flags`, which has eight to spare.
     """
     last = x.size - 1
-    string[0], string[1] = 0, last
-    if not _flag_candidates(x, y, flags):
-        return 0
+    string[0] = 0
+    _flag_candidates(x, y, flags)
     for i in range(last - 1, last + 7):
         flags[i] = 0
     one, candidates = np.uint64(1), np.uint64(1)  # unsigned: no test for negative indices
@@ -67,13 +66,9 @@ def find_obstacles(x: Floats, y: Floats, flags: Bytes, words: Ints, string: Ints
 
 
 @inline_kernel
-def _flag_candidates(x: Floats, y: Floats, flags: Bytes) -> bool:
+def _flag_candidates(x: Floats, y: Floats, flags: Bytes) -> None:
     """Flag the inner points that are above both the direct ray and their neighbours' chord."""
     x0, y0, x1, y1 = x[0], y[0], x[-1], y[-1]
-    found = False
     for i in range(x.size - 2):
         blocks = stands_above(x0, y0, x[i + 1], y[i + 1], x1, y1)
-        flag = blocks & stands_above(x[i], y[i], x[i + 1], y[i + 1], x[i + 2], y[i + 2])
-        flags[i] = flag
-        found |= flag
-    return found
+        flags[i] = blocks & stands_above(x[i], y[i], x[i + 1], y[i + 1], x[i + 2], y[i + 2])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints, Singles
+from geocov.arrays import Floats, Ints, Singles, aligned
 from geocov.kernel import inline_kernel, kernel
 from geocov.propagation.anderson2d.constants import Constants
 from geocov.propagation.anderson2d.diffraction import obstacle_loss_db
@@ -17,7 +17,7 @@ from geocov.propagation.anderson2d.fresnel import fresnel_loss_db
 from geocov.propagation.anderson2d.obstacles import curved_m, inside_plateau, stands_above
 from geocov.propagation.anderson2d.reflection import first_balanced, reflection
 from geocov.propagation.free_space import free_space_loss_db
-from geocov.terrain.fan import Profiles
+from geocov.terrain.tracer import Ends, Tracer, trace
 
 
 class Tree(NamedTuple):
@@ -38,23 +38,23 @@ class Tree(NamedTuple):
 
 
 def new_tree(points: int) -> Tree:
-    x, y, settled_db = np.empty((3, points))
+    x, y, settled_db = aligned((3, points), np.float64)
     corner, kept, first, pending = np.empty((4, points), np.int64)
-    scan_x, scan_y = np.empty((2, points), np.float32)
+    scan_x, scan_y = aligned((2, points), np.float32)
     return Tree(x, y, scan_x, scan_y, corner, kept, first, settled_db, pending)
 
 
 @kernel
 def sweep_totals(
-    radials: Profiles, starts: Ints, ends: Profiles, link: Constants, tree: Tree, out: Floats
+    radials: Tracer, starts: Ints, ends: Ends, link: Constants, tree: Tree, out: Floats
 ) -> None:
     own = ends.distance_m.shape[1]
     for radial in range(starts.size - 1):
         out[starts[radial] : starts[radial + 1]] = math.nan
-        points = radials.points[radial]
+        points = trace(radials, radial)[0]
         if points < 2:
             continue
-        x, z = radials.distance_m[radial], radials.elevation_m[radial]
+        x, z = radials.distance_m, radials.elevation_m
         tree.x[0], tree.y[0], tree.corner[0] = 0.0, z[0] + link.tx_height_m, 0
         tree.scan_x[0], tree.scan_y[0], shared = 0.0, tree.y[0], 1
         for cell in range(starts[radial], starts[radial + 1]):

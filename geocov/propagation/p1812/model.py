@@ -217,9 +217,9 @@ def _totals(batch: Batch, link: Constants, tx_latitude_deg: float, work: Work, o
         size = load(batch, receiver, out)
         if size > 0:
             x, z = batch.x[:size], batch.z[:size]
-            if batch.profiles.cover.shape[1]:
+            if batch.tracer.overlay.size:
                 read_cover(x, z, batch.cover, work.clutter_m, work.zones)
-            latitude_deg = tx_latitude_deg + 0.5 * batch.ends.north_m[receiver] / METRES_PER_DEG
+            latitude_deg = tx_latitude_deg + 0.5 * batch.north_m[receiver] / METRES_PER_DEG
             terms, path, _ = _path(x, z, latitude_deg, link, work)
             out[receiver, 0], out[receiver, 1] = (
                 terms.total_db,
