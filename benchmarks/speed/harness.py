@@ -76,6 +76,7 @@ sys.exit(status != 0)
 
 def measure(command: Sequence[Any], folder: Path, repeats: int) -> Cost:
     costs = []
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     for _ in range(repeats):
         arguments = [sys.executable, "-c", _MEASURE, *map(str, command)]
         done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, check=False)
