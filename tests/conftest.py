@@ -37,3 +37,15 @@ def real():
         return path
 
     return find
+
+
+@pytest.fixture
+def own_cache(tmp_path, monkeypatch):
+    """An empty cache in tmp_path, but for the kernels that are already compiled."""
+    from geocov import kernel
+
+    compiled = kernel.cache_folder().parent
+    compiled.mkdir(parents=True, exist_ok=True)
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache" / "kernels").symlink_to(compiled)
+    monkeypatch.setenv("GEOCOV_CACHE_DIR", str(tmp_path / "cache"))

@@ -83,6 +83,11 @@ def measure(command: Sequence[Any], folder: Path, repeats: int) -> Cost:
         if done.returncode:
             sys.exit(f"{command[0]} failed:\n{done.stderr}")
         costs.append(Cost(*map(float, done.stdout.split())))
+    return least(costs)
+
+
+def least(costs: Sequence[Cost]) -> Cost:
+    """The least times, and the most memory."""
     cpu_s, wall_s, peak_mb = zip(*costs, strict=True)
     return Cost(min(cpu_s), min(wall_s), max(peak_mb))
 

@@ -27,7 +27,7 @@ def run_geocov(
 ) -> Figures:
     job = Job(Study.from_dict(study))
     inside = job.area.inside
-    blocks = job.coverage.blocks()[0]
+    blocks = job.coverage.blocks()
 
     def engine() -> None:
         for block in blocks:
@@ -75,8 +75,7 @@ def one_round(data: Path, folder: Path) -> tuple[dict[str, Figures], float]:
 
 
 def least(tries: list[Figures]) -> Figures:
-    cpu_s, wall_s, peak_mb = zip(*(each.process for each in tries), strict=True)
-    process = harness.Cost(min(cpu_s), min(wall_s), max(peak_mb))
+    process = harness.least([each.process for each in tries])
     return Figures(tries[0].cells, min(each.engine_s for each in tries), process)
 
 

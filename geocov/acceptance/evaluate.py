@@ -135,9 +135,7 @@ def _tests(
         raise InputError(f"{log}: a column named ber and --max-ber go together")
     numbers = {(place["row"], place["col"]): place["tile"] for place in plan["places"]}
     lat, lon = np.array([table.position(row) for row in table.rows]).reshape(-1, 2).T
-    cols, rows = np.floor(
-        np.nan_to_num(tile_grid(plan).place(lat, lon), posinf=-1, neginf=-1)
-    ).astype(int)
+    cols, rows = tile_grid(plan).cells_at(lat, lon)
     readings = collections.defaultdict(list)
     for row, place in zip(table.rows, zip(rows.tolist(), cols.tolist(), strict=True), strict=True):
         readings[numbers.get(place, 0)].append(_value(table, row, column))

@@ -50,8 +50,7 @@ def make_plan(
         stored.summary,
         Projection(utm_crs(stored.grid.centre), stored.grid.centre),
     )
-    if summary["layers"].get(layer, {}).get("unit") != "probability":
-        raise InputError(f'"{layer}" is not one of this result\'s reliability layers')
+    stored.check_reliability(layer)
     limit = read_polygons(boundary).geometry.make_valid().union_all() if boundary else None
 
     def predicted(grid: Grid, cols: Floats, rows: Floats) -> Floats:

@@ -97,9 +97,7 @@ def _piled_at_bottom(level_dbm: Floats) -> bool:
 
 def average(readings: Readings, grid: Grid) -> Means:
     """As power. In a cell that is mostly above the floor, a reading at it counts as half of it."""
-    cols, rows = (
-        np.floor(values).astype(np.int64) for values in grid.place(readings.lat, readings.lon)
-    )
+    cols, rows = grid.cells_at(readings.lat, readings.lon)
     rows, cols = rows.clip(0, grid.height - 1), cols.clip(0, grid.width - 1)
     (site, row, col), group = np.unique([readings.site, rows, cols], axis=1, return_inverse=True)
     group, power = group.ravel(), np.exp(NEPERS_PER_DB * readings.level_dbm)

@@ -111,11 +111,9 @@ def _errors(job: Job, means: Means) -> tuple[Floats, Floats, Any]:
     """Predicted less measured level, which is excess loss; the distance in km; and the class."""
     grid, count = job.area.grid, means.site.size
     error_db, km, classes = np.empty(count), np.empty(count), np.empty(count, np.uint8)
-    for block in job.coverage.blocks()[0]:
+    for block in job.coverage.blocks():
         rows, cols = means.row - block.top, means.col - block.left
-        here = np.flatnonzero(
-            (rows >= 0) & (rows < block.shape[0]) & (cols >= 0) & (cols < block.shape[1])
-        )
+        here = np.flatnonzero(block.holds(means.col, means.row))
         found = job.coverage.losses(block, per_site=True)
         cells = np.cumsum(found.cells.inside).reshape(block.shape)[rows[here], cols[here]] - 1
         classes[here], error_db[here] = (

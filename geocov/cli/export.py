@@ -1,12 +1,15 @@
 """geocov export"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from geocov.cli import options
 from geocov.errors import InputError, check_choice
+
+if TYPE_CHECKING:
+    from geocov.export.stored import Stored
 
 FORMATS = ("gpkg", "geojson", "shp", "kmz", "netcdf", "qml")
 
@@ -51,9 +54,7 @@ def export(
         if vectors := [name for name in chosen if name in FORMATS[:3]]:
             from geocov.export import polygons
 
-            features = polygons.coverage_features(
-                stored, layer, _levels(stored.summary, layer, level)
-            )
+            features = polygons.coverage_features(stored, layer, _levels(stored, layer, level))
             scratch = staging.scratch_path("")
             scratch.mkdir()
             for ending in vectors:
@@ -70,8 +71,8 @@ def export(
     print(f"Wrote to {folder}: {', '.join(written)}")
 
 
-def _levels(summary: Any, layer: str, given: list[float] | None) -> list[float]:
-    is_chance = summary["layers"].get(layer, {}).get("unit") == "probability"
+def _levels(stored: "Stored", layer: str, given: list[float] | None) -> list[float]:
+    summary, is_chance = stored.summary, stored.is_reliability(layer)
     if is_chance and any(not 0.0 <= level <= 1.0 for level in given or ()):
         raise InputError("a level of reliability is from 0 to 1, such as 0.95")
     usual = {"best_server": [site["id"] for site in summary["sites"]], "margin_db": [0.0]}

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pydantic
 
 from geocov.errors import InputError, suggest
 from geocov.export.stored import TILE, Stored
@@ -18,7 +17,7 @@ from geocov.stats.middleton import ClassA, fit_class_a
 from geocov.study.notes import Notes
 from geocov.study.scenario import MOST_ON, Scenario
 from geocov.study.scenario_levels import background, on_weights, received
-from geocov.study.section import parse_toml, problems
+from geocov.study.section import parse_toml, validated
 from geocov.text import read_text
 
 
@@ -64,11 +63,7 @@ class ScenarioFile:
         given = copy.deepcopy(self._given)
         for key, value in (changes or {}).items():
             _set(given, key, value)
-        try:
-            scenario = Scenario.model_validate(given)
-        except pydantic.ValidationError as error:
-            raise InputError(f"{self._path}: {problems(error, given)}") from None
-        return solve(scenario, self._path.parent)
+        return solve(validated(Scenario, given, self._path), self._path.parent)
 
     def sweep(self, key: str, values: Sequence[float]) -> list[dict[str, float]]:
         solutions = [self.solve({key: value}) for value in values]

@@ -3,12 +3,13 @@
 import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from geocov.export.stored import TILE, Stored
 from geocov.grid.layers import LAYERS, PATH_LOSS
+from geocov.rasters.mosaic import Box
 
 if TYPE_CHECKING:
     import xarray
@@ -20,12 +21,7 @@ def open_results(folder: str | os.PathLike[str]) -> "xarray.Dataset":
 
     stored = Stored.open(Path(folder))
     box, sites = stored.grid.box, stored.summary["sites"]
-    layers = {
-        name: np.nan_to_num(
-            stored.read(name, box), nan=LAYERS[name].no_data, posinf=np.inf, neginf=-np.inf
-        ).astype(LAYERS[name].dtype)
-        for name in stored.layers
-    }
+    layers = {name: _as_stored(stored, name, box) for name in stored.layers}
     if "path_loss_file" in sites[0]:
         layers["path_loss_db"] = np.array(
             [stored.read(f"path_loss_db:{site['name']}", box) for site in sites], PATH_LOSS.dtype
@@ -68,7 +64,10 @@ def write_netcdf(stored: Stored, path: Path) -> None:
                 coordinates="spatial_ref",
             )
             for tile in grid.box.tiles(TILE):
-                values = stored.read(name, tile)
-                variable[tile.slices] = np.where(np.isnan(values), kind.no_data, values).astype(
-                    kind.dtype
-                )
+                variable[tile.slices] = _as_stored(stored, name, tile)
+
+
+def _as_stored(stored: Stored, layer: str, block: Box) -> Any:
+    """In the layer's own type, with its own no-data value."""
+    kind, values = LAYERS[layer], stored.read(layer, block)
+    return np.where(np.isnan(values), kind.no_data, values).astype(kind.dtype)

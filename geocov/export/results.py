@@ -62,14 +62,9 @@ def run_into(
 
 
 def style_files(stored: Stored) -> dict[str, bytes]:
-    sites = stored.summary.get("sites", ())
-    layers = [
-        *stored.layers,
-        *(f"path_loss_db:{site['name']}" for site in sites if "path_loss_file" in site),
-    ]
     return {
-        stored.file_of(layer).removesuffix("tif") + "qml": qml(stored.style(layer))
-        for layer in layers
+        file.removesuffix("tif") + "qml": qml(stored.style(layer))
+        for layer, file in stored.files.items()
     }
 
 

@@ -29,6 +29,11 @@ class Stored:
         """`paths` says where each of the summary's outputs is."""
         self.summary, self.paths = summary, paths
         self.layers = list(summary["layers"])
+        self.files: dict[str, str] = {name: f"{name}.tif" for name in self.layers} | {
+            f"path_loss_db:{site['name']}": site["path_loss_file"]
+            for site in summary.get("sites", ())
+            if "path_loss_file" in site
+        }
         with self._opened(f"{self.layers[0]}.tif") as dataset:
             t, crs, facts = dataset.transform, parse_crs(dataset.crs.to_wkt()), summary["grid"]
         projection = Projection(crs, Position(*facts["centre"]))
@@ -56,13 +61,14 @@ class Stored:
 
     def file_of(self, layer: str) -> str:
         """A layer is named as its file is; a site's path loss is path_loss_db:NAME."""
-        files = {name: f"{name}.tif" for name in self.layers}
-        files |= {
-            f"path_loss_db:{site['name']}": site["path_loss_file"]
-            for site in self.summary.get("sites", ())
-            if "path_loss_file" in site
-        }
-        return files[check_choice("layer", layer.removesuffix(".tif"), files)]
+        return self.files[check_choice("layer", layer.removesuffix(".tif"), self.files)]
+
+    def is_reliability(self, layer: str) -> bool:
+        return bool(self.summary["layers"].get(layer, {}).get("unit") == "probability")
+
+    def check_reliability(self, layer: str) -> None:
+        if not self.is_reliability(layer):
+            raise InputError(f'"{layer}" is not one of this result\'s reliability layers')
 
     def style(self, layer: str) -> Style:
         self.file_of(layer)
@@ -97,14 +103,9 @@ class Stored:
 
     def sample(self, layers: list[str], lat: Floats, lon: Floats) -> dict[str, Singles]:
         """The values of the cells that hold some points; NaN outside the area."""
-        cols, rows = (
-            np.nan_to_num(np.floor(each), nan=-1, posinf=-1, neginf=-1)
-            for each in self.grid.place(lat, lon)
-        )
-        on_grid = np.flatnonzero(
-            (cols >= 0) & (cols < self.grid.width) & (rows >= 0) & (rows < self.grid.height)
-        )
-        cols, rows = cols[on_grid].astype(int), rows[on_grid].astype(int)
+        cols, rows = self.grid.cells_at(lat, lon)
+        on_grid = np.flatnonzero(self.grid.box.holds(cols, rows))
+        cols, rows = cols[on_grid], rows[on_grid]
         found = {layer: np.full(lat.size, np.nan, np.float32) for layer in layers}
         tiles, places = (
             self.grid.box.tiles(TILE),

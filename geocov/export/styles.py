@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from geocov.study.tally import BANDS
+
 # All of these keep their order for colour-blind readers.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 """Okabe and Ito's, for things that have no order."""
@@ -15,7 +17,7 @@ _MAGMA = ("#180f3d", "#721f81", "#cd4071", "#fd9668", "#fcfdbf")
 _CIVIDIS = ("#00224e", "#434e6c", "#7d7c78", "#bcae6c", "#fee838")
 _ORANGE_TO_BLUE = ("#7f3b08", "#e08214", "#f3eee6", "#4393c3", "#053061")
 
-_CHANCES = (0.5, 0.8, 0.9, 0.95, 0.97, 0.99)
+_CHANCES = BANDS[1:]  # the report labels the summary's bands from this scale
 _AROUND_ZERO = (-20, -10, -5, 0, 5, 10, 20)
 _DELAYS_US = (1, 2, 5, 10, 20, 35, 50)
 _SCALES: dict[str, tuple[str, Sequence[float], Sequence[str]]] = {

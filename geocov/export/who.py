@@ -56,7 +56,7 @@ class Population:
                 rows[:, None] + piece.top + self._parts[1],
             )
             x, y = np.floor(self._grid.place(*self._layer.positions(*places)))
-            here = (x >= tile.left) & (x < tile.right) & (y >= tile.top) & (y < tile.bottom)
+            here = tile.holds(x, y)
             shares = np.broadcast_to(counts[rows, cols, None] / self._parts.shape[1], here.shape)
             cells = ((y[here] - tile.top) * tile.shape[1] + x[here] - tile.left).astype(int)
             people += np.bincount(cells, shares[here], people.size)
@@ -79,8 +79,7 @@ def zone_rows(
     stored: Stored, layer: str, zones: Path | None, field: str | None, population: Path | None
 ) -> list[dict[str, Any]]:
     """A row for each zone, or else one for the whole area. Zones may overlap."""
-    if stored.summary["layers"].get(layer, {}).get("unit") != "probability":
-        raise InputError(f'"{layer}" is not one of this result\'s reliability layers')
+    stored.check_reliability(layer)
     grid, target = stored.grid, np.float32(stored.summary["target_reliability"])
     names, shapes = _zones(zones, field, grid) if zones else (["all"], None)
     people, areas = population and Population(population, grid), grid.areas_km2()

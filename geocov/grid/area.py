@@ -27,10 +27,8 @@ class Area:
             raise InputError("the area holds no cell's centre; use a finer resolution_m")
 
     def holds(self, lat: Floats, lon: Floats) -> Mask:
-        cols, rows = np.floor(
-            np.nan_to_num(self.grid.place(lat, lon), posinf=-1, neginf=-1)
-        ).astype(int)
-        on_grid = (cols >= 0) & (cols < self.grid.width) & (rows >= 0) & (rows < self.grid.height)
+        cols, rows = self.grid.cells_at(lat, lon)
+        on_grid = self.grid.box.holds(cols, rows)
         return np.asarray(on_grid & self.inside[rows * on_grid, cols * on_grid])
 
     def outline(self, most: int = 20_000) -> tuple[Floats, Floats]:
@@ -104,7 +102,7 @@ def within(polygons: Any, crs: pyproj.CRS | None, resolution_m: float) -> Area:
 def at_points(lat: Floats, lon: Floats, crs: pyproj.CRS | None, resolution_m: float) -> Area:
     """The cells that hold some points."""
     grid = Grid.covering(lat, lon, _projection(lat, lon, crs), resolution_m)
-    cols, rows = (np.floor(values).astype(np.int64) for values in grid.place(lat, lon))
+    cols, rows = grid.cells_at(lat, lon)
     inside = np.zeros(grid.box.shape, bool)
     inside[rows.clip(0, grid.height - 1), cols.clip(0, grid.width - 1)] = True
     return Area(grid, inside)

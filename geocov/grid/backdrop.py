@@ -19,11 +19,11 @@ def class_overlay(clutter: Clutter, grid: Grid) -> Overlay:
 
 def classes_at(clutter: Clutter, grid: Grid, lat: Floats, lon: Floats) -> Bytes:
     """The classes of the cells that some points lie in."""
-    cols, rows = (np.floor(values).astype(int) for values in grid.place(lat, lon))
+    cols, rows = grid.cells_at(lat, lon)
     classes = np.full(lat.size, NO_COVER, np.uint8)
     side = 64
     for left, top in np.unique([cols // side, rows // side], axis=1).T * side:
-        here = (cols // side == left // side) & (rows // side == top // side)
         block = Box(int(left), int(top), int(left) + side, int(top) + side)
+        here = block.holds(cols, rows)
         classes[here] = clutter.classes(block)[rows[here] - top, cols[here] - left]
     return classes

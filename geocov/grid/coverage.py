@@ -73,13 +73,15 @@ class Coverage:
         }
         return {name: kind for name, kind in LAYERS.items() if optional.get(name, True)}
 
-    def blocks(self) -> tuple[list[Box], list[Box]]:
-        """Those that have cells in the area, and those that have none."""
-        blocks = self.area.grid.blocks(block_side(len(self.paths)))
-        used = {block: self.area.inside[block.slices].any() for block in blocks}
-        return [block for block in blocks if used[block]], [
-            block for block in blocks if not used[block]
-        ]
+    @property
+    def side(self) -> int:
+        """Of a block, in cells."""
+        return block_side(len(self.paths))
+
+    def blocks(self) -> list[Box]:
+        """Those that have cells in the area, row by row."""
+        blocks = self.area.grid.blocks(self.side)
+        return [block for block in blocks if self.area.inside[block.slices].any()]
 
     def compute(
         self,
@@ -186,7 +188,7 @@ class Coverage:
         self, paths: SitePaths, block: Box, inside: Mask, wanted: Mask, store: LossStore | None
     ) -> tuple[Singles, int]:
         """Loss and slope for the cells inside, and how many of them the store did not have."""
-        side = block_side(len(self.paths))
+        side = self.side
         left, top = np.add(self.area.grid.origin, (block.left, block.top)).tolist()
         site_digest = digest_of(self.ground_digest, paths.site.position, paths.site.link)
         name = f"{site_digest}/{side}_{left // side}_{top // side}"

@@ -10,7 +10,7 @@ import pyproj
 from rasterio.transform import Affine
 
 from geocov import polynomial
-from geocov.arrays import Floats
+from geocov.arrays import Floats, Ints
 from geocov.errors import InputError
 from geocov.geodesy import GEOD, Position, Projection, offsets_m, unwrap
 from geocov.rasters.mosaic import Box
@@ -131,6 +131,12 @@ class Grid:
         if self.projection.period:
             x = unwrap(x, self.left + self.width * self.step / 2, self.projection.period)
         return (x - self.left) / self.step, (self.top - y) / self.step
+
+    def cells_at(self, lat: Any, lon: Any) -> tuple[Ints, Ints]:
+        """The whole columns and rows that hold positions; −1 for one that the CRS cannot place."""
+        places = np.nan_to_num(self.place(lat, lon), nan=-1, posinf=-1, neginf=-1)
+        cols, rows = np.floor(places).astype(np.int64)
+        return cols, rows
 
     def rim(self, per_side: int = 16, margin: float = 1.0) -> tuple[Floats, Floats]:
         """Positions all round the grid, `margin` cells beyond its edge."""

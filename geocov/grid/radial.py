@@ -60,9 +60,10 @@ def _assign(
     spoke = np.rint(np.arctan2(east_m, north_m) * (count / (2.0 * np.pi))).astype(np.int64)
     spoke += count * (spoke < 0)
     radial = (np.cumsum(counts) - counts)[ring] + spoke
-    order, ends = np.empty(radial.size, np.int64), np.cumsum(np.bincount(radial - radial.min()))
+    radial -= radial.min()
+    order, ends = np.empty(radial.size, np.int64), np.cumsum(np.bincount(radial))
     starts = np.append(0, ends[np.diff(ends, prepend=0) > 0])
-    _sort(radial - radial.min(), distance_m, ends, order)
+    _sort(radial, distance_m, ends, order)
 
     ring, spoke = ring[order[starts[:-1]]], spoke[order[starts[:-1]]]
     azimuth = 2.0 * np.pi * spoke / counts[ring]

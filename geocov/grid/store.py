@@ -124,3 +124,8 @@ class LossStore:
             with contextlib.suppress(OSError):
                 facts = path.stat()
                 yield facts.st_mtime_ns, facts.st_size, path
+
+
+def open_store(wanted: bool = True) -> LossStore | None:
+    store = LossStore()
+    return store if wanted and store.limit_bytes else None

@@ -40,6 +40,9 @@ class Box:
         right, bottom = min(self.right, other.right), min(self.bottom, other.bottom)
         return Box(left, top, right, bottom) if left < right and top < bottom else None
 
+    def holds(self, cols: Any, rows: Any) -> Any:
+        return (cols >= self.left) & (cols < self.right) & (rows >= self.top) & (rows < self.bottom)
+
     def halves(self) -> "tuple[Box, Box]":
         """The two sides of a cut across its longer dimension."""
         col, row = (self.left + self.right) // 2, (self.top + self.bottom) // 2

@@ -12,7 +12,7 @@ from geocov.spectra.coupling import Spectrum, standard_filter
 from geocov.spectra.files import read_rejection, read_selectivity, read_spectrum
 from geocov.spectra.modulations import SPECTRA, built_in
 from geocov.study.notes import Notes
-from geocov.study.schema import Study, origin_of
+from geocov.study.schema import Study, study_path
 from geocov.study.site import Site
 
 NEAR_KHZ = 25.0
@@ -47,7 +47,7 @@ def _coupler(study: Study, notes: Notes) -> tuple[Callable[[Site, float], float]
     assert settings
 
     def file(name: str) -> Path:
-        return notes.read("adjacent", origin_of(study).folder / Path(name).expanduser())
+        return notes.read("adjacent", study_path(study, name))
 
     if settings.rejection:
         rejection_db, widest_khz = read_rejection(file(settings.rejection))

@@ -78,7 +78,7 @@ def check_study(study: Study, download: Transfer | None = None) -> dict[str, Any
             surface = Surface(sources.local, *area.grid.rim(), slack=0.01)
             report["terrain_share"] = _terrain_share(surface, area)
         if not errors:
-            job = Job(study, download)
+            job = Job(study, download, area)
             report["terrain_share"] = _terrain_share(job.surface, area)
             report["land_cover_shares"] = shares = _cover_shares(job)
             notes += job.notes.warnings

@@ -14,7 +14,7 @@ from typing import Any
 from geocov.errors import GeocovError, InputError
 from geocov.grid.blocks import thread_count
 from geocov.grid.coverage import Computed
-from geocov.grid.store import LossStore, digest_of
+from geocov.grid.store import LossStore, digest_of, open_store
 from geocov.rasters.mosaic import Box
 from geocov.study.job import Job
 
@@ -79,10 +79,10 @@ def _fingerprint(job: Job) -> str:
 @functools.lru_cache(1)
 def _opened(order: bytes) -> tuple[Job, LossStore | None]:
     study, fingerprint, keeps, _ = pickle.loads(order)
-    job, store = Job(study), LossStore()
+    job = Job(study)
     if _fingerprint(job) != fingerprint:
         raise InputError("its terrain, or its version of geocov, is not the same as here")
-    return job, store if keeps and store.limit_bytes else None
+    return job, open_store(keeps)
 
 
 def _work(order: bytes, block: Box, per_site: bool) -> Computed | GeocovError:
@@ -96,5 +96,5 @@ def _work(order: bytes, block: Box, per_site: bool) -> Computed | GeocovError:
 
 def _release() -> None:
     _opened.cache_clear()
-    if (store := LossStore()).limit_bytes:
+    if store := open_store():
         store.trim()

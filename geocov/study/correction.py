@@ -4,12 +4,10 @@ import json
 from pathlib import Path
 from typing import Annotated, Literal
 
-import pydantic
 from pydantic import Field
 
 from geocov.clutter.classes import NAMES
-from geocov.errors import InputError
-from geocov.study.section import Section, one_of, parse_toml, problems, ranging
+from geocov.study.section import Section, one_of, parse_toml, ranging, validated
 from geocov.text import read_text
 
 Decibels = Annotated[float, ranging((-200, 200))]
@@ -31,11 +29,7 @@ class Correction(Section):
 
 
 def read_correction(path: Path) -> Correction:
-    given = parse_toml(read_text(path, 1_000_000)[0], path)
-    try:
-        return Correction.model_validate(given)
-    except pydantic.ValidationError as error:
-        raise InputError(f"{path}: {problems(error, given)}") from None
+    return validated(Correction, parse_toml(read_text(path, 1_000_000)[0], path), path)
 
 
 def correction_text(correction: Correction) -> str:

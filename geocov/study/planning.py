@@ -15,8 +15,8 @@ from geocov.grid.blocks import in_order, thread_count
 from geocov.grid.combine import Combiner
 from geocov.grid.coverage import Losses
 from geocov.grid.simulcast import power_shares, rms_spread, teams
+from geocov.grid.store import open_store
 from geocov.study.job import Job
-from geocov.study.running import open_store
 from geocov.study.tally import Tally
 from geocov.units import METRES_PER_US
 
@@ -28,7 +28,7 @@ def _by_block(job: Job, work: Callable[[Losses], Result]) -> Iterator[Result]:
     store = open_store()
     results = in_order(
         lambda block, gone: work(job.coverage.losses(block, store, abandoned=gone)),
-        job.coverage.blocks()[0],
+        job.coverage.blocks(),
         thread_count(None),
     )
     with contextlib.closing(results):
@@ -179,15 +179,8 @@ def _search(
 def delay_profile(job: Job, place: Position, name: str | None) -> dict[str, Any]:
     """The direct signal and its echoes, at the cell that holds a place, from a site or the best."""
     grid = job.area.grid
-    col, row = (math.floor(each) for each in grid.place(*place))
-    block = next(
-        (
-            each
-            for each in job.coverage.blocks()[0]
-            if each.left <= col < each.right and each.top <= row < each.bottom
-        ),
-        None,
-    )
+    col, row = map(int, grid.cells_at(*place))
+    block = next((each for each in job.coverage.blocks() if each.holds(col, row)), None)
     if block is None or not job.area.inside[row, col]:
         raise InputError(f"{place} is outside the study's area")
     losses = job.coverage.losses(block, open_store())

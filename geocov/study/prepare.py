@@ -25,17 +25,13 @@ from geocov.propagation.loss import MODELS
 from geocov.study.correction import Correction, read_correction
 from geocov.study.notes import Notes
 from geocov.study.radiation import Radiation
-from geocov.study.schema import Study, origin_of
+from geocov.study.schema import Study, origin_of, study_path
 from geocov.study.settings import ClutterSettings, model_options
 from geocov.study.site import Site, height_above_m, position
 from geocov.terrain.fan import Fan, Overlay
 from geocov.terrain.sources import Options, TerrainSources
 from geocov.terrain.surface import Surface
 from geocov.vectors import read_polygons
-
-
-def study_path(study: Study, name: str) -> Path:
-    return origin_of(study).folder / Path(name).expanduser()
 
 
 def open_area(study: Study, notes: Notes) -> area.Area:

@@ -12,7 +12,7 @@ from geocov.clutter.classes import NO_COVER
 from geocov.grid.blocks import in_order, thread_count
 from geocov.grid.coverage import Computed
 from geocov.grid.layers import PATH_LOSS
-from geocov.grid.store import LossStore
+from geocov.grid.store import open_store
 from geocov.rasters.mosaic import Box
 from geocov.study import summary
 from geocov.study.job import Job
@@ -37,17 +37,12 @@ class Running:
     """Counted by the run: those that were not in the store."""
 
 
-def open_store(wanted: bool = True) -> LossStore | None:
-    store = LossStore()
-    return store if wanted and store.limit_bytes else None
-
-
 def run_job(job: Job, sink: Sink, running: Running) -> dict[str, Any]:
     """Compute every block into `sink`, and return the summary."""
     kinds = job.coverage.kinds | ({"path_loss_db": PATH_LOSS} if running.per_site else {})
     chances = [name for name, kind in kinds.items() if kind.unit == "probability"]
     tally = Tally(job.area.grid, len(job.sites), job.service.target, chances)
-    total, (wanted, empty) = int(np.count_nonzero(job.area.inside)), job.coverage.blocks()
+    total, wanted = int(np.count_nonzero(job.area.inside)), job.coverage.blocks()
 
     def blank(block: Box) -> dict[str, Any]:
         return {
@@ -56,7 +51,7 @@ def run_job(job: Job, sink: Sink, running: Running) -> dict[str, Any]:
         }
 
     with contextlib.closing(_computed(job, wanted, running)) as finished:
-        for block in sorted(wanted + empty, key=lambda block: (block.top, block.left)):
+        for block in job.area.grid.blocks(job.coverage.side):
             if not job.area.inside[block.slices].any():
                 sink(block, blank(block))
                 continue

@@ -18,7 +18,7 @@ from geocov.study.network_settings import (
     TalkbackSettings,
 )
 from geocov.study.scenario import Background
-from geocov.study.section import Section, parse_toml, problems, suggest_key
+from geocov.study.section import Section, parse_toml, problems, suggest_key, validated
 from geocov.study.settings import (
     AreaSettings,
     ClutterSettings,
@@ -96,6 +96,10 @@ def origin_of(study: Study) -> Origin:
     return study._origin
 
 
+def study_path(study: Study, name: str) -> Path:
+    return origin_of(study).folder / Path(name).expanduser()
+
+
 def with_model(study: Study, name: str) -> Study:
     """The study, uncalibrated, under a model. Only the study's own model keeps its settings."""
     kept = {"name": name, "method": "tiled"}
@@ -133,10 +137,7 @@ def _validate(given: dict[str, Any], origin: Origin, label: str) -> Study:
         given["sites"] = [
             _filled(keys, defaults) if isinstance(keys, dict) else keys for keys in sites
         ]
-    try:
-        study = Study.model_validate(given)
-    except pydantic.ValidationError as error:
-        raise InputError(f"{label}: {problems(error, given)}") from None
+    study = validated(Study, given, label)
     study._origin = origin
     return study
 

@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import pydantic
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
@@ -54,6 +54,9 @@ class Section(BaseModel):
         return given
 
 
+Kind = TypeVar("Kind", bound=Section)
+
+
 def suggest_key(name: str, keys: Collection[str]) -> str:
     """As `suggest`, but a key that lacks its unit is told the ones that have it."""
     if with_unit := [key for key in keys if key.startswith(f"{str(name).lower()}_")]:
@@ -67,6 +70,14 @@ def one_of(choices: Collection[str]) -> AfterValidator:
 
 def ranging(limits: tuple[float, float]) -> Any:
     return Field(ge=limits[0], le=limits[1])
+
+
+def validated(section: type[Kind], given: Any, label: object) -> Kind:
+    """`label` says where the keys came from."""
+    try:
+        return section.model_validate(given)
+    except pydantic.ValidationError as error:
+        raise InputError(f"{label}: {problems(error, given)}") from None
 
 
 def problems(error: pydantic.ValidationError, given: Any) -> str:

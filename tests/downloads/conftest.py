@@ -38,16 +38,9 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
 
 @pytest.fixture
-def mirror(tmp_path, monkeypatch):
-    from geocov import kernel
-
+def mirror(own_cache, monkeypatch):
     server = Mirror()
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    compiled = kernel.cache_folder().parent
-    compiled.mkdir(parents=True, exist_ok=True)
-    (tmp_path / "cache").mkdir()
-    (tmp_path / "cache" / "kernels").symlink_to(compiled)
-    monkeypatch.setenv("GEOCOV_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setenv("GEOCOV_MIRROR", f"http://127.0.0.1:{server.server_port}/")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("GEOCOV_OFFLINE")

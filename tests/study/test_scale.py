@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import geocov
-from geocov import kernel
 from geocov.export.results import run_into
 from geocov.grid import blocks
 from geocov.grid.store import LossStore
@@ -27,12 +26,7 @@ BOX = {"radius_km": None, "bounds": [9.94, 44.95, 10.07, 45.05], "resolution_m":
 
 
 @pytest.fixture
-def dem(tmp_path, monkeypatch):
-    compiled = kernel.cache_folder().parent
-    compiled.mkdir(parents=True, exist_ok=True)
-    (tmp_path / "cache").mkdir()
-    (tmp_path / "cache" / "kernels").symlink_to(compiled)
-    monkeypatch.setenv("GEOCOV_CACHE_DIR", str(tmp_path / "cache"))
+def dem(tmp_path, own_cache, monkeypatch):
     monkeypatch.setenv("GEOCOV_STORE_GB", "1")
     monkeypatch.setattr("shutil.disk_usage", lambda _: types.SimpleNamespace(free=10**12))
     return world.write_dem(tmp_path / "dem.tif")
