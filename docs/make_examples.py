@@ -17,7 +17,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from geocov.export.demo import write_demo
+from geocov.starting.demo import write_demo
 
 DOCS = Path(__file__).parent
 PAGES = (

@@ -32,24 +32,24 @@ if TYPE_CHECKING:
     from geocov.analysis.optimization.result import Optimization
     from geocov.analysis.points import points
     from geocov.analysis.zones import zones
-    from geocov.engine.dataset import run
-    from geocov.engine.held import HeldLosses
-    from geocov.engine.summary import Summary
-    from geocov.export.acceptance import write_acceptance_outcome, write_acceptance_plan
-    from geocov.export.calibration import write_calibration
-    from geocov.export.comparison import compare
+    from geocov.engine.incremental.held import HeldLosses
+    from geocov.engine.run.dataset import run
+    from geocov.engine.summary.summary import Summary
     from geocov.export.formats import export_results
-    from geocov.export.links import write_links
-    from geocov.export.models import compare_models
-    from geocov.export.optimization import write_optimization
     from geocov.export.pictures import draw_map
-    from geocov.export.results import WrittenResults, write_results
-    from geocov.export.starter import StarterStudy, start_study
+    from geocov.outputs.acceptance import write_acceptance_outcome, write_acceptance_plan
+    from geocov.outputs.calibration import write_calibration
+    from geocov.outputs.comparison import compare
+    from geocov.outputs.links import write_links
+    from geocov.outputs.models import compare_models
+    from geocov.outputs.optimization import write_optimization
+    from geocov.outputs.results import WrittenResults, write_results
     from geocov.planner.server import serve
     from geocov.propagation.clearance import Clearance, path_clearance
     from geocov.propagation.loss import path_loss
     from geocov.propagation.model import PathLoss
     from geocov.results.reopen import open_results
+    from geocov.starting.starter import StarterStudy, start_study
     from geocov.study.schema import Study
     from geocov.study.site import Site
     from geocov.terrain.haat import Haat
@@ -132,7 +132,7 @@ _HOMES = {
     "DelayProfile": "analysis.delay_profile",
     "DelayProposal": "analysis.delays",
     "Haat": "terrain.haat",
-    "HeldLosses": "engine.held",
+    "HeldLosses": "engine.incremental.held",
     "InterferenceImpact": "analysis.coordinate",
     "LinkBudget": "analysis.budget",
     "Links": "analysis.links.links",
@@ -141,17 +141,17 @@ _HOMES = {
     "PathLoss": "propagation.model",
     "Profile": "terrain.profile",
     "Site": "study.site",
-    "StarterStudy": "export.starter",
+    "StarterStudy": "starting.starter",
     "Study": "study.schema",
     "StudyCheck": "analysis.check",
-    "Summary": "engine.summary",
+    "Summary": "engine.summary.summary",
     "Terrain": "terrain.terrain",
-    "WrittenResults": "export.results",
+    "WrittenResults": "outputs.results",
     "benchmark": "analysis.benchmark",
     "calibrate": "analysis.calibration.calibrate",
     "check": "analysis.check",
-    "compare": "export.comparison",
-    "compare_models": "export.models",
+    "compare": "outputs.comparison",
+    "compare_models": "outputs.models",
     "congestion": "analysis.congestion",
     "coordinate": "analysis.coordinate",
     "delay_profile": "analysis.delay_profile",
@@ -167,16 +167,16 @@ _HOMES = {
     "plan_acceptance_test": "analysis.acceptance.plan",
     "points": "analysis.points",
     "propose_delays": "analysis.delays",
-    "run": "engine.dataset",
+    "run": "engine.run.dataset",
     "serve": "planner.server",
     "size_acceptance_test": "analysis.acceptance.sizing",
-    "start_study": "export.starter",
-    "write_acceptance_outcome": "export.acceptance",
-    "write_acceptance_plan": "export.acceptance",
-    "write_calibration": "export.calibration",
-    "write_links": "export.links",
-    "write_optimization": "export.optimization",
-    "write_results": "export.results",
+    "start_study": "starting.starter",
+    "write_acceptance_outcome": "outputs.acceptance",
+    "write_acceptance_plan": "outputs.acceptance",
+    "write_calibration": "outputs.calibration",
+    "write_links": "outputs.links",
+    "write_optimization": "outputs.optimization",
+    "write_results": "outputs.results",
     "zones": "analysis.zones",
 }
 

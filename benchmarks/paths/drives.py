@@ -12,7 +12,7 @@ import pandas as pd
 
 import geocov
 from geocov.clutter.classes import NAMES
-from geocov.engine.places import prepare_for
+from geocov.engine.opening.places import prepare_for
 from geocov.geodesy import Position, offsets_m
 from geocov.grid.antennas import profile_to
 from geocov.propagation.covering import with_cover

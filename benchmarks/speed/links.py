@@ -12,7 +12,7 @@ from splat import run_splat
 import geocov
 from geocov.analysis.budget import budget_at
 from geocov.cli.console import print_table
-from geocov.engine.prepared import prepare
+from geocov.engine.opening.prepared import prepare
 from geocov.geodesy import Position
 
 SITES = 300

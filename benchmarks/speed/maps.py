@@ -13,7 +13,7 @@ import numpy as np
 import splat
 
 from geocov.cli.console import print_table
-from geocov.engine.prepared import prepare
+from geocov.engine.opening.prepared import prepare
 from geocov.propagation.loss import MODELS
 from geocov.study.schema import Study
 

@@ -12,7 +12,7 @@ import numpy as np
 from geocov.analysis.congestion import solve
 from geocov.cli.console import print_table
 from geocov.study.scenario import Scenario
-from geocov.study.site_files import read_sites
+from geocov.study.sites.files import read_sites
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 DRAWS = 250_000

@@ -12,7 +12,7 @@ import numpy as np
 import geocov
 from geocov.analysis.optimization.candidates import open_candidates
 from geocov.cli.console import print_table
-from geocov.engine.provenance import Provenance
+from geocov.engine.opening.provenance import Provenance
 from geocov.geodesy import GEOD
 
 BOUNDS = [-122.2, 37.25, -121.4, 37.89]

@@ -11,7 +11,7 @@ import openpyxl
 
 from geocov.cli.console import print_table
 from geocov.study.site import MOST_SITES
-from geocov.study.site_files import read_sites
+from geocov.study.sites.files import read_sites
 
 
 def write_tables(folder: Path) -> None:

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from geocov.engine.prepared import PreparedStudy
+from geocov.engine.opening.prepared import PreparedStudy
 from geocov.errors import InputError
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import in_order, thread_count

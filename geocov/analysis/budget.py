@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.clutter.classes import NAMES
-from geocov.engine.places import points_on, prepare_for, reaching
-from geocov.engine.prepared import PreparedStudy
-from geocov.engine.provenance import Provenance
-from geocov.engine.radiation import Antennas
+from geocov.engine.opening.places import points_on, prepare_for, reaching
+from geocov.engine.opening.prepared import PreparedStudy
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.radiation import Antennas
 from geocov.errors import InputError, check_choice, warn
 from geocov.geodesy import Position, check_position, offsets_m
 from geocov.grid.antennas import losses_to, profile_to

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from geocov.clutter.classes import NAMES, NO_COVER
-from geocov.engine.equipment import mast_height_m
-from geocov.engine.ground_warnings import area_warnings
-from geocov.engine.landscape import open_area, open_terrain
-from geocov.engine.position_errors import likely_slips
-from geocov.engine.prepared import PreparedStudy, prepare
-from geocov.engine.provenance import Provenance
-from geocov.engine.radiation import Antennas
-from geocov.engine.summarising import grid_summary, no_cover_warning
-from geocov.engine.summary import GridSummary
+from geocov.engine.opening.equipment import mast_height_m
+from geocov.engine.opening.ground_warnings import area_warnings
+from geocov.engine.opening.landscape import open_area, open_terrain
+from geocov.engine.opening.position_errors import likely_slips
+from geocov.engine.opening.prepared import PreparedStudy, prepare
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.radiation import Antennas
+from geocov.engine.summary.summarising import grid_summary, no_cover_warning
+from geocov.engine.summary.summary import GridSummary
 from geocov.errors import DownloadError, GeocovError, GeocovWarning, MissingTerrainError, warn
 from geocov.geodesy import positions
 from geocov.grid.area import Area

@@ -11,7 +11,7 @@ import pandas
 from geocov.analysis.tables import records
 from geocov.analysis.zone_shapes import Zones
 from geocov.arrays import Floats, Ints, Singles
-from geocov.engine.summary import Summary
+from geocov.engine.summary.summary import Summary
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.grid import Grid
 from geocov.network.layers import LayerKind, Layers

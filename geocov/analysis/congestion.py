@@ -15,8 +15,8 @@ import numpy as np
 import pandas
 
 from geocov.analysis.tables import records
-from geocov.engine.provenance import Provenance
-from geocov.engine.scenario_levels import background, on_weights, received
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.scenario_levels import background, on_weights, received
 from geocov.errors import InputError, check_number, suggest, warn
 from geocov.files.text import read_text, user_path
 from geocov.results.reader import TILE, Results

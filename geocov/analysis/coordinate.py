@@ -13,8 +13,8 @@ import pandas
 
 from geocov.analysis.blockwise import by_block, site_index
 from geocov.analysis.tables import records
-from geocov.engine.prepared import prepare
-from geocov.engine.tally import Served, Tally
+from geocov.engine.opening.prepared import prepare
+from geocov.engine.summary.tally import Served, Tally
 from geocov.errors import InputError, warn
 from geocov.grid.cells import Cells
 from geocov.network.evaluate import combine

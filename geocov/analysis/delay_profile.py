@@ -10,7 +10,7 @@ import pandas
 
 from geocov.analysis.blockwise import site_index
 from geocov.analysis.tables import note_inputs, records
-from geocov.engine.prepared import PreparedStudy, prepare
+from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, warn
 from geocov.geodesy import Position, check_position, offsets_m, positions
 from geocov.grid.cells import Cells

@@ -13,7 +13,7 @@ import pandas
 from geocov.analysis.blockwise import by_block
 from geocov.analysis.tables import records
 from geocov.arrays import Floats, Ints
-from geocov.engine.prepared import PreparedStudy, prepare
+from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, warn
 from geocov.grid.cells import Cells
 from geocov.network.evaluate import combine

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.arrays import Singles
-from geocov.engine.prepared import PreparedStudy, prepare
-from geocov.engine.recall import Recall
-from geocov.engine.running import RunOptions, run_blocks
-from geocov.engine.summary import Summary
+from geocov.engine.opening.prepared import PreparedStudy, prepare
+from geocov.engine.opening.recall import Recall
+from geocov.engine.run.running import RunOptions, run_blocks
+from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError, check_choice
 from geocov.files.rasters.mosaic import Box
 from geocov.network.layers import EXPECTED_OF, LayerKind, Layers

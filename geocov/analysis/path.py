@@ -8,7 +8,7 @@ import numpy as np
 
 from geocov.analysis.budget import BudgetLine, running_levels
 from geocov.clutter.classes import NAMES
-from geocov.engine.landscape import open_clutter
+from geocov.engine.opening.landscape import open_clutter
 from geocov.errors import InputError, check_number
 from geocov.files.downloads.footprint import Footprint
 from geocov.geodesy import Position, Projection, offsets_m, positions, utm_crs

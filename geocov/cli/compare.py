@@ -22,7 +22,7 @@ def compare(
 ) -> None:
     """Show what a change gained and lost."""
     from geocov.analysis.tables import records
-    from geocov.export import comparison
+    from geocov.outputs import comparison
 
     change = comparison.compare(before, after, output, zones=zones, field=field, layer=layer)
     if json:

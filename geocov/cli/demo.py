@@ -23,7 +23,7 @@ def demo(
     json: console.Json = False,
 ) -> None:
     """Write a small study on real terrain, run it and draw it. Needs no network."""
-    from geocov.export.demo import write_demo
+    from geocov.starting.demo import write_demo
 
     if serve and json:
         raise InputError("--serve prints no figures, so it cannot go with --json")

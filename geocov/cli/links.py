@@ -59,7 +59,7 @@ def links(
             progress=progress,
         )
     if output:
-        from geocov.export.links import write_links
+        from geocov.outputs.links import write_links
 
         files = write_links(result, output)
         console.note(f"Wrote {', '.join(file.name for file in files)} to {output}")

@@ -25,7 +25,7 @@ def optimize(
     json: console.Json = False,
 ) -> None:
     """Choose sites, channels, powers and aims, as the study's [optimize] table asks."""
-    from geocov.export.optimization import STUDY, check_folder
+    from geocov.outputs.optimization import STUDY, check_folder
 
     loaded = geocov.Study.load(study)
     flags = {"time_limit_s": time_limit_s, "seed": seed}

@@ -14,7 +14,7 @@ import typer
 from geocov.cli import console, map_options, options
 
 if TYPE_CHECKING:
-    from geocov.engine.summary import Summary
+    from geocov.engine.summary.summary import Summary
 
 
 def run(
@@ -61,7 +61,7 @@ def run_study(study: Path, output: Path, json: bool, **choices: Any) -> None:
     """`choices` are those of `write_results`."""
     started = time.perf_counter()
     with _importing():
-        from geocov.export.results import REPORT, write_results
+        from geocov.outputs.results import REPORT, write_results
 
     with console.notices(), console.progress_bar("Mapping") as progress:
         written = write_results(study, output, progress=progress, **choices)

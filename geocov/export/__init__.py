@@ -1,1 +1,1 @@
-"""Files for other programs and for people: GIS formats, tables, and whole folders of them."""
+"""Formats that other programs read: GIS vectors, Google Earth, NetCDF, CSV and pictures."""

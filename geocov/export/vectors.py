@@ -11,7 +11,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.affinity import translate
 
-from geocov.engine.summary import Summary
+from geocov.engine.summary.summary import Summary
 from geocov.errors import OutputError
 from geocov.export.kml import element, xml_bytes
 from geocov.export.polygons import valid_polygons

@@ -12,7 +12,7 @@ from geocov.errors import GeocovError, InputError, OutputError
 from geocov.files.writing import replace_file
 from geocov.folders import cache_root
 from geocov.planner.edits import Cause, Edited, antenna_files
-from geocov.study.saving import save_study
+from geocov.study.saving.text import save_study
 from geocov.study.schema import Study, origin_of
 
 MOST_STEPS = 200

@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from geocov.arrays import Mask
-from geocov.engine.held import HeldMap, HeldMaps
-from geocov.engine.landscape import open_area
-from geocov.engine.provenance import Provenance
-from geocov.engine.summary import Summary
+from geocov.engine.incremental.held import HeldMap, HeldMaps
+from geocov.engine.opening.landscape import open_area
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.summary.summary import Summary
 from geocov.grid.grid import Grid
 from geocov.study.schema import Study
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from geocov.analysis.optimization.optimize import optimize
 from geocov.analysis.optimization.result import Optimization
-from geocov.engine.summary import Summary
+from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError
 from geocov.planner.edits import Edited, Request
 from geocov.planner.session import Proposal

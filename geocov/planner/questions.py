@@ -5,7 +5,7 @@ import numpy as np
 from geocov.analysis.budget import LinkBudget, budget_at
 from geocov.analysis.links.links import links_of
 from geocov.arrays import Floats
-from geocov.engine.prepared import PreparedStudy
+from geocov.engine.opening.prepared import PreparedStudy
 from geocov.geodesy import check_position
 from geocov.planner.edits import Request
 from geocov.plots.webmap.scene import Json

@@ -13,8 +13,8 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
-from geocov.engine.landscape import open_area
-from geocov.engine.provenance import Provenance
+from geocov.engine.opening.landscape import open_area
+from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
 from geocov.planner import pictures, questions, views
 from geocov.planner.document import Document

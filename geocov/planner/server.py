@@ -16,7 +16,7 @@ from starlette.routing import Mount, Router
 
 from geocov.errors import GeocovError, InputError, OutputError, check_whole
 from geocov.export.formats import export_results
-from geocov.export.results import write_results
+from geocov.outputs.results import write_results
 from geocov.planner.document import draft_path
 from geocov.planner.guard import LOOPBACK, Guard
 from geocov.planner.routes import Extras, Routes

@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import NamedTuple
 
-from geocov.engine.summary import Summary
+from geocov.engine.summary.summary import Summary
 from geocov.errors import GeocovError, InputError
 from geocov.interruption import abandoned_when
 from geocov.planner.document import Document

@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib import patheffects
 from matplotlib.figure import Figure
 
-from geocov.engine.summary import SiteSummary
+from geocov.engine.summary.summary import SiteSummary
 from geocov.errors import InputError
 from geocov.grid.grid import Grid
 from geocov.plots.fonts import find_fonts

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from geocov.engine.summary import DemandSummary, Summary
+from geocov.engine.summary.summary import DemandSummary, Summary
 from geocov.results.styles import style_of
 
 

@@ -13,7 +13,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from geocov.analysis.links.links import LinkEnd, Links
 from geocov.analysis.links.working import STRONG_DB, WorkingLink, working_links
 from geocov.arrays import Floats
-from geocov.engine.landscape import Landscape
+from geocov.engine.opening.landscape import Landscape
 from geocov.geodesy import Position, offsets_m, positions
 from geocov.plots.figures import MOST_NAMED, new_figure, render
 from geocov.results.credits import credit_line

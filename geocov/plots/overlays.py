@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geocov.arrays import Floats
-from geocov.engine.summary import Summary
+from geocov.engine.summary.summary import Summary
 from geocov.errors import GeocovError, warn
 from geocov.files.text import split_layer
 from geocov.files.vectors import check_degrees, field_named, read_features, read_polygons

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocov.clutter.source import Clutter
-from geocov.engine.ground import CellHeights, is_water
-from geocov.engine.landscape import open_clutter
-from geocov.engine.prepared import PreparedStudy
+from geocov.engine.opening.ground import CellHeights, is_water
+from geocov.engine.opening.landscape import open_clutter
+from geocov.engine.opening.prepared import PreparedStudy
 from geocov.files.downloads.footprint import Footprint
 from geocov.grid.grid import Grid
 from geocov.network.layers import LayerKind

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geocov.arrays import Singles
-from geocov.engine.tally import BANDS
+from geocov.engine.summary.tally import BANDS
 from geocov.network.layers import LayerKind
 
 DB_STEP = 2.0**-7

@@ -15,7 +15,7 @@ from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from geocov.arrays import Bytes, Floats, Singles
-from geocov.engine.summary import GridSummary, Summary
+from geocov.engine.summary.summary import GridSummary, Summary
 from geocov.errors import InputError, check_choice
 from geocov.files.rasters.mosaic import Box
 from geocov.geodesy import Position, Projection, parse_crs

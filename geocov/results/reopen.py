@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray
 
-from geocov.engine.dataset import as_dataset
+from geocov.engine.run.dataset import as_dataset
 from geocov.results.reader import Results
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from geocov.engine.summary import Summary
+from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError
 from geocov.files.rasters.finding import could_be_raster, expand
 from geocov.files.rasters.side_files import files_behind

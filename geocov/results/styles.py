@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocov.arrays import Singles
-from geocov.engine.summary import Summary
-from geocov.engine.tally import BANDS
+from geocov.engine.summary.summary import Summary
+from geocov.engine.summary.tally import BANDS
 
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 """Okabe and Ito's, for things that have no order."""

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from geocov.engine.prepared import PreparedStudy
-from geocov.engine.running import RunOptions, RunOutcome, run_blocks
-from geocov.engine.summary import Summary
+from geocov.engine.opening.prepared import PreparedStudy
+from geocov.engine.run.running import RunOptions, RunOutcome, run_blocks
+from geocov.engine.summary.summary import Summary
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import thread_count
 from geocov.grid.grid import Grid

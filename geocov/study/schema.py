@@ -38,7 +38,7 @@ from geocov.study.site_defaults import (
     own_keys,
     still_shared,
 )
-from geocov.study.site_files import TOO_MANY, read_sites
+from geocov.study.sites.files import TOO_MANY, read_sites
 from geocov.study.toml_values import parse_toml, plain_tables
 
 FORMAT_VERSION = 1
@@ -233,7 +233,7 @@ class Study(Section):
         Returns:
             The text.
         """
-        from geocov.study.saving import study_text
+        from geocov.study.saving.text import study_text
 
         own_path = self._origin.file.path if self._origin.file else self.folder / "study.toml"
         text, warnings = study_text(self, own_path if path is None else Path(path))
@@ -250,7 +250,7 @@ class Study(Section):
         Args:
             path: The file to write or replace. It may not be one that the study reads.
         """
-        from geocov.study.saving import save_study
+        from geocov.study.saving.text import save_study
 
         warn(save_study(self, Path(path)))
 

@@ -8,7 +8,7 @@ import pytest
 
 import geocov
 from geocov.analysis.budget import budget_at
-from geocov.engine.prepared import prepare
+from geocov.engine.opening.prepared import prepare
 from geocov.geodesy import Position
 from geocov.propagation.loss import MODELS
 from tests import world

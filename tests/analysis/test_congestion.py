@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import geocov
 from geocov import stats
 from geocov.analysis.congestion import Variants
-from geocov.engine.provenance import Provenance
-from geocov.engine.scenario_levels import received
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.scenario_levels import received
 from geocov.stats import Distribution
 from geocov.study.scenario import Signal
 from tests import world

@@ -3,7 +3,7 @@ import pytest
 
 import geocov
 from geocov.files.tables import read_table
-from geocov.study.site_files import read_sites
+from geocov.study.sites.files import read_sites
 
 
 @pytest.fixture

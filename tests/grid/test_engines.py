@@ -128,6 +128,6 @@ def test_missing_terrain_is_refused_or_taken_as_sea(tmp_path, method):
 
 
 def test_a_gap_that_the_survey_misses_is_still_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("geocov.engine.prepared.survey", lambda *_: [])
+    monkeypatch.setattr("geocov.engine.opening.prepared.survey", lambda *_: [])
     with pytest.raises(geocov.GeocovError, match="no terrain covers"):
         world.run(world.write_dem(tmp_path / "dem.tif", size=60), model={"method": "radial"})

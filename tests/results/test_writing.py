@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geocov
-from geocov.engine.prepared import prepare
-from geocov.engine.running import RunOptions
+from geocov.engine.opening.prepared import prepare
+from geocov.engine.run.running import RunOptions
 from geocov.results import folder
 from geocov.results.names import folder_names
 from geocov.results.writing import run_into

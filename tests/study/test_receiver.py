@@ -5,7 +5,7 @@ import math
 import pytest
 
 import geocov
-from geocov.engine.equipment import open_equipment
+from geocov.engine.opening.equipment import open_equipment
 from tests import world
 
 

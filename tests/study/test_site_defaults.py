@@ -1,7 +1,7 @@
 import pytest
 
 import geocov
-from geocov.engine.equipment import open_equipment
+from geocov.engine.opening.equipment import open_equipment
 from tests import world
 
 CUTS = "".join(

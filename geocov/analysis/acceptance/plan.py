@@ -18,7 +18,7 @@ from geocov.analysis.acceptance.plan_file import (
 from geocov.analysis.acceptance.sizing import AcceptanceCriterion
 from geocov.analysis.field_log import FieldReceiver
 from geocov.arrays import Floats, Ints, Mask
-from geocov.engine.summary import Summary
+from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError, check_number, check_whole, warn
 from geocov.files.text import split_layer
 from geocov.files.vectors import read_polygons

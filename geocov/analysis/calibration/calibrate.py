@@ -21,9 +21,9 @@ from geocov.analysis.calibration.validation import HeldOut
 from geocov.analysis.field_log import LEVEL_RANGE_DBM, FieldReceiver, idle_flag_warnings
 from geocov.arrays import Floats, Ints, Mask
 from geocov.clutter.classes import NAMES
-from geocov.engine.calibration import PERCENT_SETTINGS, WIDEST_BAND_RATIO
-from geocov.engine.equipment import open_equipment
-from geocov.engine.prepared import PreparedStudy, prepare
+from geocov.engine.opening.calibration import PERCENT_SETTINGS, WIDEST_BAND_RATIO
+from geocov.engine.opening.equipment import open_equipment
+from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.files.text import listed, split_layer
 from geocov.geodesy import parse_crs

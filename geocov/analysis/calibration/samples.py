@@ -7,7 +7,7 @@ import numpy as np
 
 from geocov.analysis.calibration.drive_test import Means
 from geocov.arrays import Bytes, Floats, Ints, Mask
-from geocov.engine.prepared import PreparedStudy
+from geocov.engine.opening.prepared import PreparedStudy
 from geocov.network.correction import free_space_db
 from geocov.network.site_losses import site_loss
 

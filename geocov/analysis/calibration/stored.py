@@ -16,8 +16,8 @@ from geocov.analysis.calibration.samples import Samples
 from geocov.analysis.calibration.validation import Sigmas
 from geocov.arrays import Floats
 from geocov.clutter.classes import NAMES
-from geocov.engine.heights import model_has_heights
-from geocov.engine.prepared import PreparedStudy
+from geocov.engine.opening.heights import model_has_heights
+from geocov.engine.opening.prepared import PreparedStudy
 from geocov.network.correction import Trend
 from geocov.network.kriging import ResidualField
 from geocov.study.correction import (

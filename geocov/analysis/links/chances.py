@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.arrays import Bytes, Floats
-from geocov.engine.service import curves_against_noise
+from geocov.engine.opening.service import curves_against_noise
 from geocov.grid.antennas import losses_to
 from geocov.grid.losses import PathLosses
 from geocov.grid.paths import MastPaths

@@ -10,7 +10,7 @@ from geocov.analysis.links.chances import LinkErrors, chances, errors_of, flat_r
 from geocov.analysis.links.stations import Stations
 from geocov.arrays import Floats, Ints, Mask
 from geocov.clutter.losses import ClassLosses
-from geocov.engine.prepared import PreparedStudy
+from geocov.engine.opening.prepared import PreparedStudy
 from geocov.geodesy import GEOD
 from geocov.grid.antennas import losses_to, model_for
 from geocov.grid.paths import MastPaths

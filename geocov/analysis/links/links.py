@@ -13,14 +13,14 @@ from geocov.analysis.links.graph import LinkNetwork, network_of
 from geocov.analysis.links.stations import Stations, point_stations, site_stations
 from geocov.analysis.links.targets import Targets, check_count, pairs_within, read_targets
 from geocov.arrays import Floats, Mask
-from geocov.engine.landscape import Landscape
-from geocov.engine.places import prepare_for, reaching
-from geocov.engine.prepared import PreparedStudy
+from geocov.engine.opening.landscape import Landscape
+from geocov.engine.opening.places import prepare_for, reaching
+from geocov.engine.opening.prepared import PreparedStudy
 from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.files.text import listed
 from geocov.propagation.measured_error import why_unmeasured
 from geocov.study.schema import Study, as_study
-from geocov.study.site_files import Place
+from geocov.study.sites.files import Place
 from geocov.units import SHORTEST_PATH_M
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ import numpy as np
 
 from geocov.antenna.pattern import Pattern
 from geocov.arrays import Bytes, Floats
-from geocov.engine.places import points_on
-from geocov.engine.prepared import PreparedStudy
-from geocov.engine.provenance import Provenance
-from geocov.engine.radiation import Antennas
-from geocov.engine.service import listening_gains_dbi, receiver_noise_dbm
-from geocov.study.site_files import Place
+from geocov.engine.opening.places import points_on
+from geocov.engine.opening.prepared import PreparedStudy
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.radiation import Antennas
+from geocov.engine.opening.service import listening_gains_dbi, receiver_noise_dbm
+from geocov.study.sites.files import Place
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

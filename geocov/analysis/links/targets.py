@@ -14,7 +14,7 @@ from geocov.arrays import Floats, Ints
 from geocov.errors import InputError, check_number
 from geocov.geodesy import check_position
 from geocov.study.schema import Study
-from geocov.study.site_files import Place, read_places
+from geocov.study.sites.files import Place, read_places
 from geocov.units import HEIGHT_RANGE_M
 
 MOST_LINKS = 500_000

@@ -8,8 +8,8 @@ from scipy.sparse import csgraph, csr_array
 from geocov.analysis.links.links import two_way_margins_db
 from geocov.analysis.optimization.design import Design, Radios, with_sites
 from geocov.arrays import Floats, Ints, Mask
-from geocov.engine.prepared import prepare
-from geocov.engine.recall import Recall
+from geocov.engine.opening.prepared import prepare
+from geocov.engine.opening.recall import Recall
 from geocov.grid.area import at_points
 from geocov.study.site import Site
 

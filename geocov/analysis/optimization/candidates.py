@@ -7,8 +7,8 @@ from typing import Any
 
 from geocov.analysis.optimization.design import Design
 from geocov.analysis.optimization.hilltops import find_hilltops, search_step_m
-from geocov.engine.landscape import open_area, open_terrain
-from geocov.engine.provenance import Provenance
+from geocov.engine.opening.landscape import open_area, open_terrain
+from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
 from geocov.files.text import listed
 from geocov.files.vectors import read_polygons, vector_files
@@ -18,7 +18,7 @@ from geocov.study.optimize_settings import HILLTOPS, MOST_CANDIDATES, OptimizeSe
 from geocov.study.schema import Study, site_from, study_path
 from geocov.study.site import Site, check_network, name_key, with_groups_spelt_alike
 from geocov.study.site_defaults import filled
-from geocov.study.site_files import read_sites
+from geocov.study.sites.files import read_sites
 
 SAME_PLACE_M = 30.0
 COARSE_M = 100.0

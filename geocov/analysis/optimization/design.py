@@ -4,13 +4,13 @@ import dataclasses
 import functools
 from collections.abc import Iterable, Sequence
 
-from geocov.engine.calibration import open_correction
-from geocov.engine.channels import plan_channels
-from geocov.engine.equipment import transmitter
-from geocov.engine.landscape import Landscape
-from geocov.engine.provenance import Provenance
-from geocov.engine.radiation import Antennas, Radiation
-from geocov.engine.service import open_service, open_talkback
+from geocov.engine.opening.calibration import open_correction
+from geocov.engine.opening.channels import plan_channels
+from geocov.engine.opening.equipment import transmitter
+from geocov.engine.opening.landscape import Landscape
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.radiation import Antennas, Radiation
+from geocov.engine.opening.service import open_service, open_talkback
 from geocov.network.network import Network, Transmitter
 from geocov.study.schema import Study
 from geocov.study.site import Site

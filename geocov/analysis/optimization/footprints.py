@@ -18,7 +18,7 @@ from geocov.analysis.optimization.design import Design, changed
 from geocov.analysis.optimization.judge import Criterion
 from geocov.analysis.optimization.sample import Sample
 from geocov.arrays import Floats, Mask, Reals, Singles
-from geocov.engine.service import receiver_noise_dbm
+from geocov.engine.opening.service import receiver_noise_dbm
 from geocov.network.network import Noise
 from geocov.network.reliability import heard_at_site
 from geocov.stats.cases import lay_out

@@ -7,9 +7,9 @@ import numpy as np
 
 from geocov.analysis.optimization.judge import Criterion
 from geocov.arrays import Floats, Mask
-from geocov.engine.prepared import PreparedStudy, prepare
-from geocov.engine.running import RunOptions, WholeLayers, run_blocks
-from geocov.engine.summary import Summary
+from geocov.engine.opening.prepared import PreparedStudy, prepare
+from geocov.engine.run.running import RunOptions, WholeLayers, run_blocks
+from geocov.engine.summary.summary import Summary
 from geocov.grid.cells import Cells
 from geocov.network.layers import Layers
 from geocov.study.schema import Study

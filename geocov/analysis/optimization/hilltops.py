@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from geocov.arrays import Floats, Ints
-from geocov.engine.ground import CellHeights, is_water
+from geocov.engine.opening.ground import CellHeights, is_water
 from geocov.files.downloads.footprint import Footprint
 from geocov.geodesy import Position
 from geocov.grid.area import Area

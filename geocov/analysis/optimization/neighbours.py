@@ -14,7 +14,7 @@ from geocov.analysis.optimization.judge import Criterion, Judge
 from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import Estimates, Screen
 from geocov.arrays import Floats, Mask
-from geocov.engine.landscape import open_landscape
+from geocov.engine.opening.landscape import open_landscape
 from geocov.errors import InputError
 from geocov.grid.cells import Cells
 from geocov.study.optimize_settings import OptimizeSettings, ProtectSettings

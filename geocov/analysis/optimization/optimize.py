@@ -20,7 +20,7 @@ from geocov.analysis.optimization.setting_up import (
 )
 from geocov.analysis.optimization.tidying import Tidier
 from geocov.analysis.optimization.verdict import Verdict
-from geocov.engine.provenance import Provenance
+from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError, warn
 from geocov.grid.blocks import thread_count
 from geocov.study.optimize_settings import OptimizeSettings

@@ -11,7 +11,7 @@ from geocov.analysis.optimization.full_run import FullRun
 from geocov.analysis.optimization.judge import Criterion
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.tables import records
-from geocov.engine.summary import Summary
+from geocov.engine.summary.summary import Summary
 from geocov.study.schema import Study
 from geocov.study.site import HEIGHTS, POWERS, Site, given
 

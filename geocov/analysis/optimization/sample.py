@@ -7,7 +7,7 @@ import numpy as np
 
 from geocov.analysis.optimization.design import Radios
 from geocov.arrays import Floats, Ints
-from geocov.engine.retuning import retuned
+from geocov.engine.incremental.retuning import retuned
 from geocov.grid.blocks import in_order
 from geocov.grid.cells import Cells
 from geocov.grid.losses import Mast, PathLosses

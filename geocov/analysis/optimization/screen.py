@@ -10,7 +10,7 @@ from geocov.analysis.optimization.footprints import Footprint, Footprints
 from geocov.analysis.optimization.judge import Criterion
 from geocov.analysis.optimization.sample import Sample
 from geocov.arrays import Floats, Ints, Mask, Singles
-from geocov.engine.adjacent import couplings_db
+from geocov.engine.opening.adjacent import couplings_db
 from geocov.interruption import checkpoint
 from geocov.jit.kernel import kernel
 from geocov.study.site import Site

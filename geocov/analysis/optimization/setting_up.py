@@ -11,9 +11,9 @@ from geocov.analysis.optimization.neighbours import Neighbour
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import Screen
-from geocov.engine.landscape import area_centres, open_landscape
-from geocov.engine.model_error import expected_reliability_note
-from geocov.engine.provenance import Provenance
+from geocov.engine.opening.landscape import area_centres, open_landscape
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.summary.model_error import expected_reliability_note
 from geocov.errors import InputError
 from geocov.study.optimize_settings import HILLTOPS, OptimizeSettings
 from geocov.study.schema import Study

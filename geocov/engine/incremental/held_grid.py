@@ -1,0 +1,252 @@
+"""All that is held for one resolution: the ground, the path loss, and each block's last layers."""
+
+import hashlib
+import pickle
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from geocov.arrays import Mask
+from geocov.engine.incremental.edits import is_local, touched_cells
+from geocov.engine.incremental.retuning import nearest_traced, retuned
+from geocov.engine.opening.prepared import PreparedStudy, prepare
+from geocov.engine.opening.reach import Reach
+from geocov.engine.opening.recall import Recall
+from geocov.engine.run.blocks import ComputedBlock, block_layers, tallied
+from geocov.errors import InputError
+from geocov.files.rasters.mosaic import Box
+from geocov.files.rasters.side_files import stamps
+from geocov.grid.blocks import in_order
+from geocov.grid.cells import Cells, Piece
+from geocov.grid.held_store import HeldStore
+from geocov.grid.losses import Mast
+from geocov.grid.paths import MastPaths, store_key
+from geocov.network.layers import Layers
+from geocov.network.network import Network
+from geocov.network.site_losses import SiteLoss, site_loss
+from geocov.study.schema import Study
+from geocov.study.site import Site
+
+MOST_SITE_CELLS = 250_000_000
+"""Sites times cells: about 3.5 GB."""
+WORTH_PICKING = 0.7
+"""With more than this share of a block's cells touched, it is quicker to evaluate them all."""
+LARGE_SIDE = 512
+"""With no paths to trace, Python's part in each block is much of an edit: so have fewer blocks."""
+
+LossKey = tuple[bytes, bytes]
+"""Of a site's whole loss, and of the cells in which it is wanted."""
+
+
+class Version(NamedTuple):
+    """What a block's layers were evaluated for."""
+
+    ground: bytes
+    """A digest of what the cells' classes depend on."""
+    settings: bytes
+    """A digest of all else but the sites."""
+    sites: tuple[Site, ...]
+    network: Network
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """A study, opened, with where each mast's losses are to come from."""
+
+    prepared: PreparedStudy
+    version: Version
+    sources: dict[Mast, MastPaths]
+    """Its own paths, or those of a mast on a nearby frequency."""
+    loss_digests: tuple[bytes, ...]
+    """By site."""
+    retuned: tuple[str, ...]
+    masts_to_trace: int
+
+
+class HeldBlock(NamedTuple):
+    version: Version
+    cells: Cells
+    keys: list[LossKey]
+    losses: list[SiteLoss]
+    computed: ComputedBlock
+
+
+class HeldGrid:
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._store = HeldStore()
+        self._traced: dict[str, Mast] = {}
+        """By their keys in the store."""
+        self._blocks: dict[Box, HeldBlock] = {}
+        """By their places on the lattice. Each is replaced whole, so that none is half done."""
+        self._recall = Recall()
+        self._ground_stamps: Sequence[tuple[str, int, int, int]] = []
+
+    def plan(self, study: Study, exact: bool) -> Plan:
+        prepared = self._prepare(study)
+        sites = prepared.network.sites
+        _check_size(len(sites), int(np.count_nonzero(prepared.area.inside)))
+        sources = {mast: self._source(paths, exact) for mast, paths in prepared.paths.items()}
+        ground = _digest(prepared.landscape.tracing.digest, study.clutter, self._ground_stamps)
+        settings = _digest(study.model_dump(exclude={"sites"}), stamps(_radio_files(prepared)))
+        return Plan(
+            prepared=prepared,
+            version=Version(ground, settings, tuple(study.sites), prepared.network),
+            sources=sources,
+            loss_digests=tuple(
+                _loss_digest(prepared, index, sources[site.mast])
+                for index, site in enumerate(sites)
+            ),
+            retuned=tuple(site.name for site in sites if sources[site.mast].mast != site.mast),
+            masts_to_trace=sum(paths.store_key not in self._store for paths in sources.values()),
+        )
+
+    def blocks(self, plan: Plan) -> Generator[ComputedBlock, None, None]:
+        in_use = {paths.store_key: paths.mast for paths in plan.sources.values()}
+        self._store.keep(in_use)
+        self._traced = {key: mast for key, mast in self._traced.items() if key in self._store}
+        self._traced |= in_use
+        blocks = plan.prepared.blocks()
+        on_lattice = set(map(plan.prepared.area.grid.on_lattice, blocks))
+        self._blocks = {box: held for box, held in list(self._blocks.items()) if box in on_lattice}
+        yield from in_order(lambda block: self._block(plan, block), blocks, self._threads)
+
+    def _prepare(self, study: Study) -> PreparedStudy:
+        if stamps(name for name, *_ in self._ground_stamps) != self._ground_stamps:
+            self._recall = Recall()
+        prepared = prepare(study, recall=self._recall)
+        self._ground_stamps = stamps(prepared.landscape.files)
+        if prepared.area.inside.size >= self._threads * LARGE_SIDE**2:
+            return replace(prepared, largest_block_side=LARGE_SIDE)
+        return prepared
+
+    def _source(self, paths: MastPaths, exact: bool) -> MastPaths:
+        if exact or paths.store_key in self._store:
+            return paths
+        near = nearest_traced(paths.mast, self._traced.values())
+        if near and store_key(paths.tracing, near) in self._store:
+            return paths.for_mast(near, paths.name)
+        return paths
+
+    def _block(self, plan: Plan, block: Box) -> ComputedBlock:
+        prepared = plan.prepared
+        place = prepared.area.grid.on_lattice(block)
+        last = self._blocks.get(place)
+        piece = Piece(block, prepared.area.inside[block.slices])
+        if last and not (last.version.ground == plan.version.ground and _same_cells(last, piece)):
+            last = None
+        if not last:
+            cells = prepared.landscape.cells(block)
+        elif last.cells.grid is prepared.area.grid:
+            cells = last.cells
+        else:
+            cells = Cells(prepared.area.grid, [piece], last.cells.classes)
+        keys, losses, paths_computed = self._losses(plan, cells, last)
+        layers = _layers(plan, cells, keys, losses, last)
+        computed = tallied(prepared, cells, losses, layers)
+        cells.forget_distances()
+        self._blocks[place] = HeldBlock(plan.version, cells, keys, losses, computed)
+        return computed._replace(paths_computed=paths_computed)
+
+    def _losses(
+        self, plan: Plan, cells: Cells, last: HeldBlock | None
+    ) -> tuple[list[LossKey], list[SiteLoss], int]:
+        """Each site's key and whole loss, and how many paths had to be traced for them."""
+        prepared = plan.prepared
+        known = dict(zip(last.keys, last.losses, strict=True)) if last else {}
+        reach = Reach(cells, prepared.network, prepared.landscape.tracing.range_m)
+        keys: dict[int, LossKey] = {}
+        paths_computed = 0
+        for mast, sites in prepared.network.sites_by_mast().items():
+            wanted = reach.wanted(mast, prepared.faint_m[mast])
+            keys |= {site: (plan.loss_digests[site], _mask_digest(wanted)) for site in sites}
+            lacking = [site for site in sites if keys[site] not in known]
+            if lacking:
+                of_mast = retuned(plan.sources[mast].losses(cells, wanted, self._store), mast)
+                paths_computed += of_mast.paths_computed
+                for site in lacking:
+                    known[keys[site]] = site_loss(cells, prepared.network.sites[site], of_mast)
+        in_order_of_sites = [keys[site] for site in range(len(keys))]
+        return in_order_of_sites, [known[key] for key in in_order_of_sites], paths_computed
+
+
+def _layers(
+    plan: Plan, cells: Cells, keys: list[LossKey], losses: list[SiteLoss], last: HeldBlock | None
+) -> Layers:
+    """The last layers, with the cells that the edit touches evaluated again."""
+    prepared = plan.prepared
+    now = plan.version
+    is_patchable = (
+        last is not None
+        and last.version.settings == now.settings
+        and is_local(last.version.network, now.network)
+        and not prepared.echoes
+        and last.computed.layers.keys() == prepared.layer_kinds.keys()
+    )
+    if not (last and is_patchable):
+        return block_layers(prepared, cells, losses)
+    edited = [
+        index
+        for index, site in enumerate(now.sites)
+        if keys[index] != last.keys[index] or site != last.version.sites[index]
+    ]
+    layers = last.computed.layers
+    if not edited:
+        return layers
+    touched = touched_cells(cells, last.version.network, now.network, edited, losses, layers)
+    if touched.mean() > WORTH_PICKING:
+        return block_layers(prepared, cells, losses)
+    chosen = np.flatnonzero(touched)
+    if chosen.size == 0:
+        return layers
+    renewed = block_layers(prepared, cells.part(chosen), [loss.part(chosen) for loss in losses])
+    layers = {name: values.copy() for name, values in layers.items()}
+    for name, values in renewed.items():
+        layers[name][chosen] = values
+    return layers
+
+
+def _same_cells(last: HeldBlock, piece: Piece) -> bool:
+    return np.array_equal(last.computed.piece.inside, piece.inside)
+
+
+def _loss_digest(prepared: PreparedStudy, index: int, source: MastPaths) -> bytes:
+    """Of all that a site's whole loss depends on, which is not its power."""
+    site = prepared.network.sites[index]
+    calibration = None
+    if site.correction:  # which part of it a site takes depends on all their names and places
+        places = [
+            (each.name, each.mast)
+            for each in prepared.network.sites
+            if each.mast.position == site.mast.position
+        ]
+        calibration = stamps(prepared.opening.inputs["calibration"]), site.name, places
+    pattern = pickle.dumps(site.pattern)
+    return _digest(source.store_key, site.mast, pattern, site.class_loss_db.tobytes(), calibration)
+
+
+def _radio_files(prepared: PreparedStudy) -> list[Path]:
+    """Antennas, spectra and the like. The study's own files are known by its value."""
+    inputs = prepared.opening.inputs
+    return [
+        path for role, paths in inputs.items() if role not in ("study", "terrain") for path in paths
+    ]
+
+
+def _digest(*parts: object) -> bytes:
+    return hashlib.blake2b(repr(parts).encode(errors="replace"), digest_size=16).digest()
+
+
+def _mask_digest(wanted: Mask) -> bytes:
+    return b"" if wanted.all() else hashlib.blake2b(np.packbits(wanted).tobytes()).digest()
+
+
+def _check_size(sites: int, cells: int) -> None:
+    if sites * cells > MOST_SITE_CELLS:
+        raise InputError(
+            f"{sites:,} sites over {cells:,} cells are too many to hold in memory, where the limit "
+            f"is {MOST_SITE_CELLS:,} for the two multiplied; use a coarser resolution_m"
+        )

@@ -1,0 +1,1 @@
+"""The layers that need the terrain itself, and not only path loss."""

@@ -1,0 +1,117 @@
+"""How much each cell matters: a study's [demand], opened on its grid."""
+
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from geocov.arrays import Floats
+from geocov.clutter.classes import NAMES, find_class
+from geocov.engine.opening.demand_places import read_points, read_routes
+from geocov.engine.opening.ground import CellHeights, is_water
+from geocov.engine.opening.provenance import Provenance
+from geocov.errors import InputError
+from geocov.files.rasters.mosaic import Box
+from geocov.files.text import user_path
+from geocov.grid.area import Area
+from geocov.grid.cells import Cells
+from geocov.grid.population import Population
+from geocov.study.demand_settings import DemandSettings
+from geocov.terrain.surface import Surface
+
+MOST_CELLS_CHECKED = 20_000
+"""For whether a population raster reaches them."""
+
+
+class Demand:
+    """The weight of any cells, in `unit`."""
+
+    def __init__(
+        self,
+        kind: str,
+        unit: str,
+        weigh: Callable[[Cells], Floats],
+        provenance: Provenance | None = None,
+    ) -> None:
+        self.kind = kind
+        self.unit = unit
+        self.provenance = provenance or Provenance()
+        self._weigh = weigh
+        self._known = weakref.WeakKeyDictionary[Cells, Floats]()
+
+    def weights(self, cells: Cells) -> Floats:
+        """They are kept for as long as the cells are, since an edited study asks again."""
+        if cells not in self._known:
+            self._known[cells] = self._weigh(cells)
+        return self._known[cells]
+
+
+def open_demand(
+    settings: DemandSettings | None, folder: Path, area: Area, surface: Surface
+) -> Demand:
+    if settings and settings.land:
+        return _land(CellHeights(surface, area.grid))
+    if settings and settings.classes:
+        return _land_cover(settings.classes)
+    if settings and settings.population:
+        return _people(user_path(settings.population, folder), area)
+    if settings and (settings.points or settings.routes):
+        return _places(settings, folder, area)
+    return Demand("area", "km²", lambda cells: cells.area_km2)
+
+
+def _land(heights: CellHeights) -> Demand:
+    def weigh(cells: Cells) -> Floats:
+        return np.where(is_water(cells.picked(heights.over), cells.classes), 0.0, cells.area_km2)
+
+    return Demand("land", "km²", weigh)
+
+
+def _land_cover(by_name: dict[str, float]) -> Demand:
+    by_class = np.zeros(len(NAMES))
+    for name, weight in by_name.items():
+        by_class[find_class(name)] = weight
+    return Demand("classes", "weighted km²", lambda cells: cells.area_km2 * by_class[cells.classes])
+
+
+def _people(path: Path, area: Area) -> Demand:
+    people = Population(path, area.grid)
+    provenance = Provenance(inputs={"demand": list(people.files)})
+    stride = int(np.sqrt(area.inside.size / MOST_CELLS_CHECKED)) + 1
+    rows, cols = np.nonzero(area.inside[::stride, ::stride])
+    reached = people.reaches(*(stride * np.array([cols, rows], np.float64) + 0.5))
+    if reached.size and not reached.any():
+        raise InputError(f"the population raster {path} covers none of the study's area")
+    if not reached.all():
+        provenance.warnings.append(
+            f"the population raster misses {100 * (1 - reached.mean()):.3g} % of the area; no one "
+            "counts there"
+        )
+    return Demand("population", "people", lambda cells: cells.picked(people.over), provenance)
+
+
+def _places(settings: DemandSettings, folder: Path, area: Area) -> Demand:
+    provenance = Provenance()
+    parts = {}
+    if settings.points:
+        path = user_path(settings.points, folder)
+        parts["points"] = read_points(path, settings.weight, settings.columns, area, provenance)
+    if settings.routes:
+        path = user_path(settings.routes, folder)
+        parts["routes"] = read_routes(path, settings.weight, area, provenance)
+    cols, rows, weights = map(np.concatenate, zip(*parts.values(), strict=True))
+    kind = " and ".join(parts)
+    if not weights.any():
+        raise InputError(f"[demand]: none of its {kind} has any weight within the study's area")
+
+    def over(block: Box) -> Floats:
+        here = block.holds(cols, rows)
+        in_block = np.zeros(block.shape)
+        np.add.at(in_block, (rows[here] - block.top, cols[here] - block.left), weights[here])
+        return in_block
+
+    unit = {"points": "weighted points", "routes": "weighted km"}.get(
+        kind, "weighted points and km"
+    )
+    return Demand(kind, unit, lambda cells: cells.picked(over), provenance)

@@ -1,0 +1,138 @@
+"""A study with its files open and checked, ready to compute."""
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from geocov.engine.layers.echoes import Echoes, open_echoes
+from geocov.engine.opening.equipment import build_network, open_equipment
+from geocov.engine.opening.ground_warnings import ground_warnings
+from geocov.engine.opening.landscape import Landscape, open_landscape
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.reach import Reach, faint_ranges_m
+from geocov.engine.opening.recall import Recall
+from geocov.engine.summary.self_interference import with_servers_taking_turns
+from geocov.files.rasters.mosaic import Box
+from geocov.grid.area import Area
+from geocov.grid.blocks import USUAL_SIDE, block_side
+from geocov.grid.cells import Cells
+from geocov.grid.losses import Mast, PathLosses
+from geocov.grid.paths import MastPaths, Tracing, survey
+from geocov.grid.store import LossStore
+from geocov.network.evaluate import layer_names
+from geocov.network.layers import LAYERS, LayerKind
+from geocov.network.network import Network
+from geocov.study.schema import Study
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PreparedStudy:
+    study: Study
+    landscape: Landscape
+    network: Network
+    paths: dict[Mast, MastPaths]
+    faint_m: dict[Mast, float]
+    """Beyond this a mast cannot matter to this network."""
+    echoes: dict[int, Echoes]
+    """By site."""
+    opening: Provenance
+    """What opening the study read and met."""
+    has_visibility: bool = False
+    """Whether a run adds the layers of sight."""
+    largest_block_side: int = USUAL_SIDE
+
+    @property
+    def area(self) -> Area:
+        return self.landscape.area
+
+    @property
+    def provenance(self) -> Provenance:
+        """With the land-cover files that have been read so far."""
+        clutter = self.landscape.clutter
+        return self.opening + Provenance(inputs={"clutter": clutter.files() if clutter else []})
+
+    @property
+    def input_files(self) -> list[Path]:
+        """All that no output may replace, with the terrain files that no path crosses."""
+        return [*self.provenance.files, *self.landscape.terrain.files()]
+
+    @property
+    def layer_kinds(self) -> dict[str, LayerKind]:
+        names = layer_names(self.network)
+        if self.echoes:
+            names.append("echo_delay_spread_us")
+        if self.has_visibility:
+            names += ["sites_in_sight", "height_for_sight_m"]
+        return {name: kind for name, kind in LAYERS.items() if name in names}
+
+    @functools.cached_property
+    def quiet_network(self) -> Network | None:
+        """As it would be if no server interfered. None if none does."""
+        return with_servers_taking_turns(self.network)
+
+    @property
+    def block_side(self) -> int:
+        return block_side(len(self.network.sites), self.largest_block_side)
+
+    def blocks(self) -> list[Box]:
+        """Those that have cells in the area, row by row."""
+        return self.area.blocks(self.block_side)
+
+    def losses(
+        self, cells: Cells, store: LossStore | None = None, even_if_faint: bool = False
+    ) -> Iterator[PathLosses]:
+        """Each mast's in turn, so that a run need not hold them all.
+
+        `even_if_faint` makes them hold for any power, and not only for this network's.
+        """
+        reach = Reach(cells, self.network, self.landscape.tracing.range_m)
+        for mast, paths in self.paths.items():
+            faint_m = math.inf if even_if_faint else self.faint_m[mast]
+            yield paths.losses(cells, reach.wanted(mast, faint_m), store)
+
+
+def prepare(
+    study: Study,
+    area: Area | None = None,
+    recall: Recall | None = None,
+    *,
+    visibility: bool = False,
+    threads: int = 1,
+) -> PreparedStudy:
+    """`area` takes the place of the study's own. `recall` is for a study that is being edited."""
+    recall = recall or Recall()
+    equipment = open_equipment(study)
+    landscape = open_landscape(study, area, recall, threads)
+    network = build_network(study, equipment, landscape)
+    provenance = equipment.provenance + landscape.provenance
+    trace = functools.partial(_paths, network, landscape.tracing)
+    paths = recall.renew("paths", landscape.tracing, trace)
+    provenance.warnings += survey(list(paths.values()), landscape.area, landscape.terrain.sea)
+    provenance.warnings += [text for each in paths.values() for text in each.model.warnings()]
+    provenance.warnings += ground_warnings(study, network, landscape)
+    return PreparedStudy(
+        study=study,
+        landscape=landscape,
+        network=network,
+        paths=paths,
+        faint_m=faint_ranges_m(study, network),
+        echoes=open_echoes(study, network, landscape, provenance),
+        opening=provenance,
+        has_visibility=visibility,
+    )
+
+
+def _paths(
+    network: Network, tracing: Tracing, earlier: dict[Mast, MastPaths] | None
+) -> dict[Mast, MastPaths]:
+    """Masts at one place share their geometry, with each other and with `earlier` ones."""
+    by_place = {mast.position: paths for mast, paths in (earlier or {}).items()}
+    paths = {}
+    for mast, sites in network.sites_by_mast().items():
+        name = network.sites[sites[0]].name
+        if mast.position not in by_place:
+            by_place[mast.position] = MastPaths(name, mast, tracing)
+        paths[mast] = by_place[mast.position].for_mast(mast, name)
+    return paths

@@ -1,0 +1,1 @@
+"""A prepared study, computed block by block on threads or on Dask."""

@@ -1,0 +1,1 @@
+"""A run's figures: added up block by block, and then put in words."""

@@ -1,0 +1,1 @@
+"""A first study: the one that `geocov init` writes, and the demo."""

@@ -1,0 +1,210 @@
+"""A first study for a list of sites."""
+
+import contextlib
+import math
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from string import Template
+
+import tomlkit
+
+from geocov.antenna.files import pattern_files
+from geocov.engine.opening.position_errors import likely_slips
+from geocov.errors import InputError, OutputError, check_choice, warn
+from geocov.files.downloads.sources import named
+from geocov.files.rasters.finding import expand
+from geocov.files.rasters.side_files import files_behind
+from geocov.files.text import is_file, read_text, split_layer, user_path
+from geocov.files.writing import refuse_inputs, replace_file
+from geocov.propagation.loss import MODELS
+from geocov.study.schema import Study, origin_of, parse_study
+from geocov.study.sites.files import NEEDS, Lack, SiteFiles, read_sites
+
+PLACEHOLDERS = {"frequency_mhz": 450.0, "height_m": 30.0, "erp_w": 100.0, "gain_dbi": 2.15}
+Sources = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+@dataclass(frozen=True)
+class StarterStudy:
+    """A study file that `start_study` wrote."""
+
+    path: Path
+    study: Study
+    placeholders: dict[str, float]
+    """The keys that the sites lack, with the values that stand in until you set them."""
+
+
+def start_study(
+    sites: Sources,
+    path: str | os.PathLike[str] = ".",
+    *,
+    terrain: Sources = "copernicus-90",
+    missing: str = "error",
+    clutter: Sources | None = "worldcover",
+    scheme: str | None = None,
+    model: str = "hybrid",
+    radius_km: float = 50.0,
+    resolution_m: float = 90.0,
+    columns: Mapping[str, str] | None = None,
+    site_defaults: Mapping[str, float] | None = None,
+    replace: bool = False,
+) -> StarterStudy:
+    """Write a study file, with comments, for a list of sites.
+
+    Args:
+        sites: Tables, vector files or SPLAT! sites.
+        path: The file to write, or a folder for study.toml.
+        terrain: Files, folders, globs or data sets. The first that covers a point wins.
+        missing: "error", or "sea" to put ground that nothing covers at 0 m.
+        clutter: Land cover, likewise; None for none.
+        scheme: Of the land cover's codes.
+        model: The name of the propagation model.
+        radius_km: Of the area around each site.
+        resolution_m: Of the map.
+        columns: From a key of a site to its heading, where that cannot be guessed.
+        site_defaults: Keys for the sites that lack them, such as height_m.
+        replace: Whether an existing file may be replaced. An input never is.
+
+    Returns:
+        The file, its study, and the placeholders in it, each of which also gets a warning.
+    """
+    check_choice("model", model, MODELS)
+    site_entries = _entries(sites, "sites")
+    terrain_entries = _entries(terrain, "terrain")
+    clutter_entries = [] if clutter is None else _entries(clutter, "clutter")
+    scheme = scheme or ("worldcover" if clutter_entries == ["worldcover"] else "nlcd")
+    site_defaults = dict(site_defaults or {})
+    for name, value in site_defaults.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            raise InputError(f"{name} must be a finite number, not {value}")
+
+    site_files = read_sites(site_entries, Path(), columns)
+    inputs = _inputs(site_files, [*terrain_entries, *clutter_entries, scheme])
+    path = _destination(Path(path), replace, inputs)
+    lacks = [
+        lack for lack in site_files.lacks if site_defaults.keys().isdisjoint(NEEDS[lack.name][1])
+    ]
+    warnings = [_placeholder_warning(lack, path) for lack in lacks]
+    placeholders = {lack.name: PLACEHOLDERS[lack.name] for lack in lacks}
+
+    with contextlib.suppress(OSError):  # paths relative to the study lead through its folder
+        path.parent.mkdir(parents=True, exist_ok=True)
+    folder = path.absolute().parent
+    template = Template((resources.files("geocov.starting") / "starter.toml").read_text("utf-8"))
+    text = template.substitute(
+        name=_toml(split_layer(Path(site_entries[0]))[0].stem),
+        sites=_sources(site_entries, folder),
+        columns=f"[columns]\n{_lines(columns)}" if columns else '# [columns]\n# height_m = "Mast"',
+        site_defaults=_default_lines(site_defaults, placeholders),
+        terrain=_sources(terrain_entries, folder, "terrain"),
+        missing=_toml(missing),
+        clutter=_sources(clutter_entries or ["worldcover"], folder, "land-cover"),
+        scheme=_sources([scheme], folder) if is_file(Path(scheme)) else _toml(scheme),
+        off="" if clutter_entries else "# ",
+        table_off="" if clutter_entries and MODELS[model].takes_clutter_loss else "# ",
+        radius_km=_toml(radius_km),
+        resolution_m=_toml(resolution_m),
+        model=_toml(model),
+        models=", ".join(name for name in MODELS if name != model),
+    )
+    study = parse_study(text, path, [])
+    replace_file(path, text.encode(errors="replace"))
+    warnings += origin_of(study).warnings
+    warnings += [f'site "{name}": {slip}' for name, slip in likely_slips(study.sites, None).items()]
+    warn(dict.fromkeys(warnings))
+    return StarterStudy(path, study, placeholders)
+
+
+def _entries(sources: Sources, what: str) -> list[str]:
+    entries = [sources] if isinstance(sources, str | os.PathLike) else sources
+    if not entries or not isinstance(entries, Sequence):
+        raise InputError(f"{what} must be the name of a file, or a list of them")
+    return [os.fspath(entry) for entry in entries]
+
+
+def _inputs(site_files: SiteFiles, sources: list[str]) -> list[Path]:
+    """The files that the study will read."""
+    files = list(site_files.files)
+    for _, keys in site_files.sites:
+        files += pattern_files(Path(keys["antenna"])) if "antenna" in keys else []
+    for source in sources:
+        file = split_layer(user_path(source))[0]
+        with contextlib.suppress(InputError):  # a data set's name, or a file that is still to come
+            files += files_behind(expand(file, Path(), "data") or [file])
+    return files
+
+
+def _destination(path: Path, replace: bool, inputs: list[Path]) -> Path:
+    is_folder = os.path.isdir(path) or not path.suffix  # noqa: PTH112 - Path's raises on long names
+    path = path / "study.toml" if is_folder else path
+    refuse_inputs([path], inputs)
+    if not os.path.lexists(path):
+        return path
+    if is_folder and not _is_study(path):
+        raise OutputError(f"{path} exists, and is no study; choose another name with -o")
+    if not replace:
+        raise OutputError(f"{path} exists; choose another name with -o, or replace it with --force")
+    return path
+
+
+def _is_study(path: Path) -> bool:
+    """Told by its text, since one that needs replacing may not parse."""
+    try:
+        text, _ = read_text(path)
+    except InputError:
+        return False
+    return bool(re.search(r"^\s*(\[terrain\]|terrain\s*[.=])", text, re.M))
+
+
+def _placeholder_warning(lack: Lack, path: Path) -> str:
+    """Refuses a placeholder for something that a column seems to hold."""
+    if lack.likely:
+        flag = "" if lack.name == "gain_dbi" else f"; if not, give --{lack.name.replace('_', '-')}"
+        raise InputError(f"{lack.path}: found no column for {lack.name}; {lack.advice()}{flag}")
+    warning = (
+        f"the sites give no {lack.name}; {path} has {PLACEHOLDERS[lack.name]:g} as a placeholder, "
+        "so set it there"
+    )
+    return f"{warning}, or name its column with --column" if lack.unused else warning
+
+
+def _default_lines(given: Mapping[str, float], placeholders: Mapping[str, float]) -> str:
+    lines = _lines(given).splitlines()
+    for line in _lines(placeholders).splitlines():
+        lines.append(f"{line}  # A PLACEHOLDER: the sites give none")
+    return "\n".join(lines) or "# height_m = 30"
+
+
+def _lines(keys: Mapping[str, object]) -> str:
+    return "\n".join(
+        f"{tomlkit.key(name).as_string()} = {_toml(value)}" for name, value in keys.items()
+    )
+
+
+def _sources(entries: Sequence[str], folder: Path, kind: str | None = None) -> str:
+    """Paths as seen from the study's folder. The name of a data set of that `kind` stays."""
+    names = [
+        entry if kind and named(entry, Path(), kind) else _relative(entry, folder)
+        for entry in entries
+    ]
+    return _toml(names[0] if len(names) == 1 else names)
+
+
+def _relative(entry: str, folder: Path) -> str:
+    path = user_path(entry)
+    if path.is_absolute():
+        return path.as_posix()
+    try:
+        return Path(os.path.relpath(Path.cwd().resolve() / path, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.absolute().as_posix()
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return str(tomlkit.item(value).as_string())

@@ -1,0 +1,1 @@
+"""Writing a study as TOML, with its file's comments and order."""

@@ -1,0 +1,202 @@
+"""A study as the text of a file.
+
+A study that came from a file is written as that file, with only the changes made to it. The text
+is always read back, and used only if it gives the same study.
+"""
+
+import contextlib
+import os
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from geocov.errors import GeocovError, InputError, OutputError
+from geocov.files.rasters.finding import expand
+from geocov.files.text import split_layer, user_path
+from geocov.files.writing import replace_file
+from geocov.study.file_names import Renamer, moving, names_a_file, rename_in, renamed_keys
+from geocov.study.saving.toml_edits import apply_changes, rearrange
+from geocov.study.schema import Study, StudyFile, origin_of, parse_study
+from geocov.study.section import keys_of
+from geocov.study.site import Site
+from geocov.study.site_defaults import own_keys
+
+
+class StudyText(NamedTuple):
+    text: str
+    warnings: list[str]
+
+
+def save_study(study: Study, path: Path) -> list[str]:
+    """Write the file whole or not at all, and give the warnings."""
+    text, warnings = study_text(study, path)
+    target = Path(os.path.realpath(path))
+    with contextlib.suppress(OSError), target.open("rb") as old:
+        if old.readline(1000).endswith(b"\r\n"):
+            text = text.replace("\n", "\r\n")
+    mode = target.stat().st_mode if target.is_file() else None
+    replace_file(target, text.encode(), named_files(study))
+    if mode is not None:
+        with contextlib.suppress(OSError):
+            target.chmod(mode)
+    return warnings
+
+
+def study_text(study: Study, path: Path) -> StudyText:
+    """The text that makes this study when it is read at `path`."""
+    at_home = study.folder / path.name
+    meaning = _meaning(study)
+    for write, warnings in _ways_to_write(study, path):
+        with contextlib.suppress(InputError, TOMLKitError):
+            text = write(_unchanged)
+            if _meaning(parse_study(text, at_home, [])) == meaning:
+                if os.path.realpath(path.parent) != os.path.realpath(study.folder):
+                    text = write(moving(study.folder, path.parent))
+                return StudyText(text, warnings)
+    raise OutputError(f"{path} was not written, since it would not give the same study")
+
+
+def named_files(study: Study) -> list[Path]:
+    """The files that a study reads, but for its own."""
+    origin = origin_of(study)
+    files = list(origin.site_files)
+
+    def note(name: str, built_in: Collection[str]) -> str:
+        if names_a_file(name, built_in, origin.folder):
+            files.append(split_layer(user_path(name, origin.folder))[0])
+            with contextlib.suppress(GeocovError):
+                within = expand(name, origin.folder, "input") or []
+                files.extend(each for each in within if each.suffix.lower() != ".toml")
+        return name
+
+    _all_keys(study, note)
+    return files
+
+
+def _ways_to_write(
+    study: Study, path: Path
+) -> Iterator[tuple[Callable[[Renamer], str], list[str]]]:
+    """Each with its warnings, from the one that keeps most of the study's file."""
+    origin = origin_of(study)
+    warnings = []
+    if origin.file and origin.site_files:
+        yield partial(_edited, study, origin.file, path, keep_tables=True), []
+    if origin.site_files:
+        warnings.append(
+            f"the sites are now listed in {path.name} itself; {origin.site_files[0].name} was "
+            "left as it is, and that study no longer reads it"
+        )
+    if origin.file:
+        yield partial(_edited, study, origin.file, path, keep_tables=False), warnings
+        warnings = [*warnings, f"the comments and layout of {origin.file.path} could not be kept"]
+    yield partial(_afresh, study), warnings
+
+
+def _afresh(study: Study, rename: Renamer) -> str:
+    usual = study.model_dump(mode="json", exclude_defaults=True, exclude={"sites"})
+    tables = _settings(study, rename)
+    document: dict[str, Any] = {"format_version": study.format_version, "name": study.name}
+    for name, keys in tables.items():
+        if isinstance(keys, dict) and name in usual:
+            document[name] = {key: value for key, value in keys.items() if key in usual[name]}
+    if study.all_sites:
+        document["sites"] = [_new_site_keys(study, site, rename) for site in study.all_sites]
+    return tomlkit.dumps(document)
+
+
+def _edited(study: Study, file: StudyFile, path: Path, rename: Renamer, keep_tables: bool) -> str:
+    document = tomlkit.parse(file.text if file.text.endswith("\n") else f"{file.text}\n")
+    old = _settings(file.study, _unchanged)
+    if "name" not in document:
+        old["name"] = path.stem
+    new = _settings(study, rename)
+    for name, keys in new.items():
+        if isinstance(keys, dict) and name not in document and keys != old.get(name):
+            stated = study.model_dump(exclude_defaults=True, include={name}).get(name, {})
+            new[name] = {key: value for key, value in keys.items() if key in stated}
+    apply_changes(document, old, new)
+
+    if keep_tables:
+        written = document["sites"].unwrap()
+        moved = (
+            rename(written, ()) if isinstance(written, str) else [rename(e, ()) for e in written]
+        )
+        apply_changes(document, {"sites": written}, {"sites": moved})
+    elif origin_of(study).site_files:
+        document.pop("columns", None)
+        rearrange(document, "sites", [_new_site_keys(study, s, rename) for s in study.all_sites])
+    else:
+        _edit_sites(document, file.study.all_sites, study, rename)
+    return tomlkit.dumps(document)
+
+
+def _edit_sites(document: Any, old_sites: list[Site], study: Study, rename: Renamer) -> None:
+    defaults = study.site_defaults or {}
+    order: list[int | dict[str, Any]] = []
+    for site, index in zip(study.all_sites, _matches(old_sites, study.all_sites), strict=True):
+        if index is None:
+            order.append(_new_site_keys(study, site, rename))
+            continue
+        table = document["sites"][index]
+        written = {key: value for key, value in keys_of(old_sites[index]).items() if key in table}
+        needed = own_keys(site, defaults)
+        keys = {key: value for key, value in keys_of(site).items() if key in needed or key in table}
+        apply_changes(table, written, rename_in(Site, keys, rename))
+        order.append(index)
+    if order != list(range(len(old_sites))):
+        rearrange(document, "sites", order)
+
+
+def _matches(old_sites: list[Site], sites: list[Site]) -> list[int | None]:
+    """Each site's index among the old: by its name or, if it was renamed, by its position."""
+    by_name = {site.name: index for index, site in enumerate(old_sites)}
+    names = {site.name for site in sites}
+    gone = {(old.lat, old.lon): by_name[old.name] for old in old_sites if old.name not in names}
+    return [
+        by_name[site.name] if site.name in by_name else gone.pop((site.lat, site.lon), None)
+        for site in sites
+    ]
+
+
+def _new_site_keys(study: Study, site: Site, rename: Renamer) -> dict[str, Any]:
+    """A site table's files are held by absolute names, which would tie the study to its place."""
+    folder = origin_of(study).folder
+
+    def shortened(name: str, built_in: Collection[str]) -> str:
+        if Path(name).is_relative_to(folder):
+            relative = Path(name).relative_to(folder)
+            name = relative.as_posix() if relative.suffix and name[0] != "~" else name
+        return rename(name, built_in)
+
+    return rename_in(Site, own_keys(site, study.site_defaults or {}), shortened)
+
+
+def _settings(study: Study, rename: Renamer) -> dict[str, Any]:
+    """All but the sites."""
+    keys = renamed_keys(study.model_copy(update={"sites": []}), rename)
+    del keys["sites"]
+    if study.site_defaults:
+        keys["site_defaults"] = rename_in(Site, study.site_defaults, rename)
+    return keys
+
+
+def _all_keys(study: Study, rename: Renamer) -> dict[str, Any]:
+    sites = [renamed_keys(site, rename) for site in study.all_sites]
+    return _settings(study, rename) | {"sites": sites}
+
+
+def _meaning(study: Study) -> dict[str, Any]:
+    """Its keys, however their files' names are spelt."""
+
+    def absolute(name: str, built_in: Collection[str]) -> str:
+        return name if name in built_in else os.path.realpath(user_path(name, study.folder))
+
+    return _all_keys(study, absolute)
+
+
+def _unchanged(name: str, built_in: Collection[str]) -> str:
+    return name

@@ -1,0 +1,1 @@
+"""Reading sites from tables, vector files and SPLAT!'s files."""

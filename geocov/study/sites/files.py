@@ -1,0 +1,200 @@
+"""Sites from files of any kind, as the keys that a study file would give them."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from geocov.errors import InputError
+from geocov.files.rasters.finding import expand
+from geocov.files.tables.reader import MOST_ROWS
+from geocov.files.tables.table import naming_advice, quoted
+from geocov.files.text import is_file, listed, split_layer, user_path
+from geocov.files.vectors import vector_files
+from geocov.study.site import GAINS, HEIGHTS, MOST_SITES, POWERS, ROOF_HEIGHTS
+from geocov.study.sites.splat import read_qth
+from geocov.study.sites.table import SiteTable, height_above_ground_m
+from geocov.units import DIPOLE_GAIN_DBI
+
+TOO_MANY = f"there are more sites than the limit of {MOST_SITES:,}"
+NEEDS = {
+    "frequency_mhz": ("frequency", ("frequency_mhz",)),
+    "height_m": ("height", HEIGHTS),
+    "erp_w": ("power", POWERS),
+    "gain_dbi": ("gain", (*GAINS, "antenna")),
+}
+"""By its usual key, what a site needs: the quantity, and all the keys that give it."""
+
+
+class Lack(NamedTuple):
+    """Something that sites need, and that no row of a file gives."""
+
+    path: Path
+    name: str
+    """A key of `NEEDS`."""
+    likely: list[str]
+    """The headings of unused columns that look as if they held it."""
+    unused: list[str]
+
+    def advice(self) -> str:
+        if self.likely:
+            naming = naming_advice(self.name, self.likely[0])
+            return f"if {' or '.join(map(quoted, self.likely))} holds it, say so: {naming}"
+        if self.unused:
+            headings = listed([quoted(heading) for heading in self.unused], 20)
+            return f"if one of {headings} holds it, say which: {naming_advice(self.name)}"
+        return ""
+
+
+@dataclass
+class SiteFiles:
+    sites: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
+    """Where each site was found, and its keys."""
+    files: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    lacks: list[Lack] = field(default_factory=list)
+    costs: list[float | None] | None = None
+    """By site, if they were asked for."""
+
+
+class Place(NamedTuple):
+    name: str
+    lat: float
+    lon: float
+    height_m: float | None
+    """Above ground."""
+    gain_dbi: float | None
+
+
+class Places(NamedTuple):
+    places: list[Place]
+    file: Path
+    warnings: list[str]
+
+
+def read_sites(
+    entries: Sequence[str],
+    folder: Path,
+    columns: Mapping[str, str] | None = None,
+    defaults: Collection[str] | None = None,
+    with_costs: bool = False,
+) -> SiteFiles:
+    """Read the sites of a study.
+
+    Args:
+        entries: Each a file, a glob, or a folder of SPLAT! sites.
+        folder: Which they are relative to.
+        columns: From a key of a site to the heading that holds it, in any of the tables.
+        defaults: The keys of [site_defaults]. If they are given, a table is refused that lacks
+            what they lack too.
+        with_costs: Read a column of costs too, as for candidates.
+    """
+    site_files = SiteFiles(costs=[] if with_costs else None)
+    named: set[str] = set()
+    for entry in entries:
+        path = user_path(entry, folder)
+        count = len(site_files.sites)
+        for each in _paths(entry, folder, site_files.warnings):
+            if each.suffix.lower() == ".qth":
+                _add_splat_site(each, site_files)
+            else:
+                named |= _add_table(each, site_files, columns, defaults)
+            if len(site_files.sites) > MOST_SITES:
+                raise InputError(f"{path}: {TOO_MANY}")
+        if len(site_files.sites) == count:
+            raise InputError("; ".join([f"found no sites in {path}", *site_files.warnings]))
+    for name, heading in (columns or {}).items():
+        if name not in named and not any(each.startswith(f"{name}_") for each in named):
+            unused = [heading for lack in site_files.lacks for heading in lack.unused]
+            others = f"; not used: {listed(list(dict.fromkeys(unused)), 20)}" if unused else ""
+            raise InputError(
+                f'{", ".join(entries)}: there is no column "{heading}" to be {name}{others}'
+            )
+    if defaults is not None:
+        for lack in site_files.lacks:
+            _judge_lack(lack, defaults, site_files.warnings)
+    return site_files
+
+
+def read_places(path: Path, columns: Mapping[str, str] | None = None) -> Places:
+    """Named points, with the height and gain of a receiver at each if the table has them."""
+    reader = SiteTable(path, columns, MOST_ROWS, all_named=True)
+    places = []
+    for number, row in enumerate(reader.table.rows, 1):
+        keys = reader.keys(row, ("name", "height", "gain"))
+        if "height_amsl_m" in keys or "height_amsl_ft" in keys:
+            raise reader.table.error(row, "a point's height must be above ground, not sea level")
+        if not keys.keys().isdisjoint(ROOF_HEIGHTS):
+            raise reader.table.error(row, "a point's height must be above ground, not a roof")
+        gain_dbi = keys.get("gain_dbi")
+        if "gain_dbd" in keys:
+            gain_dbi = keys["gain_dbd"] + DIPOLE_GAIN_DBI
+        name = keys.get("name", str(number))
+        places.append(Place(name, keys["lat"], keys["lon"], height_above_ground_m(keys), gain_dbi))
+    if not places:
+        raise InputError(f"found no points in {path}")
+    return Places(places, split_layer(path)[0], reader.warnings())
+
+
+def _paths(entry: str, folder: Path, warnings: list[str]) -> list[Path]:
+    path = user_path(entry, folder)
+    if is_file(split_layer(path)[0]) or (paths := expand(entry, folder, "sites")) is None:
+        return [path]
+    if not path.is_dir():
+        # Office keeps a lock, ~$sites.xlsx, beside a workbook that is open.
+        return [each for each in paths if not each.name.startswith("~$")]
+    others = [each.name for each in paths if each.suffix.lower() in (".csv", ".xlsx")]
+    if others:
+        warnings.append(f"{path}: only a folder's .qth files are used, and not: {listed(others)}")
+    return [each for each in paths if each.suffix.lower() == ".qth"]
+
+
+def _add_splat_site(path: Path, site_files: SiteFiles) -> None:
+    splat = read_qth(path.absolute())
+    site_files.sites.append((str(path), splat.keys))
+    if site_files.costs is not None:
+        site_files.costs.append(None)
+    site_files.files += splat.files
+    site_files.warnings += splat.warnings
+    site_files.lacks += [Lack(path, name, [], []) for name in _lacking([splat.keys])]
+
+
+def _add_table(
+    path: Path,
+    site_files: SiteFiles,
+    columns: Mapping[str, str] | None,
+    defaults: Collection[str] | None,
+) -> frozenset[str]:
+    """Returns the keys of the named columns that the table has."""
+    reader = SiteTable(path, columns, MOST_SITES)
+    sites = reader.sites(len(site_files.sites) + 1, defaults or ())
+    site_files.sites += [(f"{path}, {site.row.place}", site.keys) for site in sites]
+    if site_files.costs is not None:
+        site_files.costs += reader.costs([site.row for site in sites])
+    site_files.files += vector_files(path)
+    site_files.warnings += reader.warnings()
+    for name in _lacking([site.keys for site in sites]) if sites else []:
+        likely = reader.likely_headings(NEEDS[name][0])
+        site_files.lacks.append(Lack(path, name, likely, reader.unused_headings()))
+    return reader.table.named
+
+
+def _lacking(sites: list[dict[str, Any]]) -> list[str]:
+    """The `NEEDS` that none of these sites meets. One blank cell is an error, not a lack."""
+    present = {name for keys in sites for name in keys}
+    lacking = [name for name, (_, group) in NEEDS.items() if present.isdisjoint(group)]
+    if not any(name.startswith("power_") for name in present) and "gain_dbi" in lacking:
+        lacking.remove("gain_dbi")
+    if all(keys.get("role") == "receiver" for keys in sites) and "erp_w" in lacking:
+        lacking.remove("erp_w")
+    return lacking
+
+
+def _judge_lack(lack: Lack, defaults: Collection[str], warnings: list[str]) -> None:
+    quantity, group = NEEDS[lack.name]
+    problem = f"{lack.path}: found no column for the {quantity}"
+    if any(name in defaults for name in group):
+        if lack.likely:
+            warnings.append(f"{problem}, so the default is used; {lack.advice()}")
+    elif lack.unused and not (quantity == "power" and "role" in defaults):
+        raise InputError(f"{problem}; give {lack.name} in [site_defaults], or, {lack.advice()}")
