@@ -212,7 +212,7 @@ def _class(kind: type) -> Iterator[str]:
         ]
         if rows:
             yield _table(["Attribute", "Type", "Meaning"], rows)
-    for name, member in vars(kind).items():
+    for name, member in _members(kind).items():
         if name == "__init__" and _is_written_out(kind, name) and member.__doc__:
             yield from _function(member, kind.__name__)
         if name.startswith("_") or hasattr(pydantic.BaseModel, name):
@@ -221,6 +221,12 @@ def _class(kind: type) -> Iterator[str]:
             yield f"`{kind.__name__}.{name}` {_first_paragraph(member)}".strip()
         elif _is_written_out(kind, name):
             yield from _function(getattr(kind, name), f"{kind.__name__}.{name}")
+
+
+def _members(kind: type) -> dict[str, Any]:
+    """A class's own members, after those that it has from the tables that it extends."""
+    tables = [base for base in kind.__bases__ if issubclass(base, Section) and base is not Section]
+    return {name: member for each in [*tables, kind] for name, member in vars(each).items()}
 
 
 def _is_written_out(kind: type, name: str) -> bool:

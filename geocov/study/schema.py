@@ -1,105 +1,35 @@
-"""The study: its tables, how it is read, and how a changed copy is made."""
+"""The study: how it is loaded, how a changed copy is made, and how it is saved."""
 
 import os
-import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, Self
-
-import pydantic
-from pydantic import Field, PrivateAttr, field_serializer, field_validator, model_validator
+from typing import Any
 
 from geocov.errors import InputError, suggest, warn
 from geocov.files.text import read_text, user_path
-from geocov.study.demand_settings import DemandSettings
-from geocov.study.network_settings import (
-    AdjacentSettings,
-    EchoSettings,
-    SimulcastSettings,
-    TalkbackSettings,
-)
-from geocov.study.optimize_settings import OptimizeSettings
-from geocov.study.scenario import Background
-from geocov.study.section import Section, overlaid, problems, validated
+from geocov.study.contents import Origin, StudyContents
+from geocov.study.contents import origin_of as origin_of
+from geocov.study.section import Section, overlaid
 from geocov.study.settings import (
-    AreaSettings,
     ClutterSettings,
-    ModelSettings,
-    ReceiverSettings,
-    ServiceSettings,
-    TerrainSettings,
-    check_bandwidth,
 )
-from geocov.study.site import MOST_SITES, Site, check_network, name_key, with_groups_spelt_alike
+from geocov.study.site import Site, name_key
 from geocov.study.site_defaults import (
     changed_keys,
-    check_defaults,
-    filled,
     own_keys,
-    still_shared,
 )
-from geocov.study.sites.files import TOO_MANY, read_sites
-from geocov.study.toml_values import parse_toml, plain_tables
+from geocov.study.toml_values import plain_tables
+from geocov.study.validation import study_from_keys, study_from_text
 
-FORMAT_VERSION = 1
 LARGEST_FILE_BYTES = 5_000_000
-NO_SERVER = 'at least one site must have role = "server", and be enabled'
 
 
-class StudyFile(NamedTuple):
-    """A study's file, as it was read."""
-
-    path: Path
-    text: str
-    study: "Study"
-
-
-class Origin(NamedTuple):
-    """Where a study came from."""
-
-    folder: Path
-    """Which its paths are relative to."""
-    file: StudyFile | None = None
-    site_files: tuple[Path, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def files(self) -> tuple[Path, ...]:
-        return (self.file.path, *self.site_files) if self.file else self.site_files
-
-
-class Study(Section):
+class Study(StudyContents):
     """A study's settings and sites, under the names that its file uses.
 
     It is a plain value. Its methods make changed copies, which are checked as a file is, and
     `Study.from_dict(study.model_dump(), study.folder)` equals it.
     """
-
-    format_version: int = FORMAT_VERSION
-    """Of the study file."""
-    name: str = "study"
-    """The title of reports and maps. In a file, the default is the file's own name."""
-    terrain: TerrainSettings
-    clutter: ClutterSettings | None = None
-    area: AreaSettings = Field(default_factory=AreaSettings)
-    model: ModelSettings = Field(default_factory=ModelSettings)
-    receiver: ReceiverSettings = Field(default_factory=ReceiverSettings)
-    service: ServiceSettings = Field(default_factory=ServiceSettings)
-    talkback: TalkbackSettings | None = None
-    simulcast: SimulcastSettings | None = None
-    adjacent: AdjacentSettings | None = None
-    echoes: EchoSettings | None = None
-    background: Background | None = None
-    demand: DemandSettings | None = None
-    optimize: OptimizeSettings | None = None
-    site_defaults: dict[str, Any] | None = None
-    """A table of site keys, for every site that lacks them in any form."""
-    sites: list[Site] = Field(default_factory=list)
-    """`[[sites]]` tables; or a site table's file, a glob, or a list of them."""
-
-    _origin: Origin = PrivateAttr(default_factory=lambda: Origin(Path.cwd()))
-    _switched_off: dict[int, Site] = PrivateAttr(default_factory=dict)
-    """By place in `all_sites`. They are kept out of `sites`, so that nothing counts them."""
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Study":
@@ -129,20 +59,7 @@ class Study(Section):
             The study.
         """
         given = plain_tables(settings, "the study")
-        return _validate(given, Origin(Path(folder).absolute()), "the study")
-
-    @property
-    def folder(self) -> Path:
-        """The folder that the study's paths are relative to."""
-        return self._origin.folder
-
-    @property
-    def all_sites(self) -> list[Site]:
-        """Every site in order, with those that have `enabled = false`, which `sites` omits."""
-        sites = list(self.sites)
-        for index, site in self._switched_off.items():
-            sites.insert(index, site)
-        return sites
+        return study_from_keys(Study, given, Origin(Path(folder).absolute()), "the study")
 
     def site(self, name: str) -> Site:
         """Find a site, switched on or off.
@@ -178,7 +95,7 @@ class Study(Section):
             given[name] = change
         if "site_defaults" in changes and "sites" not in changes:
             given["sites"] = [own_keys(site, old_defaults) for site in self.all_sites]
-        return _validate(given, self._origin, "the study")
+        return study_from_keys(Study, given, self._origin, "the study")
 
     def with_site(self, name: str, /, **changes: Any) -> "Study":
         """Make a copy with one site changed, as in `study.with_site("Hill", height_m=45)`.
@@ -254,16 +171,6 @@ class Study(Section):
 
         warn(save_study(self, Path(path)))
 
-    def __eq__(self, other: object) -> bool:
-        """The same keys, relative to the same folder."""
-        if not isinstance(other, Study):
-            return NotImplemented
-        return (
-            vars(self) == vars(other)
-            and self._switched_off == other._switched_off
-            and os.path.realpath(self.folder) == os.path.realpath(other.folder)
-        )
-
     def _index(self, name: str) -> int:
         sites = self.all_sites
         wanted = name_key(str(name))
@@ -272,37 +179,6 @@ class Study(Section):
                 return index
         advice = suggest(name, [site.name for site in sites[:50]]) if sites else "it has none"
         raise InputError(f'the study has no site "{name}"; {advice}')
-
-    @field_validator("name")
-    @classmethod
-    def _check_name(cls, name: str) -> str:
-        return "".join(
-            " " if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in name
-        )
-
-    @field_validator("sites")
-    @classmethod
-    def _check_sites(cls, sites: list[Site]) -> list[Site]:
-        sites = with_groups_spelt_alike(sites)
-        check_network(sites)
-        return sites
-
-    @model_validator(mode="after")
-    def _check_together(self) -> Self:
-        check_bandwidth(self.receiver, self.service)
-        sites = self.all_sites
-        self._switched_off = {index: site for index, site in enumerate(sites) if not site.enabled}
-        self.sites[:] = [site for site in sites if site.enabled]
-        awaits_sites = self.optimize is not None
-        if self.demand and self.demand.classes and not land_cover_of(self):
-            raise ValueError("[demand]: classes needs the land cover of a [clutter] table")
-        if not awaits_sites and not any(site.role == "server" for site in self.sites):
-            raise ValueError(f"sites: {NO_SERVER}")
-        return self
-
-    @field_serializer("sites", mode="wrap")
-    def _write_all_sites(self, _: list[Site], write: pydantic.SerializerFunctionWrapHandler) -> Any:
-        return write(self.all_sites)
 
 
 def as_study(study: Study | str | os.PathLike[str]) -> Study:
@@ -315,7 +191,7 @@ def as_study(study: Study | str | os.PathLike[str]) -> Study:
 
 
 def require_server(study: Study) -> None:
-    """Only a study that is to be optimised can lack one."""
+    """Refuse a study with no server, which only one that is to be optimised can be."""
     if not any(site.role == "server" for site in study.sites):
         raise InputError(
             "the study has no server to map; add a site, or run geocov optimize and then map the "
@@ -324,86 +200,20 @@ def require_server(study: Study) -> None:
 
 
 def land_cover_of(study: Study) -> ClutterSettings | None:
-    """Its [clutter], if that has land cover and not heights alone."""
+    """A study's [clutter], if that has land cover and not heights alone."""
     return study.clutter if study.clutter and study.clutter.source else None
 
 
 def has_heights(study: Study) -> bool:
-    """Whether it names measured heights of buildings or trees."""
+    """Whether a study names measured heights of buildings or trees."""
     return bool(study.clutter and (study.clutter.heights or study.clutter.surface))
 
 
-def origin_of(study: Study) -> Origin:
-    return study._origin
-
-
 def study_path(study: Study, name: str) -> Path:
+    """The path of a file that a study names."""
     return user_path(name, study.folder)
 
 
 def parse_study(text: str, path: Path, warnings: list[str]) -> Study:
     """The study that `text` would be, were it the file at `path`."""
-    given = {"name": path.stem} | parse_toml(text, path)
-    folder = Path(os.path.realpath(path.parent))
-    study = _validate(given, Origin(folder, warnings=tuple(warnings)), str(path))
-    file = StudyFile(path.absolute(), text, study.model_copy())
-    study._origin = study._origin._replace(file=file)
-    return study
-
-
-def _validate(given: dict[str, Any], origin: Origin, label: str) -> Study:
-    given = {name: value for name, value in given.items() if value is not None or _is_typo(name)}
-    version = given.get("format_version", FORMAT_VERSION)
-    if type(version) is int and version != FORMAT_VERSION:
-        raise InputError(
-            f"{label} has format_version {version}, but this geocov reads {FORMAT_VERSION}; "
-            "upgrade geocov"
-        )
-    defaults = check_defaults(given.pop("site_defaults", None), label)
-    columns = _check_columns(given.pop("columns", {}), label)
-    sites = given.get("sites")
-    entries = [sites] if isinstance(sites, str) else sites
-    if entries and isinstance(entries, list) and all(isinstance(entry, str) for entry in entries):
-        read = read_sites(entries, origin.folder, columns or None, defaults)
-        given["sites"] = [site_from(filled(keys, defaults), place) for place, keys in read.sites]
-        origin = origin._replace(
-            site_files=tuple(read.files), warnings=(*origin.warnings, *read.warnings)
-        )
-    elif isinstance(sites, list):
-        if len(sites) > MOST_SITES:
-            raise InputError(f"{label}: {TOO_MANY}")
-        given["sites"] = [
-            filled(keys, defaults) if isinstance(keys, dict) else keys for keys in sites
-        ]
-        if columns:
-            unused = "[columns] was not used, since the sites are not read from a table"
-            origin = origin._replace(warnings=(*origin.warnings, unused))
-    study = validated(Study, given, label)
-    study = study.model_copy(
-        update={"site_defaults": still_shared(defaults, study.all_sites) or None}
-    )
-    study._origin = origin
-    return study
-
-
-def _is_typo(name: str) -> bool:
-    return name not in Study.model_fields
-
-
-def _check_columns(columns: Any, label: str) -> dict[str, str]:
-    if not isinstance(columns, dict) or not all(isinstance(v, str) for v in columns.values()):
-        raise InputError(
-            f'{label}: [columns] gives each key its heading in quotes, as in height_m = "Mast"'
-        )
-    return columns
-
-
-def site_from(keys: dict[str, Any], place: str) -> Site:
-    """`place` says where the keys came from."""
-    try:
-        return Site.model_validate(keys)
-    except pydantic.ValidationError as error:
-        text = problems(error, keys)
-        if "required" in text or "needs a" in text:
-            text += " (give it here or in [site_defaults], or name its heading in [columns])"
-        raise InputError(f"{place}: {text}") from None
+    return study_from_text(Study, text, path, warnings)

@@ -15,10 +15,11 @@ from geocov.files.vectors import read_polygons, vector_files
 from geocov.geodesy import GEOD
 from geocov.grid.area import Area, within
 from geocov.study.optimize_settings import HILLTOPS, MOST_CANDIDATES, OptimizeSettings
-from geocov.study.schema import Study, site_from, study_path
+from geocov.study.schema import Study, study_path
 from geocov.study.site import Site, check_network, name_key, with_groups_spelt_alike
 from geocov.study.site_defaults import filled
 from geocov.study.sites.files import read_sites
+from geocov.study.validation import site_from
 
 SAME_PLACE_M = 30.0
 COARSE_M = 100.0

@@ -18,12 +18,13 @@ from geocov.errors import GeocovError, InputError, OutputError
 from geocov.files.rasters.finding import expand
 from geocov.files.text import split_layer, user_path
 from geocov.files.writing import replace_file
+from geocov.study.contents import StudyContents, StudyFile, origin_of
 from geocov.study.file_names import Renamer, moving, names_a_file, rename_in, renamed_keys
 from geocov.study.saving.toml_edits import apply_changes, rearrange
-from geocov.study.schema import Study, StudyFile, origin_of, parse_study
 from geocov.study.section import keys_of
 from geocov.study.site import Site
 from geocov.study.site_defaults import own_keys
+from geocov.study.validation import study_from_text
 
 
 class StudyText(NamedTuple):
@@ -31,7 +32,7 @@ class StudyText(NamedTuple):
     warnings: list[str]
 
 
-def save_study(study: Study, path: Path) -> list[str]:
+def save_study(study: StudyContents, path: Path) -> list[str]:
     """Write the file whole or not at all, and give the warnings."""
     text, warnings = study_text(study, path)
     target = Path(os.path.realpath(path))
@@ -46,21 +47,21 @@ def save_study(study: Study, path: Path) -> list[str]:
     return warnings
 
 
-def study_text(study: Study, path: Path) -> StudyText:
+def study_text(study: StudyContents, path: Path) -> StudyText:
     """The text that makes this study when it is read at `path`."""
     at_home = study.folder / path.name
     meaning = _meaning(study)
     for write, warnings in _ways_to_write(study, path):
         with contextlib.suppress(InputError, TOMLKitError):
             text = write(_unchanged)
-            if _meaning(parse_study(text, at_home, [])) == meaning:
+            if _meaning(study_from_text(type(study), text, at_home, [])) == meaning:
                 if os.path.realpath(path.parent) != os.path.realpath(study.folder):
                     text = write(moving(study.folder, path.parent))
                 return StudyText(text, warnings)
     raise OutputError(f"{path} was not written, since it would not give the same study")
 
 
-def named_files(study: Study) -> list[Path]:
+def named_files(study: StudyContents) -> list[Path]:
     """The files that a study reads, but for its own."""
     origin = origin_of(study)
     files = list(origin.site_files)
@@ -78,7 +79,7 @@ def named_files(study: Study) -> list[Path]:
 
 
 def _ways_to_write(
-    study: Study, path: Path
+    study: StudyContents, path: Path
 ) -> Iterator[tuple[Callable[[Renamer], str], list[str]]]:
     """Each with its warnings, from the one that keeps most of the study's file."""
     origin = origin_of(study)
@@ -96,7 +97,7 @@ def _ways_to_write(
     yield partial(_afresh, study), warnings
 
 
-def _afresh(study: Study, rename: Renamer) -> str:
+def _afresh(study: StudyContents, rename: Renamer) -> str:
     usual = study.model_dump(mode="json", exclude_defaults=True, exclude={"sites"})
     tables = _settings(study, rename)
     document: dict[str, Any] = {"format_version": study.format_version, "name": study.name}
@@ -108,7 +109,9 @@ def _afresh(study: Study, rename: Renamer) -> str:
     return tomlkit.dumps(document)
 
 
-def _edited(study: Study, file: StudyFile, path: Path, rename: Renamer, keep_tables: bool) -> str:
+def _edited(
+    study: StudyContents, file: StudyFile, path: Path, rename: Renamer, keep_tables: bool
+) -> str:
     document = tomlkit.parse(file.text if file.text.endswith("\n") else f"{file.text}\n")
     old = _settings(file.study, _unchanged)
     if "name" not in document:
@@ -134,7 +137,9 @@ def _edited(study: Study, file: StudyFile, path: Path, rename: Renamer, keep_tab
     return tomlkit.dumps(document)
 
 
-def _edit_sites(document: Any, old_sites: list[Site], study: Study, rename: Renamer) -> None:
+def _edit_sites(
+    document: Any, old_sites: list[Site], study: StudyContents, rename: Renamer
+) -> None:
     defaults = study.site_defaults or {}
     order: list[int | dict[str, Any]] = []
     for site, index in zip(study.all_sites, _matches(old_sites, study.all_sites), strict=True):
@@ -162,7 +167,7 @@ def _matches(old_sites: list[Site], sites: list[Site]) -> list[int | None]:
     ]
 
 
-def _new_site_keys(study: Study, site: Site, rename: Renamer) -> dict[str, Any]:
+def _new_site_keys(study: StudyContents, site: Site, rename: Renamer) -> dict[str, Any]:
     """A site table's files are held by absolute names, which would tie the study to its place."""
     folder = origin_of(study).folder
 
@@ -175,7 +180,7 @@ def _new_site_keys(study: Study, site: Site, rename: Renamer) -> dict[str, Any]:
     return rename_in(Site, own_keys(site, study.site_defaults or {}), shortened)
 
 
-def _settings(study: Study, rename: Renamer) -> dict[str, Any]:
+def _settings(study: StudyContents, rename: Renamer) -> dict[str, Any]:
     """All but the sites."""
     keys = renamed_keys(study.model_copy(update={"sites": []}), rename)
     del keys["sites"]
@@ -184,12 +189,12 @@ def _settings(study: Study, rename: Renamer) -> dict[str, Any]:
     return keys
 
 
-def _all_keys(study: Study, rename: Renamer) -> dict[str, Any]:
+def _all_keys(study: StudyContents, rename: Renamer) -> dict[str, Any]:
     sites = [renamed_keys(site, rename) for site in study.all_sites]
     return _settings(study, rename) | {"sites": sites}
 
 
-def _meaning(study: Study) -> dict[str, Any]:
+def _meaning(study: StudyContents) -> dict[str, Any]:
     """Its keys, however their files' names are spelt."""
 
     def absolute(name: str, built_in: Collection[str]) -> str:

@@ -1,0 +1,145 @@
+"""What a study holds: its tables, its sites, and where it came from."""
+
+import os
+import unicodedata
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import pydantic
+from pydantic import Field, PrivateAttr, field_serializer, field_validator, model_validator
+
+from geocov.study.demand_settings import DemandSettings
+from geocov.study.network_settings import (
+    AdjacentSettings,
+    EchoSettings,
+    SimulcastSettings,
+    TalkbackSettings,
+)
+from geocov.study.optimize_settings import OptimizeSettings
+from geocov.study.scenario import Background
+from geocov.study.section import Section
+from geocov.study.settings import (
+    AreaSettings,
+    ClutterSettings,
+    ModelSettings,
+    ReceiverSettings,
+    ServiceSettings,
+    TerrainSettings,
+    check_bandwidth,
+)
+from geocov.study.site import Site, check_network, with_groups_spelt_alike
+
+FORMAT_VERSION = 1
+NO_SERVER = 'at least one site must have role = "server", and be enabled'
+
+
+class StudyFile(NamedTuple):
+    """A study's file, as it was read."""
+
+    path: Path
+    text: str
+    study: "StudyContents"
+
+
+class Origin(NamedTuple):
+    """Where a study came from."""
+
+    folder: Path
+    """The folder that the study's paths are relative to."""
+    file: StudyFile | None = None
+    site_files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The study's own file and its site tables."""
+        return (self.file.path, *self.site_files) if self.file else self.site_files
+
+
+class StudyContents(Section):
+    """A study's tables and sites. `Study` adds the methods that load, change and save them."""
+
+    format_version: int = FORMAT_VERSION
+    """Of the study file."""
+    name: str = "study"
+    """The title of reports and maps. In a file, the default is the file's own name."""
+    terrain: TerrainSettings
+    clutter: ClutterSettings | None = None
+    area: AreaSettings = Field(default_factory=AreaSettings)
+    model: ModelSettings = Field(default_factory=ModelSettings)
+    receiver: ReceiverSettings = Field(default_factory=ReceiverSettings)
+    service: ServiceSettings = Field(default_factory=ServiceSettings)
+    talkback: TalkbackSettings | None = None
+    simulcast: SimulcastSettings | None = None
+    adjacent: AdjacentSettings | None = None
+    echoes: EchoSettings | None = None
+    background: Background | None = None
+    demand: DemandSettings | None = None
+    optimize: OptimizeSettings | None = None
+    site_defaults: dict[str, Any] | None = None
+    """A table of site keys, for every site that lacks them in any form."""
+    sites: list[Site] = Field(default_factory=list)
+    """`[[sites]]` tables; or a site table's file, a glob, or a list of them."""
+
+    _origin: Origin = PrivateAttr(default_factory=lambda: Origin(Path.cwd()))
+    _switched_off: dict[int, Site] = PrivateAttr(default_factory=dict)
+    """By place in `all_sites`. They are kept out of `sites`, so that nothing counts them."""
+
+    @property
+    def folder(self) -> Path:
+        """The folder that the study's paths are relative to."""
+        return self._origin.folder
+
+    @property
+    def all_sites(self) -> list[Site]:
+        """Every site in order, with those that have `enabled = false`, which `sites` omits."""
+        sites = list(self.sites)
+        for index, site in self._switched_off.items():
+            sites.insert(index, site)
+        return sites
+
+    def __eq__(self, other: object) -> bool:
+        """Studies are equal if they have the same keys, relative to the same folder."""
+        if not isinstance(other, StudyContents):
+            return NotImplemented
+        return (
+            vars(self) == vars(other)
+            and self._switched_off == other._switched_off
+            and os.path.realpath(self.folder) == os.path.realpath(other.folder)
+        )
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        return "".join(
+            " " if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in name
+        )
+
+    @field_validator("sites")
+    @classmethod
+    def _check_sites(cls, sites: list[Site]) -> list[Site]:
+        sites = with_groups_spelt_alike(sites)
+        check_network(sites)
+        return sites
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        check_bandwidth(self.receiver, self.service)
+        sites = self.all_sites
+        self._switched_off = {index: site for index, site in enumerate(sites) if not site.enabled}
+        self.sites[:] = [site for site in sites if site.enabled]
+        awaits_sites = self.optimize is not None
+        if self.demand and self.demand.classes and not (self.clutter and self.clutter.source):
+            raise ValueError("[demand]: classes needs the land cover of a [clutter] table")
+        if not awaits_sites and not any(site.role == "server" for site in self.sites):
+            raise ValueError(f"sites: {NO_SERVER}")
+        return self
+
+    @field_serializer("sites", mode="wrap")
+    def _write_all_sites(self, _: list[Site], write: pydantic.SerializerFunctionWrapHandler) -> Any:
+        return write(self.all_sites)
+
+
+def origin_of(study: StudyContents) -> Origin:
+    """The folder, the file and the site tables that a study came from."""
+    return study._origin
