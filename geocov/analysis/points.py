@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import geopandas
@@ -12,11 +11,19 @@ import pandas
 from geocov.analysis.tables import NAME_FIELDS, note_inputs
 from geocov.arrays import Floats, Singles
 from geocov.errors import InputError, check_number, warn
+from geocov.files.memory.inputs import (
+    Input,
+    ShapesLike,
+    TableLike,
+    as_input,
+    ending_of,
+    is_data,
+    on_disk,
+)
 from geocov.files.rasters.side_files import files_behind
 from geocov.files.tables import read_table
 from geocov.files.tables.reader import VECTOR_ENDINGS
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
-from geocov.files.text import split_layer
 from geocov.files.vectors import read_features
 from geocov.geodesy import GEOD, check_position
 from geocov.results.reader import Results, ResultsLike, as_results
@@ -24,7 +31,7 @@ from geocov.results.reader import Results, ResultsLike, as_results
 MOST_ROUTE_POINTS = 1_000_000
 DECIMALS = 4
 
-PlacesLike: TypeAlias = "str | os.PathLike[str] | pandas.DataFrame | Sequence[tuple[float, float]]"
+PlacesLike: TypeAlias = "TableLike | ShapesLike | Sequence[tuple[float, float]]"
 
 
 def points(
@@ -39,8 +46,8 @@ def points(
 
     Args:
         results: A folder of results, or the Dataset that `geocov.run` returned.
-        places: A table or vector file; a GeoDataFrame; a DataFrame with `lat` and `lon`; or
-            pairs of latitude and longitude.
+        places: A table or vector file; a DataFrame with the same columns; a GeoDataFrame,
+            GeoSeries or geometry; or pairs of latitude and longitude.
         route: Follow its lines or, if it has none, its points in order.
         spacing_m: Along the route, which it implies. By default, a cell's side.
         columns: The headings of `name`, `lat` or `lon`, if they cannot be guessed.
@@ -51,7 +58,8 @@ def points(
         A route has `route`, its number, and `distance_m` in place of `name`.
     """
     opened = as_results(results)
-    source = Path(places) if isinstance(places, str | os.PathLike) else places
+    is_table = isinstance(places, str | os.PathLike) or is_data(places)
+    source: Any = as_input(places, "points") if is_table else places
     if route or spacing_m is not None:
         spacing_m = opened.grid.resolution_m if spacing_m is None else spacing_m
         spacing_m = check_number("spacing_m", spacing_m, 0.1, 1e7)
@@ -66,7 +74,7 @@ def points(
     if outside := int(table["reliability"].isna().sum()):
         warn([f"{outside:,} of {len(table):,} points are outside the study's area"])
     located = geopandas.GeoDataFrame(table, geometry=geopandas.points_from_xy(lon, lat), crs=4326)
-    own_files = files_behind([split_layer(source)[0]]) if isinstance(source, Path) else []
+    own_files = files_behind(on_disk(source)) if is_table else []
     note_inputs(located, [*opened.input_files, *own_files])
     return located
 
@@ -86,19 +94,20 @@ def _places(
     source: Any, columns: Mapping[str, str] | None, is_log: bool = False
 ) -> pandas.DataFrame:
     """`name`, `lat` and `lon`. A log's rows that have no fix are left out."""
-    if isinstance(source, Path):
+    if isinstance(source, Input):
         names, positions = _read_places(source, columns, is_log)
     else:
-        names, positions = _given_places(source, columns or {})
+        positions = _checked_pairs(source)
+        names = [""] * len(positions)
     if not positions:
-        raise InputError(f"{source if isinstance(source, Path) else 'the list'} has no points")
+        raise InputError(f"{source if isinstance(source, Input) else 'the list'} has no points")
     table = pandas.DataFrame(positions, columns=["lat", "lon"])
     table.insert(0, "name", [name or str(number) for number, name in enumerate(names, 1)])
     return table
 
 
 def _read_places(
-    path: Path, columns: Mapping[str, str] | None, is_log: bool
+    path: Input, columns: Mapping[str, str] | None, is_log: bool
 ) -> tuple[list[str], list[tuple[float, float]]]:
     table = read_table(path, [LAT_COLUMNS, LON_COLUMNS], columns=columns, optional=NAME_FIELDS)
     if is_log:
@@ -109,45 +118,17 @@ def _read_places(
     return names, [table.position(row) for row in table.rows]
 
 
-def _given_places(
-    source: Any, columns: Mapping[str, str]
-) -> tuple[list[str], list[tuple[float, float]]]:
-    names = None
-    pairs = source
-    if isinstance(source, pandas.DataFrame):
-        frame = source.rename(columns={heading: name for name, heading in columns.items()})
-        frame = frame.rename(columns=lambda heading: str(heading).lower())
-        if naming := next((name for name in NAME_FIELDS if name in frame), None):
-            names = ["" if pandas.isna(name) else str(name) for name in frame[naming]]
-        if isinstance(source, geopandas.GeoDataFrame):
-            shapes = _in_degrees(source).geometry
-            if not (shapes.geom_type == "Point").all():
-                raise InputError("every place must be a point; for lines, set route=True")
-            pairs = list(zip(shapes.y, shapes.x, strict=True))
-        elif "lat" in frame and "lon" in frame:
-            pairs = list(zip(frame["lat"], frame["lon"], strict=True))
-        else:
-            raise InputError('the places need the columns "lat" and "lon"; name them in columns')
+def _checked_pairs(pairs: Any) -> list[tuple[float, float]]:
     if not np.iterable(pairs):
         raise InputError(f"places must be a file, a table or pairs, not a {type(pairs).__name__}")
-    positions: list[tuple[float, float]] = [
-        check_position(f"place {number}", pair) for number, pair in enumerate(pairs, 1)
-    ]
-    return names or [""] * len(positions), positions
-
-
-def _in_degrees(features: geopandas.GeoDataFrame) -> geopandas.GeoDataFrame:
-    if features.crs is None:
-        raise InputError("the places have no CRS; give them one with set_crs")
-    return features.to_crs(4326)
+    return [check_position(f"place {number}", pair) for number, pair in enumerate(pairs, 1)]
 
 
 def _routes(source: Any, columns: Mapping[str, str] | None) -> list[Floats]:
-    """Each as rows of longitude and latitude."""
-    ending = split_layer(source)[0].suffix.lower() if isinstance(source, Path) else ""
-    features = read_features(source, lines=True) if ending in VECTOR_ENDINGS else source
-    if isinstance(features, geopandas.GeoDataFrame):
-        shapes = _in_degrees(features).geometry.explode()
+    """Each route as rows of longitude and latitude."""
+    ending = ending_of(source) if isinstance(source, Input) else ""
+    if ending in VECTOR_ENDINGS:
+        shapes = read_features(source, lines=True).to_crs(4326).geometry.explode()
         lines = shapes[(shapes.geom_type == "LineString") & ~shapes.is_empty]
         if len(lines):
             others = len(shapes) - len(lines)

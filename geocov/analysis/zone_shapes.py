@@ -1,12 +1,10 @@
 """Named polygons, laid on a grid."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-import geopandas
 import numpy as np
 import pandas
 import shapely
@@ -15,15 +13,14 @@ from rasterio.transform import Affine
 
 from geocov.analysis.tables import NAME_FIELDS
 from geocov.arrays import Floats, Mask
-from geocov.errors import InputError, warn
+from geocov.errors import warn
+from geocov.files.memory.inputs import ShapesLike, as_input, on_disk
 from geocov.files.rasters.mosaic import Box
 from geocov.files.rasters.side_files import files_behind
-from geocov.files.text import listed, split_layer
-from geocov.files.vectors import field_named, polygons_of, read_polygons
+from geocov.files.text import listed
+from geocov.files.vectors import field_named, read_polygons
 from geocov.geodesy import GEOD
 from geocov.grid.grid import Grid
-
-ZonesLike: TypeAlias = "str | os.PathLike[str] | geopandas.GeoDataFrame"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,22 +54,12 @@ class Zones:
             warn([f"these zones are outside the area, or smaller than a cell: {listed(empty)}"])
 
 
-def open_zones(source: ZonesLike, grid: Grid, field: str | None, layer: str | None = None) -> Zones:
+def open_zones(
+    source: ShapesLike, grid: Grid, field: str | None, layer: str | None = None
+) -> Zones:
     """Polygons of one name are one zone. A feature with no name is numbered by its place."""
-    if isinstance(source, str | os.PathLike):
-        label = Path(source)
-        polygons = read_polygons(label, layer)
-        files = files_behind([split_layer(label)[0]])
-    elif isinstance(source, geopandas.GeoDataFrame):
-        label = Path("the GeoDataFrame")
-        if source.crs is None:
-            raise InputError("the zones have no CRS; give them one with set_crs")
-        features = source.reset_index(drop=source.index.name in (None, *source.columns))
-        features.attrs["warnings"] = []
-        polygons = polygons_of(features, label)
-        files = []
-    else:
-        raise InputError(f"zones must be a file or a GeoDataFrame, not a {type(source).__name__}")
+    label = as_input(source, "zones")
+    polygons = read_polygons(label, layer if isinstance(label, Path) else None)
     warn(polygons.attrs["warnings"])
 
     column = field_named(label, polygons, field, NAME_FIELDS, needed=False)
@@ -89,7 +76,7 @@ def open_zones(source: ZonesLike, grid: Grid, field: str | None, layer: str | No
     parts = grid.shapes_in_cells(polygons.geometry.to_numpy())
     parts = shapely.make_valid(parts, method="structure")
     shapes = np.array([shapely.union_all(parts[numbers]) for numbers in members.values()])
-    return Zones(list(members), shapes, grid, files)
+    return Zones(list(members), shapes, grid, files_behind(on_disk(label)))
 
 
 def _name(value: Any) -> str:

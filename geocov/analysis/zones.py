@@ -1,15 +1,13 @@
 """The area and the people that are served, zone by zone."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import pandas
 
 from geocov.analysis.tables import note_inputs
-from geocov.analysis.zone_shapes import Zones, ZonesLike, open_zones
+from geocov.analysis.zone_shapes import Zones, open_zones
 from geocov.arrays import Floats, Mask, Singles
 from geocov.errors import warn
+from geocov.files.memory.inputs import RasterLike, ShapesLike, as_input
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.population import Population
 from geocov.network.layers import EXPECTED_OF
@@ -40,22 +38,22 @@ class _Sums:
 
 def zones(
     results: ResultsLike,
-    zones: "ZonesLike | None" = None,
+    zones: "ShapesLike | None" = None,
     *,
     field: str | None = None,
     zones_layer: str | None = None,
-    population: str | os.PathLike[str] | None = None,
+    population: "RasterLike | None" = None,
     layer: str = "reliability",
 ) -> pandas.DataFrame:
     """Give the area and the population that are served, in all or by zone.
 
     Args:
         results: A folder of results, or the Dataset that `geocov.run` returned.
-        zones: A file of polygons, or a GeoDataFrame. They may overlap, and those of one name are
-            one zone. Without any, the whole area is the zone "all".
+        zones: Polygons: a file, GeoDataFrame, GeoSeries or geometry. They may overlap, and those
+            of one name are one zone. Without any, the whole area is the zone "all".
         field: The one that names a zone. By default: name, zone, label, id or site.
         zones_layer: The layer to read, if the file has several.
-        population: A raster of people in each pixel.
+        population: A raster file or DataArray of people in each pixel.
         layer: The layer of reliability to judge by.
 
     Returns:
@@ -71,7 +69,9 @@ def zones(
     if zones is None and (field or zones_layer):
         warn(["the zones' field and layer have no effect without a file of zones"])
     shapes = None if zones is None else open_zones(zones, opened.grid, field, zones_layer)
-    people = None if population is None else Population(Path(population), opened.grid)
+    people = None
+    if population is not None:
+        people = Population(as_input(population, "population"), opened.grid)
     prefixes = {layer: ""}
     if EXPECTED_OF.get(layer) in opened.layers:
         prefixes[EXPECTED_OF[layer]] = "expected_"

@@ -18,9 +18,14 @@ from geocov.clutter.classes import (
     usual_heights_m,
 )
 from geocov.errors import InputError, suggest
+from geocov.files.memory.inputs import (
+    InMemory,
+    Input,
+    located,
+    on_disk,
+)
 from geocov.files.tables import Table, read_table
 from geocov.files.tables.numbers import readings
-from geocov.files.text import split_layer, user_path
 
 LOSS_RANGE_DB = (-30.0, 100.0)
 DOUBTFUL_ABOVE_MHZ = 700.0
@@ -65,7 +70,7 @@ class LossTable:
     bands_mhz: tuple[tuple[float, float], ...]
     rows_db: tuple[tuple[float, ...], ...]
     """A row for each class, with a loss for each band."""
-    path: Path | None = None
+    files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
     receiver_height_m: float = MOBILE_HEIGHT_M
     """The greatest for which it is made."""
@@ -121,7 +126,7 @@ TABLES = {
 }
 
 
-def table_warnings(name: str, frequency_mhz: float) -> list[str]:
+def table_warnings(name: str | InMemory, frequency_mhz: float) -> list[str]:
     """What was measured of a table, where drive tests have shown it to be far out."""
     if name != "land-mobile" or frequency_mhz <= DOUBTFUL_ABOVE_MHZ:
         return []
@@ -132,17 +137,17 @@ def table_warnings(name: str, frequency_mhz: float) -> list[str]:
     ]
 
 
-def open_table(name: str, folder: Path) -> LossTable:
-    """A built-in table, or a user's file relative to `folder`."""
-    if name in TABLES:
+def open_table(name: str | InMemory, folder: Path) -> LossTable:
+    """A built-in table of clutter loss, or a user's table or file relative to `folder`."""
+    if isinstance(name, str) and name in TABLES:
         return TABLES[name]
-    path = user_path(name, folder)
-    if not path.is_file() and not path.suffix:
+    path = located(name, folder)
+    if isinstance(path, Path) and not path.is_file() and not path.suffix:
         raise InputError(f'unknown clutter table "{name}"; {suggest(name, TABLES)} (or a CSV file)')
     return read_losses(path)
 
 
-def read_losses(path: Path) -> LossTable:
+def read_losses(path: Input) -> LossTable:
     """A row for each class, and a column for each frequency or band, or one named loss_db."""
     table = read_table(path, [CLASS_COLUMNS])
     if not table.rows:
@@ -163,7 +168,7 @@ def read_losses(path: Path) -> LossTable:
     return LossTable(
         bands_mhz=tuple(band for band, _ in bands),
         rows_db=tuple(rows[place] for place in range(len(CLASSES))),
-        path=split_layer(path)[0],
+        files=tuple(on_disk(path)),
         warnings=(*table.warnings, *table.unused_warnings(used)),
     )
 

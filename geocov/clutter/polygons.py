@@ -1,6 +1,5 @@
 """The commonest class under each cell of a grid, from land-use polygons."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,9 @@ from geocov.clutter.classes import CLASS_COLUMNS, CLASSES, NO_COVER, find_class
 from geocov.clutter.cover import Cells
 from geocov.clutter.schemes import CODE_COLUMNS, Scheme, code_key
 from geocov.errors import InputError
+from geocov.files.memory.inputs import Input, on_disk
 from geocov.files.rasters.mosaic import Box
 from geocov.files.rasters.side_files import files_behind
-from geocov.files.text import split_layer
 from geocov.files.vectors import field_named, read_polygons
 
 SAMPLES = 5
@@ -26,11 +25,11 @@ class PolygonCover:
     """Where polygons overlap, the smaller lies on top."""
 
     def __init__(
-        self, path: Path, layer: str | None, field: str | None, scheme: Scheme, cells: Cells
+        self, path: Input, layer: str | None, field: str | None, scheme: Scheme, cells: Cells
     ) -> None:
         features = read_polygons(path, layer)
         self.warnings = list(features.attrs.get("warnings", ()))
-        self.files = files_behind([split_layer(path)[0]])
+        self.files = files_behind(on_disk(path))
         largest_first = np.argsort(-shapely.area(features.geometry.to_numpy()), kind="stable")
         features = features.iloc[largest_first]
         field = field_named(path, features, field, (*CLASS_COLUMNS, *CODE_COLUMNS))
@@ -72,7 +71,7 @@ class PolygonCover:
         return classes
 
 
-def _classes(path: Path, values: Any, scheme: Scheme) -> Bytes:
+def _classes(path: Input, values: Any, scheme: Scheme) -> Bytes:
     """A value is a code of the scheme, or a class's own name. An empty one is no cover."""
     labels = [code_key(str(value)) for value in values.astype(object).where(values.notna(), "")]
     by_label = {

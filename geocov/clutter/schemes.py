@@ -7,8 +7,12 @@ from pathlib import Path
 
 from geocov.clutter.classes import CLASS_COLUMNS, NAMES, NO_COVER, class_in_row
 from geocov.errors import InputError, suggest
+from geocov.files.memory.inputs import (
+    InMemory,
+    located,
+    on_disk,
+)
 from geocov.files.tables import key, read_table
-from geocov.files.text import split_layer, user_path
 
 CODE_COLUMNS = ("code", "value", "grid_code", "gridcode")
 LARGEST_CODE = 65_535
@@ -21,7 +25,7 @@ class Scheme:
     name: str
     classes: dict[int | str, int]
     """From a `code_key` to its class."""
-    path: Path | None = None
+    files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
@@ -151,12 +155,12 @@ def code_key(written: str) -> int | str:
     return int(match[1]) if match and int(match[1]) <= LARGEST_CODE else key(written)
 
 
-def open_scheme(name: str, folder: Path) -> Scheme:
-    """A built-in scheme, or a user's file relative to `folder`."""
-    if name in SCHEMES:
+def open_scheme(name: str | InMemory, folder: Path) -> Scheme:
+    """A built-in scheme of land-cover codes, or a user's table or file relative to `folder`."""
+    if isinstance(name, str) and name in SCHEMES:
         return SCHEMES[name]
-    path = user_path(name, folder)
-    if not path.is_file() and not path.suffix:
+    path = located(name, folder)
+    if isinstance(path, Path) and not path.is_file() and not path.suffix:
         raise InputError(f'unknown scheme "{name}"; {suggest(name, SCHEMES)} (or a CSV file)')
     table = read_table(path, [CODE_COLUMNS, CLASS_COLUMNS])
     classes: dict[int | str, int] = {}
@@ -169,7 +173,8 @@ def open_scheme(name: str, folder: Path) -> Scheme:
         if classes.setdefault(code, place) != place:
             raise table.error(row, f"code {written} already has another class")
     unused = table.unused_warnings([table.column(CODE_COLUMNS), table.column(CLASS_COLUMNS)])
-    return Scheme(path.name, classes, split_layer(path)[0], (*table.warnings, *unused))
+    title = path.name if isinstance(path, Path) else str(path)
+    return Scheme(title, classes, tuple(on_disk(path)), (*table.warnings, *unused))
 
 
 def misfit(name: str, scheme: Scheme, codes: Collection[float]) -> InputError:

@@ -15,11 +15,16 @@ from geocov.clutter.losses import LossTable
 from geocov.clutter.schemes import SCHEMES, Scheme
 from geocov.files.downloads.catalogue import credits_by_name
 from geocov.files.downloads.footprint import Footprint
-from geocov.files.downloads.sources import Downloads, Entry, named
+from geocov.files.downloads.sources import Downloads, named
+from geocov.files.memory.inputs import (
+    Entry,
+    Input,
+    located,
+    titled,
+)
 from geocov.files.rasters.files import RasterFile
 from geocov.files.rasters.finding import rasters_in, unused_crs_warnings
 from geocov.files.rasters.mosaic import Box
-from geocov.files.text import user_path
 
 
 class Cover(Protocol):
@@ -83,7 +88,7 @@ class Clutter:
                 self.credits += tiles.credits
                 self.warnings += tiles.warnings
                 continue
-            path = user_path(entry, reading.folder)
+            path = located(entry, reading.folder)
             has_field = reading.field is not None
             if rasters := rasters_in(entry, reading.folder, "land-cover", reading.crs, has_field):
                 cover = RasterCover(rasters.files, reading.scheme, cells)
@@ -94,10 +99,9 @@ class Clutter:
                 self._add_polygons(path, reading, cells)
                 has_polygons = True
             if len(entries) > 1 and not self.covers[-1].meets(lat, lon):
-                self.warnings.append(
-                    f"the land-cover source {path} was not used: it lies elsewhere"
-                )
-        self.credits += credits_by_name([file.name for file in own_rasters])
+                source = titled("the land-cover source", path)
+                self.warnings.append(f"{source} was not used: it lies elsewhere")
+        self.credits += credits_by_name([file.tile_name for file in own_rasters])
         if not reading.shares_crs:
             self.warnings += unused_crs_warnings(own_rasters, reading.crs)
         for name, value in ("layer", reading.layer), ("field", reading.field):
@@ -106,7 +110,7 @@ class Clutter:
                     f"the land cover's {name} has no effect, as it is for polygons"
                 )
 
-    def _add_polygons(self, path: Path, reading: Reading, cells: Cells) -> None:
+    def _add_polygons(self, path: Input, reading: Reading, cells: Cells) -> None:
         from geocov.clutter.polygons import PolygonCover
 
         cover = PolygonCover(path, reading.layer, reading.field, reading.scheme, cells)

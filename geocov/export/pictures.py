@@ -1,14 +1,13 @@
 """A layer of a result as a picture file."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
 from geocov.errors import InputError, check_whole
 from geocov.files.writing import replace_file
 from geocov.plots import maps
 from geocov.plots.figures import picture_format
-from geocov.plots.overlays import read_overlays
+from geocov.plots.overlays import OverlaysLike, overlay_files, read_overlays
 from geocov.results.folder import MAP, staged
 from geocov.results.reader import ResultsLike, as_results
 
@@ -19,7 +18,7 @@ def draw_map(
     *,
     layer: str = "reliability",
     dpi: int = 300,
-    overlays: Sequence[str | os.PathLike[str]] = (),
+    overlays: OverlaysLike = (),
 ) -> Path:
     """Draw a layer for print, with its legend, scale, north and credits.
 
@@ -30,7 +29,8 @@ def draw_map(
             layer's own file.
         layer: As its file is named, or path_loss_db:SITE.
         dpi: From 50 to 600.
-        overlays: Vector files to draw over the map.
+        overlays: Vector files, GeoDataFrames, geometries or DataFrames of points, to draw over
+            the map.
 
     Returns:
         The file that was written.
@@ -47,7 +47,7 @@ def draw_map(
         raise InputError("name a file for the map, since the results are not in a folder")
 
     drawn = read_overlays(overlays)
-    inputs = [*opened.input_files, *(overlay.path for overlay in drawn)]
+    inputs = [*opened.input_files, *overlay_files(drawn)]
     picture = maps.draw_map(opened, layer, picture_format(file), dpi, drawn)
     if folder and (path is None or file.parent.resolve() == folder.resolve()):
         name = file.relative_to(folder).as_posix() if path is None else file.name

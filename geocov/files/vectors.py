@@ -1,10 +1,11 @@
-"""Reading vector files of any format that GDAL has.
+"""Reading vector files of any format that GDAL has, and shapes that are in memory.
 
 A layer is named after its file, as in county.gpkg:districts. Each reader returns a GeoDataFrame
 whose `attrs["warnings"]` name the layers and features that it left out.
 """
 
 import contextlib
+import io
 import os
 import re
 import tempfile
@@ -15,6 +16,12 @@ from pathlib import Path
 from typing import Any
 
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    InMemory,
+    Input,
+    ending_of,
+    on_disk,
+)
 from geocov.files.text import (
     LARGEST_FILE_BYTES,
     is_file,
@@ -33,18 +40,14 @@ _TEXT_ENDINGS = (".geojson", ".json", ".kml", ".gpx")
 _GPX_POINTS = ("waypoints", "track_points", "route_points")
 
 
-def read_features(path: Path, layer: str | None = None, lines: bool = False) -> Any:
+def read_features(path: Input, layer: str | None = None, lines: bool = False) -> Any:
     """Features of any shape. Of several layers one must be named, but for KML or `lines`."""
     return _read(path, layer, "LineString" if lines else "")
 
 
-def read_polygons(path: Path, layer: str | None = None) -> Any:
+def read_polygons(path: Input, layer: str | None = None) -> Any:
     """The polygons of a file in WGS 84, one a row, each with its feature's index and fields."""
-    return polygons_of(_read(path, layer, "Polygon"), path)
-
-
-def polygons_of(features: Any, path: Path) -> Any:
-    """As `read_polygons`, from features that have their `attrs["warnings"]`."""
+    features = _read(path, layer, "Polygon")
     parts = features.explode(index_parts=False).explode(index_parts=False)
     polygons = parts[(parts.geom_type == "Polygon") & ~parts.is_empty]
     if polygons.empty:
@@ -58,7 +61,7 @@ def polygons_of(features: Any, path: Path) -> Any:
     return polygons
 
 
-def read_points(path: Path) -> Any:
+def read_points(path: Input) -> Any:
     """The features that are one point each, in WGS 84, with their indexes in the file."""
     features = _read(path, None, "Point")
     parts = features.explode(index_parts=False)
@@ -72,17 +75,17 @@ def read_points(path: Path) -> Any:
     return points
 
 
-def vector_files(path: Path) -> list[Path]:
+def vector_files(path: Input) -> list[Path]:
     """The file behind a name that may have a layer, and the other parts of a Shapefile."""
+    if isinstance(path, InMemory) or ending_of(path) != ".shp":
+        return on_disk(path)
     file = split_layer(path)[0]
-    if file.suffix.lower() != ".shp":
-        return [file]
     parts = (sibling(file, ending) for ending in (".dbf", ".shx", ".prj", ".cpg"))
     return [file, *filter(None, parts)]
 
 
 def field_named(
-    path: Path, features: Any, field: str | None, usual: Sequence[str], needed: bool = True
+    path: Input, features: Any, field: str | None, usual: Sequence[str], needed: bool = True
 ) -> str | None:
     """The field asked for, in any letter case, or else the first of the usual ones."""
     names = {
@@ -99,19 +102,27 @@ def field_named(
     return None
 
 
-def check_degrees(path: Path, features: Any) -> None:
+def check_degrees(path: Input, features: Any) -> None:
+    """Refuse features whose coordinates are no place on the earth under their CRS."""
     west, south, east, north = features.to_crs(4326).total_bounds
     if not (-360 <= west <= east <= 360 and -90 <= south <= north <= 90):
         raise InputError(f"{path}: its coordinates do not fit its CRS, {features.crs.name}")
 
 
-def _read(path: Path, layer: str | None, shape: str) -> Any:
+def _read(path: Input, layer: str | None, shape: str) -> Any:
     """`shape` is the kind of geometry that the caller wants, which may settle the layer."""
     import geopandas
     import pandas
     from pyogrio.errors import DataLayerError, DataSourceError
     from shapely.errors import ShapelyError
 
+    if isinstance(path, InMemory):
+        if layer:
+            raise InputError(f'{path} has no layers, so leave out layer = "{layer}"')
+        with warnings.catch_warnings(action="ignore"):  # that bytes have no name ending in .gpkg
+            features = geopandas.read_file(io.BytesIO(path.data))
+        features.attrs["warnings"] = []
+        return features
     path, named = split_layer(path)
     if named and layer and named != layer:
         raise InputError(f'{path} is given two layers, "{named}" and "{layer}"')
@@ -196,7 +207,7 @@ def _choose_layers(path: Path, shapes: dict[str, str], layer: str | None, shape:
     )
 
 
-def _left_out(path: Path, features: Any, kept: Any, wanted: str) -> list[str]:
+def _left_out(path: Input, features: Any, kept: Any, wanted: str) -> list[str]:
     """The warnings so far, and one for the features of which nothing was kept."""
     dropped = features[~features.index.isin(kept.index)]
     if dropped.empty:

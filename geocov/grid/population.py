@@ -7,6 +7,9 @@ import numpy as np
 
 from geocov.arrays import Floats, Mask
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    Input,
+)
 from geocov.files.rasters.files import files_of
 from geocov.files.rasters.finding import find_rasters
 from geocov.files.rasters.mosaic import Box, build_layers
@@ -20,7 +23,7 @@ MOST_PARTS = 1_000_000
 class Population:
     """A pixel is split into equal parts, and each goes to the one cell that holds its centre."""
 
-    def __init__(self, path: Path, grid: Grid) -> None:
+    def __init__(self, path: Input, grid: Grid) -> None:
         self._grid = grid
         rasters = find_rasters(path, Path(), "population", None)
         self.files = files_of(rasters)
@@ -68,7 +71,7 @@ class Population:
             values, absent = file.read(window)
             if (values[~absent] < 0).any():
                 raise InputError(
-                    f"{file.path} has a population of {values[~absent].min():g}; set its no-data "
+                    f"{file.name} has a population of {values[~absent].min():g}; set its no-data "
                     f"value"
                 )
             counts[place] = np.where(absent, counts[place], values * file.scale + file.offset)

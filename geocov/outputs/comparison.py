@@ -11,9 +11,12 @@ from geocov.analysis.compare import (
     common_grid,
     compare_on,
 )
-from geocov.analysis.zone_shapes import Zones, ZonesLike, open_zones
+from geocov.analysis.zone_shapes import Zones, open_zones
 from geocov.engine.summary.summary import LayerSummary, Summary
 from geocov.errors import warn
+from geocov.files.memory.inputs import (
+    ShapesLike,
+)
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.grid import Grid
 from geocov.network.layers import Layers
@@ -33,7 +36,7 @@ def compare(
     after: ResultsLike,
     folder: str | os.PathLike[str] | None = None,
     *,
-    zones: "ZonesLike | None" = None,
+    zones: "ShapesLike | None" = None,
     field: str | None = None,
     layer: str = "reliability",
 ) -> Comparison:
@@ -44,7 +47,7 @@ def compare(
         after: The same, after the change. Its area and its cells may differ.
         folder: Where to write the rasters of the change, compare.png and compare.json. Without
             one, nothing is written.
-        zones: A file of polygons, or a GeoDataFrame, to give the change in each.
+        zones: Polygons, as for `geocov.zones`, to give the change in each.
         field: The one that names a zone.
         layer: The layer of reliability to judge by.
 

@@ -9,7 +9,7 @@ import numpy as np
 from geocov.analysis.optimization.full_run import FullRun
 from geocov.analysis.optimization.result import Optimization
 from geocov.analysis.tables import records
-from geocov.errors import InputError
+from geocov.errors import InputError, warn
 from geocov.export.csv_file import encoded_csv, safe_cell
 from geocov.network.layers import LAYERS, Layers
 from geocov.plots.maps import draw_map
@@ -17,6 +17,7 @@ from geocov.plots.optimization import draw_curve
 from geocov.results.folder import Product, staged
 from geocov.results.hillshade import shade_terrain
 from geocov.results.reader import Results
+from geocov.study.saving.text import study_text
 from geocov.study.schema import Study, origin_of
 
 OPTIMIZATION = Product("optimisation")
@@ -32,7 +33,8 @@ def write_optimization(result: Optimization, folder: str | os.PathLike[str]) -> 
     """Write an optimised study into a folder, in place of any earlier one.
 
     Beside study.toml go changes.csv, curve.csv and curve.png, the maps before.png and after.png,
-    and the figures in optimization.json.
+    and the figures in optimization.json. So does any data that the study has in memory, as
+    `Study.save` writes it.
 
     Args:
         result: What `geocov.optimize` returned.
@@ -48,7 +50,11 @@ def write_optimization(result: Optimization, folder: str | os.PathLike[str]) -> 
     folder = Path(folder)
     with staged(folder, result.input_files, OPTIMIZATION) as staging:
         staging.check(FILES)
-        staging.add(STUDY, result.study.to_toml(folder / STUDY).encode())
+        text, warnings, data_files = study_text(result.study, folder / STUDY)
+        warn(warnings)
+        staging.add(STUDY, text.encode())
+        for in_memory, name in data_files.items():
+            staging.add(name, in_memory.data)
         for name, table in ("changes.csv", result.changes), ("curve.csv", result.curve):
             rows = (list(map(safe_cell, row.values())) for row in records(table))
             staging.add(name, encoded_csv(list(table.columns), rows))

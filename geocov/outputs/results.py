@@ -12,7 +12,7 @@ from geocov.engine.run.running import RunOptions
 from geocov.engine.summary.summary import Summary
 from geocov.errors import GeocovError, InputError, warn
 from geocov.grid.blocks import thread_count
-from geocov.plots.overlays import Overlay, read_overlays
+from geocov.plots.overlays import Overlay, OverlaysLike, overlay_files, read_overlays
 from geocov.plots.webmap.tiles import TileSource, tile_source
 from geocov.results.reader import Results, as_results
 from geocov.results.study_inputs import study_folder
@@ -54,7 +54,7 @@ def write_results(
     overview: bool = False,
     basemap: bool | str = False,
     basemap_credit: str | None = None,
-    overlays: Sequence[str | os.PathLike[str]] = (),
+    overlays: OverlaysLike = (),
     threads: int | None = None,
     scheduler: str | None = None,
     store: bool = True,
@@ -73,7 +73,7 @@ def write_results(
         basemap: Give the report an online base map: True for OpenStreetMap, or the address of
             other tiles with {z}, {x} and {y} in it.
         basemap_credit: The credit that those tiles ask for.
-        overlays: Vector files to draw over the report's map.
+        overlays: Vector files or objects to draw over the report's map, as for `draw_map`.
         threads: By default, one for each processor. The files do not depend on it.
         scheduler: A Dask scheduler's address, or "local", to use in place of threads.
         store: Keep path loss for later runs, and reuse it.
@@ -84,7 +84,7 @@ def write_results(
     """
     folder = Path(folder)
     drawn = read_overlays(overlays)
-    drawn_files = [overlay.path for overlay in drawn]
+    drawn_files = overlay_files(drawn)
     extras = _extras(report, overview, tile_source(basemap, basemap_credit), drawn)
     if hasattr(study, "data_vars"):
         results = as_results(study)  # type: ignore[arg-type]

@@ -1,22 +1,38 @@
 """The user's own boundary and vector files, as lines and points to draw over a map."""
 
 import itertools
-import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from geocov.arrays import Floats
 from geocov.engine.summary.summary import Summary
 from geocov.errors import GeocovError, warn
+from geocov.files.memory.inputs import (
+    TABLE,
+    InMemory,
+    Input,
+    ShapesLike,
+    TableLike,
+    as_input,
+    each_held,
+    is_data,
+    on_disk,
+    recalled,
+)
+from geocov.files.tables import read_table
+from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
 from geocov.files.text import split_layer
 from geocov.files.vectors import check_degrees, field_named, read_features, read_polygons
 from geocov.grid.grid import Grid
 
+OverlaysLike: TypeAlias = "ShapesLike | TableLike | Iterable[ShapesLike | TableLike]"
+
 COLOURS = ("#b0125b", "#1f3fbf", "#7a4a00", "#6a1b9a")
 BOUNDARY_COLOUR = "#1d2528"
+LABEL_FIELDS = ("name", "label", "title")
 MOST_VERTICES = 50_000
 MOST_POINTS = 5_000
 LONGEST_SIDE_DEG = 0.05
@@ -26,7 +42,7 @@ LONGEST_SIDE_DEG = 0.05
 class Overlay(NamedTuple):
     name: str
     colour: str
-    path: Path
+    source: Input
     shapes: Any
     """Shapely geometries in WGS 84."""
     labels: Sequence[str]
@@ -40,38 +56,65 @@ class Outlines(NamedTuple):
     labels: list[str]
 
 
-def read_overlays(
-    files: Iterable[str | os.PathLike[str]] | str | os.PathLike[str],
-) -> list[Overlay]:
-    """Vector files of any format. A layer is named after its file, as in county.gpkg:roads."""
-    paths = [Path(files)] if isinstance(files, str | os.PathLike) else map(Path, files)
+def read_overlays(sources: OverlaysLike) -> list[Overlay]:
+    """Vector files of any format, shapes, or tables of points; one, or a list of them.
+
+    A layer is named after its file, as in county.gpkg:roads.
+    """
+    if not is_data(sources) and isinstance(sources, Iterable) and not isinstance(sources, str):
+        sources = list(sources)
     overlays = []
-    for path, colour in zip(paths, itertools.cycle(COLOURS)):
-        features = read_features(path)
+    for entry, colour in zip(each_held(sources, "overlay"), itertools.cycle(COLOURS)):
+        path = entry if isinstance(entry, InMemory) else as_input(entry, "overlay")
+        is_table = isinstance(path, InMemory) and path.ending == TABLE
+        features = _table_points(path) if is_table else read_features(path)
         warn(features.attrs["warnings"])
         features = features[features.geometry.notna() & ~features.is_empty]
         check_degrees(path, features)
-        field = field_named(path, features, None, ("name", "label", "title"), needed=False)
+        field = field_named(path, features, None, LABEL_FIELDS, needed=False)
         labels = features[field].fillna("").astype(str) if field else [""] * len(features)
-        file, layer = split_layer(path)
         shapes = features.to_crs(4326).geometry.to_numpy()
-        overlays.append(Overlay(layer or file.stem, colour, file, shapes, list(labels)))
+        overlays.append(Overlay(_legend_name(path), colour, path, shapes, list(labels)))
     return overlays
 
 
+def overlay_files(overlays: Iterable[Overlay]) -> list[Path]:
+    """The files that some overlays were read from, which no output may replace."""
+    return [file for overlay in overlays for file in on_disk(overlay.source)]
+
+
+def _table_points(table_in_memory: Input) -> Any:
+    """A table's rows as features, like those of `read_features`."""
+    import geopandas
+
+    table = read_table(table_in_memory, [LAT_COLUMNS, LON_COLUMNS], optional=LABEL_FIELDS)
+    lat, lon = np.reshape([table.position(row) for row in table.rows], (-1, 2)).T
+    cells = [row.cells for row in table.rows]
+    features = geopandas.GeoDataFrame(cells, geometry=geopandas.points_from_xy(lon, lat), crs=4326)
+    features.attrs["warnings"] = table.warnings
+    return features
+
+
+def _legend_name(source: Input) -> str:
+    if isinstance(source, InMemory):
+        return f"Overlay {source.number}" if source.number else "Overlay"
+    file, layer = split_layer(source)
+    return layer or file.stem
+
+
 def boundary_overlays(summary: Summary) -> list[Overlay]:
-    """The boundary of a result's area, if it has one and its file is still there."""
+    """The boundary of a result's area, if it has one and its file or object is still there."""
     area = summary.settings.get("area", {})
-    for each in summary.inputs:
-        if each.role == "boundary":
-            path = Path(each.path)
-            layer = split_layer(Path(area["boundary"]))[1] or area.get("layer")
-            try:
-                shapes = read_polygons(path, layer).geometry.to_numpy()
-            except GeocovError:
-                return []  # the veil over the ground outside still shows the area's edge
-            return [Overlay("Boundary", BOUNDARY_COLOUR, path, shapes, [""] * len(shapes))]
-    return []
+    files = [Path(each.path) for each in summary.inputs if each.role == "boundary"]
+    source = files[0] if files else recalled(area.get("boundary", ""))
+    if source is None:
+        return []
+    layer = split_layer(Path(area["boundary"]))[1] or area.get("layer")
+    try:
+        shapes = read_polygons(source, layer).geometry.to_numpy()
+    except GeocovError:
+        return []  # the veil over the ground outside still shows the area's edge
+    return [Overlay("Boundary", BOUNDARY_COLOUR, source, shapes, [""] * len(shapes))]
 
 
 def outlines_of(overlay: Overlay, grid: Grid) -> Outlines:
@@ -92,9 +135,9 @@ def outlines_of(overlay: Overlay, grid: Grid) -> Outlines:
     lines = _simplified(shapely.get_parts(lines))
     chosen = np.flatnonzero((dimensions == 0) & shapely.intersects(shapes, near))
     if not len(lines) and not len(chosen):
-        warn([f"nothing in {overlay.path} lies near the study's area, so it is not drawn"])
+        warn([f"nothing in {overlay.source} lies near the study's area, so it is not drawn"])
     if len(chosen) > MOST_POINTS:
-        warn([f"{overlay.path} has {len(chosen):,} points; the first {MOST_POINTS:,} are drawn"])
+        warn([f"{overlay.source} has {len(chosen):,} points; the first {MOST_POINTS:,} are drawn"])
         chosen = chosen[:MOST_POINTS]
     return Outlines(
         lines=[shapely.get_coordinates(line) for line in lines],

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.arrays import Floats
-from geocov.errors import InputError
 from geocov.jit.kernel import kernel
 from geocov.jit.reductions import first_at, greater, lesser
 from geocov.propagation.anderson2d.constants import CLEAR_FRACTION
 from geocov.propagation.link import Link
 from geocov.propagation.standing import measured_tops_m, raise_measured
 from geocov.terrain.profile import Profile, even_distances_m
+from geocov.terrain.profile_table import ProfileLike, as_profile
 from geocov.terrain.tracer import Tracer, trace
 from geocov.units import EARTH_RADIUS_M, STANDARD_K_FACTOR, wavelength_m
 
@@ -62,7 +62,7 @@ class _Ray(NamedTuple):
 
 
 def path_clearance(
-    profile: Profile,
+    profile: ProfileLike,
     *,
     frequency_mhz: float,
     tx_height_m: float,
@@ -78,6 +78,7 @@ def path_clearance(
 
     Args:
         profile: The ground, which is taken as straight between its points before it is curved.
+            It may be a DataFrame, as for `path_loss`.
         frequency_mhz: The carrier frequency.
         tx_height_m: Above the profile's first point.
         rx_height_m: Above its last.
@@ -89,8 +90,7 @@ def path_clearance(
     References:
         ITU-R P.526-8, annex 1, equation 2, for the zone's radius.
     """
-    if not isinstance(profile, Profile):
-        raise InputError(f"profile must be a geocov.Profile, not {type(profile).__name__}")
+    profile = as_profile(profile)
     return clearance_over(profile, Link(frequency_mhz, tx_height_m, rx_height_m, k_factor=k_factor))
 
 

@@ -9,7 +9,7 @@ from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.propagation.link import Link
 from geocov.propagation.model import Model, PathLoss
 from geocov.propagation.options import Options
-from geocov.terrain.profile import Profile
+from geocov.terrain.profile_table import ProfileLike, as_profile
 from geocov.units import STANDARD_K_FACTOR
 
 _HOMES = {
@@ -55,7 +55,7 @@ def set_up(model: type[Model], link: Link) -> Model:
 
 
 def path_loss(
-    profile: Profile,
+    profile: ProfileLike,
     *,
     frequency_mhz: float,
     tx_height_m: float,
@@ -70,7 +70,8 @@ def path_loss(
     """Basic transmission loss over a profile, with the model's terms.
 
     Args:
-        profile: Used as given; `profile.resample()` has the standard spacing.
+        profile: Used as given; `profile.resample()` has the standard spacing. A DataFrame needs
+            `distance_m` or `distance_km`, and `elevation_m` or `elevation_ft`.
         frequency_mhz: The carrier frequency.
         tx_height_m: Above the profile's first point.
         rx_height_m: Above its last.
@@ -89,8 +90,7 @@ def path_loss(
     Returns:
         The total and free-space losses, with the terms and warnings of that model.
     """
-    if not isinstance(profile, Profile):
-        raise InputError(f"profile must be a geocov.Profile, not {type(profile).__name__}")
+    profile = as_profile(profile)
     link = Link(
         frequency_mhz,
         tx_height_m,

@@ -9,6 +9,10 @@ import numpy as np
 
 from geocov.arrays import Floats
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    InMemory,
+    Input,
+)
 from geocov.files.tables import read_table
 from geocov.files.tables.reader import NoHeaderError
 from geocov.files.text import listed, read_text
@@ -47,12 +51,12 @@ class _Curve(NamedTuple):
     warnings: list[str]
 
 
-def read_spectrum(path: Path) -> tuple[Spectrum, list[str]]:
+def read_spectrum(path: Input) -> tuple[Spectrum, list[str]]:
     """A spectrum and warnings. Absolute frequencies are centred on the middle of their span."""
     try:
         curve = _curve(path, (*_LEVELS, "power"))
     except NoHeaderError:
-        if not (trace := _bare_trace(path)):
+        if isinstance(path, InMemory) or not (trace := _bare_trace(path)):
             raise
         curve = trace
     power = curve.values
@@ -67,7 +71,7 @@ def read_spectrum(path: Path) -> tuple[Spectrum, list[str]]:
     return Spectrum(offsets_khz, power), warnings
 
 
-def read_selectivity(path: Path) -> tuple[Selectivity, list[str]]:
+def read_selectivity(path: Input) -> tuple[Selectivity, list[str]]:
     """A selectivity and warnings. Its ends are held, and one side alone stands for both."""
     curve = _curve(path, (*_GAINS, *_LOSSES))
     gain_db = -curve.values if curve.column in _LOSSES else curve.values
@@ -75,7 +79,7 @@ def read_selectivity(path: Path) -> tuple[Selectivity, list[str]]:
     return lambda offsets_khz: 10.0 ** (response_db(offsets_khz) / 10.0), curve.warnings
 
 
-def read_rejection(path: Path) -> Rejection:
+def read_rejection(path: Input) -> Rejection:
     khz, rejection_db, _, warnings = _curve(path, _LOSSES, fewest=1)
     if rejection_db.min() < 0.0:
         raise InputError(f"{path}: a rejection is a positive number of dB")
@@ -94,7 +98,7 @@ def _centred(khz: Floats) -> Floats:
     return khz - (khz[0] + khz[-1]) / 2.0 if khz[0] > 1000.0 else khz
 
 
-def _curve(path: Path, columns: tuple[str, ...], fewest: int = 2) -> _Curve:
+def _curve(path: Input, columns: tuple[str, ...], fewest: int = 2) -> _Curve:
     table = read_table(path, [_IN_KHZ, columns], most_rows=MOST_POINTS)
     across = table.column(_IN_KHZ)
     column = table.column(columns)

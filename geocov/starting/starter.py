@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 from string import Template
+from typing import TypeAlias
 
 import tomlkit
 
@@ -16,16 +17,25 @@ from geocov.antenna.files import pattern_files
 from geocov.engine.opening.position_errors import likely_slips
 from geocov.errors import InputError, OutputError, check_choice, warn
 from geocov.files.downloads.sources import named
+from geocov.files.memory.inputs import (
+    InMemory,
+    RasterLike,
+    ShapesLike,
+    TableLike,
+    each_held,
+)
+from geocov.files.memory.saving import names_beside, written
 from geocov.files.rasters.finding import expand
 from geocov.files.rasters.side_files import files_behind
 from geocov.files.text import is_file, read_text, split_layer, user_path
 from geocov.files.writing import refuse_inputs, replace_file
 from geocov.propagation.loss import MODELS
+from geocov.study.file_names import objects_in
 from geocov.study.schema import Study, origin_of, parse_study
 from geocov.study.sites.files import NEEDS, Lack, SiteFiles, read_sites
 
 PLACEHOLDERS = {"frequency_mhz": 450.0, "height_m": 30.0, "erp_w": 100.0, "gain_dbi": 2.15}
-Sources = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+Sources: TypeAlias = "RasterLike | TableLike | ShapesLike | Sequence[RasterLike | TableLike]"
 
 
 @dataclass(frozen=True)
@@ -44,7 +54,7 @@ def start_study(
     *,
     terrain: Sources = "copernicus-90",
     missing: str = "error",
-    clutter: Sources | None = "worldcover",
+    clutter: "Sources | None" = "worldcover",
     scheme: str | None = None,
     model: str = "hybrid",
     radius_km: float = 50.0,
@@ -55,10 +65,12 @@ def start_study(
 ) -> StarterStudy:
     """Write a study file, with comments, for a list of sites.
 
+    Data that is given in memory is written beside the study, as `Study.save` writes it.
+
     Args:
-        sites: Tables, vector files or SPLAT! sites.
+        sites: Tables, DataFrames, GeoDataFrames, vector files or SPLAT! sites.
         path: The file to write, or a folder for study.toml.
-        terrain: Files, folders, globs or data sets. The first that covers a point wins.
+        terrain: Files, folders, globs, data sets or DataArrays. The first that covers a point wins.
         missing: "error", or "sea" to put ground that nothing covers at 0 m.
         clutter: Land cover, likewise; None for none.
         scheme: Of the land cover's codes.
@@ -75,7 +87,7 @@ def start_study(
     check_choice("model", model, MODELS)
     site_entries = _entries(sites, "sites")
     terrain_entries = _entries(terrain, "terrain")
-    clutter_entries = [] if clutter is None else _entries(clutter, "clutter")
+    clutter_entries = [] if clutter is None else _entries(clutter, "land-cover")
     scheme = scheme or ("worldcover" if clutter_entries == ["worldcover"] else "nlcd")
     site_defaults = dict(site_defaults or {})
     for name, value in site_defaults.items():
@@ -94,16 +106,19 @@ def start_study(
     with contextlib.suppress(OSError):  # paths relative to the study lead through its folder
         path.parent.mkdir(parents=True, exist_ok=True)
     folder = path.absolute().parent
+    data_files = names_beside(path, objects_in([site_entries, terrain_entries, clutter_entries]))
+    first = site_entries[0]
+    name = path.stem if isinstance(first, InMemory) else split_layer(Path(first))[0].stem
     template = Template((resources.files("geocov.starting") / "starter.toml").read_text("utf-8"))
     text = template.substitute(
-        name=_toml(split_layer(Path(site_entries[0]))[0].stem),
-        sites=_sources(site_entries, folder),
+        name=_toml(name),
+        sites=_sources(site_entries, folder, data_files),
         columns=f"[columns]\n{_lines(columns)}" if columns else '# [columns]\n# height_m = "Mast"',
         site_defaults=_default_lines(site_defaults, placeholders),
-        terrain=_sources(terrain_entries, folder, "terrain"),
+        terrain=_sources(terrain_entries, folder, data_files, "terrain"),
         missing=_toml(missing),
-        clutter=_sources(clutter_entries or ["worldcover"], folder, "land-cover"),
-        scheme=_sources([scheme], folder) if is_file(Path(scheme)) else _toml(scheme),
+        clutter=_sources(clutter_entries or ["worldcover"], folder, data_files, "land-cover"),
+        scheme=_toml(_relative(scheme, folder)) if is_file(Path(scheme)) else _toml(scheme),
         off="" if clutter_entries else "# ",
         table_off="" if clutter_entries and MODELS[model].takes_clutter_loss else "# ",
         radius_km=_toml(radius_km),
@@ -111,27 +126,28 @@ def start_study(
         model=_toml(model),
         models=", ".join(name for name in MODELS if name != model),
     )
-    study = parse_study(text, path, [])
-    replace_file(path, text.encode(errors="replace"))
+    with written(folder, data_files):
+        study = parse_study(text, path, [])
+        replace_file(path, text.encode(errors="replace"))
     warnings += origin_of(study).warnings
     warnings += [f'site "{name}": {slip}' for name, slip in likely_slips(study.sites, None).items()]
     warn(dict.fromkeys(warnings))
     return StarterStudy(path, study, placeholders)
 
 
-def _entries(sources: Sources, what: str) -> list[str]:
-    entries = [sources] if isinstance(sources, str | os.PathLike) else sources
-    if not entries or not isinstance(entries, Sequence):
-        raise InputError(f"{what} must be the name of a file, or a list of them")
-    return [os.fspath(entry) for entry in entries]
+def _entries(sources: Sources, role: str) -> list[str | InMemory]:
+    entries = each_held(sources, role)
+    if not entries or not all(isinstance(each, str | os.PathLike | InMemory) for each in entries):
+        raise InputError(f"{role} must be the name of a file, or a list of them, or data in memory")
+    return [each if isinstance(each, InMemory) else os.fspath(each) for each in entries]
 
 
-def _inputs(site_files: SiteFiles, sources: list[str]) -> list[Path]:
+def _inputs(site_files: SiteFiles, sources: list[str | InMemory]) -> list[Path]:
     """The files that the study will read."""
     files = list(site_files.files)
     for _, keys in site_files.sites:
         files += pattern_files(Path(keys["antenna"])) if "antenna" in keys else []
-    for source in sources:
+    for source in (each for each in sources if isinstance(each, str)):
         file = split_layer(user_path(source))[0]
         with contextlib.suppress(InputError):  # a data set's name, or a file that is still to come
             files += files_behind(expand(file, Path(), "data") or [file])
@@ -185,12 +201,19 @@ def _lines(keys: Mapping[str, object]) -> str:
     )
 
 
-def _sources(entries: Sequence[str], folder: Path, kind: str | None = None) -> str:
+def _sources(
+    entries: Sequence[str | InMemory],
+    folder: Path,
+    data_files: Mapping[InMemory, str],
+    kind: str | None = None,
+) -> str:
     """Paths as seen from the study's folder. The name of a data set of that `kind` stays."""
-    names = [
-        entry if kind and named(entry, Path(), kind) else _relative(entry, folder)
-        for entry in entries
-    ]
+    names = []
+    for entry in entries:
+        if isinstance(entry, InMemory):
+            names.append(data_files[entry])
+        else:
+            names.append(entry if kind and named(entry, Path(), kind) else _relative(entry, folder))
     return _toml(names[0] if len(names) == 1 else names)
 
 

@@ -6,6 +6,10 @@ from pydantic import Field, field_validator, model_validator
 
 from geocov.clutter.classes import NAMES, find_class
 from geocov.errors import suggest
+from geocov.files.memory.inputs import (
+    InMemory,
+)
+from geocov.study.data_keys import one_input
 from geocov.study.section import Section, ranging
 
 
@@ -21,14 +25,14 @@ class DemandSettings(Section):
     land: bool | None = None
     """`true` leaves out water: what the land cover calls water or, where there is none, ground at
     sea level."""
-    population: str | None = None
+    population: Annotated[str | InMemory, one_input("population")] | None = None
     """A raster of people in each pixel."""
     classes: dict[str, Annotated[float, ranging((0, 1e12))]] | None = None
     """The weight of a km² of each class of land cover, such as `{ residential = 5, open = 1 }`.
     Other classes count for nothing."""
-    points: str | None = None
+    points: Annotated[str | InMemory, one_input("points")] | None = None
     """A table or vector file of places. Each counts by its weight, or else as 1."""
-    routes: str | None = None
+    routes: Annotated[str | InMemory, one_input("routes")] | None = None
     """A vector file of lines. Each km counts by its line's weight, or else as 1."""
     weight: str | None = None
     """The column of weights of points and routes, if it is not headed `weight`."""

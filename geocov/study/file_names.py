@@ -2,10 +2,14 @@
 
 import glob
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from geocov.files.memory.inputs import (
+    InMemory,
+    recalled,
+)
 from geocov.files.rasters.finding import is_pattern
 from geocov.files.text import user_path
 from geocov.study.section import Section, keys_of
@@ -26,7 +30,7 @@ def renamed_keys(section: Section, rename: Renamer) -> dict[str, Any]:
 
 
 def rename_in(kind: type[Section], keys: dict[str, Any], rename: Renamer) -> dict[str, Any]:
-    """As `renamed_keys`, for the keys of one table."""
+    """The keys of one table, with each name of a file passed through `rename`."""
     keys = dict(keys)
     for name, built_in in kind.file_keys.items():
         value = keys.get(name)
@@ -37,8 +41,17 @@ def rename_in(kind: type[Section], keys: dict[str, Any], rename: Renamer) -> dic
     return keys
 
 
+def objects_in(value: Any) -> list[InMemory]:
+    """The arrays, tables and shapes that a section holds in place of files, to any depth."""
+    if isinstance(value, Section):
+        value = [each for _, each in value]
+    if isinstance(value, list):
+        return [found for each in value for found in objects_in(each)]
+    return [value] if isinstance(value, InMemory) else []
+
+
 def names_a_file(name: str, built_in: Collection[str], folder: Path) -> bool:
-    """A bare word that no file has is a data set's name."""
+    """Whether a key's value names a file. A bare word that no file has is a data set's name."""
     if name in built_in:
         return False
     has_marks = any(mark in name for mark in "./\\") or is_pattern(name)
@@ -65,6 +78,16 @@ def moving(old_folder: Path, new_folder: Path) -> Renamer:
         return f"./{moved}" if moved in built_in or moved.startswith("~") else moved
 
     return rename
+
+
+def with_files_for(names: Mapping[InMemory, str], rename: Renamer) -> Renamer:
+    """Gives each object in memory the name of its file, and leaves other names to `rename`."""
+
+    def rename_all(name: str, built_in: Collection[str]) -> str:
+        in_memory = recalled(name)
+        return names[in_memory] if in_memory else rename(name, built_in)
+
+    return rename_all
 
 
 def _way(start: Path, end: Path) -> str:

@@ -4,8 +4,12 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from geocov.files.memory.inputs import (
+    InMemory,
+)
 from geocov.spectra.coupling import FILTERS
 from geocov.spectra.modulations import SPECTRA
+from geocov.study.data_keys import one_input
 from geocov.study.section import Section, one_of, ranging
 
 
@@ -65,9 +69,9 @@ class AdjacentSettings(Section):
     )
     file_keys: ClassVar = {"spectrum": SPECTRA, "selectivity": (), "rejection": ()}
 
-    spectrum: str | None = None
+    spectrum: Annotated[str | InMemory, one_input("spectrum")] | None = None
     """Of sites that give none: a built-in name, or a table of `offset_khz` and `power_db`."""
-    selectivity: str | None = None
+    selectivity: Annotated[str | InMemory, one_input("selectivity")] | None = None
     """The receiver's filter, as a table of `offset_khz` and `response_db`."""
     filter_bandwidth_khz: Annotated[float, ranging((0.1, 10_000))] | None = None
     """Or its equivalent noise bandwidth."""
@@ -75,7 +79,7 @@ class AdjacentSettings(Section):
     """With `filter_bandwidth_khz`."""
     filter_order: Annotated[int, ranging((1, 20))] = 5
     """Of a Butterworth filter."""
-    rejection: str | None = None
+    rejection: Annotated[str | InMemory, one_input("rejection")] | None = None
     """In place of a spectrum and a filter: a table of `offset_khz` and `rejection_db`."""
     max_offset_khz: Annotated[float, Field(gt=0, le=100_000)] | None = None
     """Sites further apart do not interfere. If absent, 25, or a rejection table's widest."""

@@ -4,6 +4,10 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from geocov.files.memory.inputs import (
+    InMemory,
+)
+from geocov.study.data_keys import one_input
 from geocov.study.section import Section, one_of, ranging
 from geocov.units import FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M
 
@@ -73,14 +77,14 @@ class OptimizeSettings(Section):
     alternatives: ClassVar = (("add_sites", "target_share", "budget"),)
     file_keys: ClassVar = {"candidates": (HILLTOPS,), "allowed": ()}
 
-    candidates: str | None = None
+    candidates: Annotated[str | InMemory, one_input("candidates")] | None = None
     """Where sites may be built: a site table, which may have a column of costs; or `hilltops`.
     Either takes [site_defaults]."""
     columns: dict[str, str] = Field(default_factory=dict)
     """The table's headings, as [columns] gives those of the sites, with `cost` too."""
     site_cost: Annotated[float, ranging((0, 1e15))] | None = None
     """Of a candidate that has no cost of its own. If none has any, each costs 1."""
-    allowed: str | None = None
+    allowed: Annotated[str | InMemory, one_input("allowed-ground")] | None = None
     """A file of polygons, outside which nothing is built. Without it, hilltops are sought in the
     study's area."""
     max_hilltops: Annotated[int, ranging((1, MOST_CANDIDATES))] = 200

@@ -5,7 +5,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from geocov.errors import check_choice
+from geocov.files.memory.inputs import (
+    InMemory,
+)
 from geocov.stats.distribution import DEFAULT_STEP_DB, STEP_RANGE_DB
+from geocov.study.data_keys import one_input
 from geocov.study.section import Section, ranging
 
 MOST_ON = 500
@@ -120,7 +124,7 @@ class Levels(TaggedSection):
     """A histogram's edges."""
     weights: Weights | None = None
     """A weight for each level or bin."""
-    file: str | None = None
+    file: Annotated[str | InMemory, one_input("levels")] | None = None
     """A table of `level_dbw` or `level_dbm`, and `count`."""
     folder: str | None = None
     """A study's results, whose signal over its area is a scenario's wanted level."""

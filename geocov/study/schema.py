@@ -9,6 +9,7 @@ from geocov.errors import InputError, suggest, warn
 from geocov.files.text import read_text, user_path
 from geocov.study.contents import Origin, StudyContents
 from geocov.study.contents import origin_of as origin_of
+from geocov.study.file_names import objects_in
 from geocov.study.section import Section, overlaid
 from geocov.study.settings import (
     ClutterSettings,
@@ -52,7 +53,9 @@ class Study(StudyContents):
         """Make a study from the tables and keys that its file would have.
 
         Args:
-            settings: Such as another study's `model_dump()`, or a summary's `settings`.
+            settings: Such as another study's `model_dump()`, or a summary's `settings`. In place
+                of a file of data, a key takes a DataArray, a DataFrame, a GeoDataFrame or a
+                geometry, which is copied.
             folder: Which its paths are relative to.
 
         Returns:
@@ -78,7 +81,8 @@ class Study(StudyContents):
         Args:
             **changes: A dict is laid over the table of its name. A key displaces its other forms,
                 as `bounds` does `radius_km`, and a new model drops the keys that it lacks. None
-                removes a key or a table. `sites` is a whole new list, of sites or of their keys.
+                removes a key or a table. `sites` is a whole new list, of sites or of their keys,
+                or a table. Objects stand for files, as in `from_dict`.
 
         Returns:
             The changed copy. No file is read, unless `sites` names one.
@@ -144,6 +148,9 @@ class Study(StudyContents):
     def to_toml(self, path: str | os.PathLike[str] | None = None) -> str:
         """Give the text that `save` would write.
 
+        Text cannot hold an array or shapes, so a study that has data in memory is refused: use
+        `save`. Sites that came from a DataFrame are listed in the text.
+
         Args:
             path: Where the file would lie. By default, where the study came from.
 
@@ -152,8 +159,12 @@ class Study(StudyContents):
         """
         from geocov.study.saving.text import study_text
 
+        if in_memory := objects_in(self):
+            raise InputError(
+                f"TOML cannot hold {in_memory[0]}; use save, which writes it beside the study"
+            )
         own_path = self._origin.file.path if self._origin.file else self.folder / "study.toml"
-        text, warnings = study_text(self, own_path if path is None else Path(path))
+        text, warnings, _ = study_text(self, own_path if path is None else Path(path))
         warn(warnings)
         return text
 
@@ -163,6 +174,10 @@ class Study(StudyContents):
         A study that came from a file keeps that file's comments and order. Relative paths are
         rewritten to hold from the new folder. A site table is never rewritten: if its sites were
         changed, all of them are listed in the study instead, with a warning.
+
+        Data in memory goes into files beside the study: county.toml gets county-terrain.tif,
+        county-boundary.gpkg and so on. These replace nothing: if a name is taken by other content,
+        the next is county-terrain-2.tif.
 
         Args:
             path: The file to write or replace. It may not be one that the study reads.

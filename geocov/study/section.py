@@ -8,6 +8,7 @@ import pydantic
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from geocov.errors import InputError, check_choice, suggest
+from geocov.study.data_keys import in_words
 
 MOST_PROBLEMS_SHOWN = 5
 
@@ -160,7 +161,7 @@ def _place(loc: tuple[Any, ...], given: Any) -> str:
 
 def _problem(error: Any) -> str:
     context, value = error.get("ctx", {}), error["input"]
-    shown = f'"{value[:60]}"' if isinstance(value, str) else str(value).lower()[:60]
+    shown = in_words(value)
     if error["type"] == "missing":
         return "is required"
     if error["type"] == "value_error":

@@ -1,6 +1,7 @@
 """The tables of a study file other than its sites."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -9,6 +10,10 @@ from geocov.clutter.classes import CLASSES, find_class
 from geocov.clutter.losses import TABLES
 from geocov.clutter.schemes import SCHEMES
 from geocov.errors import check_choice, suggest
+from geocov.files.memory.inputs import (
+    InMemory,
+    is_data,
+)
 from geocov.geodesy import check_position, parse_crs
 from geocov.grid.paths import ENGINES
 from geocov.propagation.link import ground_constants
@@ -19,6 +24,7 @@ from geocov.stats.channel import CRITERIA, DEFAULT_SIGMA_DB, DIVERSITIES, METHOD
 from geocov.stats.fading import FADINGS
 from geocov.stats.monte_carlo import DEFAULT_DRAWS
 from geocov.stats.solver import TARGET_RANGE
+from geocov.study.data_keys import one_input, sources
 from geocov.study.noise import ENVIRONMENTS
 from geocov.study.presets import PRESETS
 from geocov.study.section import Section, one_of, ranging
@@ -30,11 +36,11 @@ from geocov.units import ELEVATION_RANGE_M, HEIGHT_RANGE_M, K_FACTOR_RANGE, STAN
 DEFAULT_NOISE_DBM = -124.0
 
 
-def _check_sources(source: Any) -> Any:
-    entries = source if isinstance(source, list) else [source]
-    if not entries or not all(isinstance(entry, str) and entry.strip() for entry in entries):
-        raise ValueError("must be a file, folder, glob or data set in quotes, or a list of them")
-    return source
+def _crs_as_text(crs: Any) -> Any:
+    """From an EPSG code, or from the CRS of an array or of shapes."""
+    if type(crs) is int:
+        return f"EPSG:{crs}"
+    return parse_crs(crs.to_wkt()).to_string() if hasattr(crs, "to_authority") else crs
 
 
 def _check_crs(crs: str) -> str:
@@ -47,13 +53,13 @@ def _check_ground(ground: Any) -> Any:
     return ground if isinstance(ground, str) else tuple(map(float, ground))
 
 
-Sources = Annotated[str | list[str], BeforeValidator(_check_sources)]
+Sources = str | InMemory | Sequence[str | InMemory]
 Ground = Annotated[str | tuple[float, float], BeforeValidator(_check_ground)]
 Level = Annotated[float, ranging((-200, 0))]
 Ratio = Annotated[float, ranging((-50, 100))]
 Crs = Annotated[
     str,
-    BeforeValidator(lambda crs: f"EPSG:{crs}" if type(crs) is int else crs),
+    BeforeValidator(_crs_as_text),
     AfterValidator(_check_crs),
 ]
 
@@ -63,7 +69,7 @@ class TerrainSettings(Section):
 
     file_keys: ClassVar = {"source": ()}
 
-    source: Sources
+    source: Annotated[Sources, sources("terrain")]
     """A file, folder, glob or data set; or a list, in which the first that covers a point wins."""
     missing: Annotated[str, one_of(MISSING)] = "error"
     """What to make of ground that no file covers: refuse it, or put it at 0 m."""
@@ -94,19 +100,19 @@ class ClutterSettings(Section):
         "table": TABLES,
     }
 
-    source: Sources | None = None
+    source: Annotated[Sources, sources("land-cover")] | None = None
     """Land cover: as for terrain, or a file of polygons."""
-    heights: Sources | None = None
+    heights: Annotated[Sources, sources("heights")] | None = None
     """Rasters of building or canopy height over the ground, or footprints with a height or a count
     of floors. Of a list, the tallest counts. They replace the class's height where they have
     data."""
-    surface: Sources | None = None
+    surface: Annotated[Sources, sources("surface")] | None = None
     """A surface model, above sea level. The terrain is taken off it, and the rest is as for
     `heights`."""
-    scheme: str = "nlcd"
+    scheme: Annotated[str | InMemory, one_input("scheme")] = "nlcd"
     """What the codes mean: a scheme's name, or a table of codes. Downloaded WorldCover needs
     none."""
-    table: str = "land-mobile"
+    table: Annotated[str | InMemory, one_input("clutter-loss")] = "land-mobile"
     """The loss in each class: a built-in table's name, or a table of losses."""
     crs: Crs | None = None
     """For files that have none."""
@@ -122,6 +128,11 @@ class ClutterSettings(Section):
     """Of `heights` and `surface`, in files that state none."""
     credit: str | None = None
     """Text for the maps."""
+
+    @property
+    def table_name(self) -> str:
+        """By which a calibration knows the table of clutter loss that it was fitted with."""
+        return self.table.reference if isinstance(self.table, InMemory) else Path(self.table).name
 
     @model_validator(mode="after")
     def _check_some_data(self) -> Self:
@@ -144,7 +155,7 @@ class AreaSettings(Section):
     stays as it is when sites are added or moved."""
     bounds: list[float] | None = None
     """`[west, south, east, north]` in degrees. It may cross the antimeridian."""
-    boundary: str | None = None
+    boundary: Annotated[str | InMemory, one_input("boundary")] | None = None
     """A file of polygons."""
     layer: str | None = None
     """Of the boundary, in a file that has several."""
@@ -154,9 +165,13 @@ class AreaSettings(Section):
     """Any projected or geographic CRS; by default, the centre's UTM zone. Areas are true in all."""
 
     def changed_keys(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """Another form of area drops the centres."""
-        is_reshaped = changes.get("bounds") or changes.get("boundary")
-        return super().changed_keys({"centres": None} | dict(changes) if is_reshaped else changes)
+        """Another form of area drops the centres, and a boundary in memory the old one's layer."""
+        dropped = []
+        if changes.get("bounds") is not None or changes.get("boundary") is not None:
+            dropped.append("centres")
+        if is_data(changes.get("boundary")):
+            dropped.append("layer")
+        return super().changed_keys(dict.fromkeys(dropped) | dict(changes))
 
     @model_validator(mode="after")
     def _check_centres(self) -> Self:

@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    is_data,
+)
 from geocov.study.section import Section, keys_of, overlaid, suggest_key, validated
 from geocov.study.site import GAINS, SECTOR_KEYS, Gain, Site
 
@@ -64,7 +67,7 @@ def own_keys(site: Site, defaults: Keys) -> dict[str, Any]:
 def changed_keys(site: Site, changes: Keys, defaults: Keys) -> dict[str, Any]:
     """A site's own keys after some changes, each of which displaces its other forms."""
     keys = own_keys(site, defaults)
-    if changes.get("antenna"):
+    if _stated(changes).get("antenna"):
         keys = {name: value for name, value in keys.items() if name not in SECTOR_KEYS}
     if any(changes.get(name) for name in _BEAMWIDTHS):
         keys.pop("antenna", None)
@@ -104,4 +107,7 @@ def _matters(name: str, value: Any) -> bool:
 
 
 def _stated(keys: Keys) -> dict[str, Any]:
+    for name, value in keys.items():
+        if is_data(value):
+            raise InputError(f"a site's {name} cannot be a {type(value).__name__}")
     return {name: value for name, value in keys.items() if value is not None}

@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    is_data,
+)
 
 DEEPEST = 24
 MOST_DIGITS = 100
@@ -47,13 +50,15 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
 
 
 def plain_tables(tables: Mapping[str, Any], label: object) -> dict[str, Any]:
-    """A copy, with paths, tuples and numpy's numbers as the types that TOML has."""
+    """A copy of some tables, with paths, tuples and numpy's numbers as the types that TOML has."""
 
     def plain(value: Any, key: object, depth: int) -> Any:
         if value is None or type(value) in (str, float, bool):
             return value
         if depth > DEEPEST:
             raise InputError(f"{label} is nested too deeply")
+        if is_data(value):  # a Dataset is a Mapping, and a GeoSeries has tolist
+            return value
         if isinstance(value, Mapping):
             return {name: plain(item, name, depth + 1) for name, item in value.items()}
         if isinstance(value, list | tuple):

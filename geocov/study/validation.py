@@ -7,6 +7,10 @@ from typing import Any, TypeVar
 import pydantic
 
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    InMemory,
+    each_held,
+)
 from geocov.study.contents import FORMAT_VERSION, Origin, StudyContents, StudyFile
 from geocov.study.section import problems, validated
 from geocov.study.site import MOST_SITES, Site
@@ -45,12 +49,13 @@ def study_from_keys(
     defaults = check_defaults(given.pop("site_defaults", None), label)
     columns = _check_columns(given.pop("columns", {}), label)
     sites = given.get("sites")
-    entries = [sites] if isinstance(sites, str) else sites
-    if entries and isinstance(entries, list) and all(isinstance(entry, str) for entry in entries):
+    entries = each_held(sites, "sites")
+    if entries and all(isinstance(entry, str | InMemory) for entry in entries):
         read = read_sites(entries, origin.folder, columns or None, defaults)
         given["sites"] = [site_from(filled(keys, defaults), place) for place, keys in read.sites]
         origin = origin._replace(
-            site_files=tuple(read.files), warnings=(*origin.warnings, *read.warnings)
+            site_files=tuple(read.files) or origin.site_files,
+            warnings=(*origin.warnings, *read.warnings),
         )
     elif isinstance(sites, list):
         if len(sites) > MOST_SITES:

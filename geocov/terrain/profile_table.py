@@ -1,20 +1,41 @@
 """A profile from a table."""
 
 import dataclasses
-from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from geocov.errors import InputError, suggest
+from geocov.files.memory.inputs import (
+    Input,
+    as_input,
+    is_data,
+)
 from geocov.files.tables import Row, Table, read_table
 from geocov.terrain.profile import ZONES, Profile, standard_intervals
 from geocov.units import FOOT_M
+
+if TYPE_CHECKING:
+    import pandas
+
+ProfileLike: TypeAlias = "Profile | pandas.DataFrame"
 
 DISTANCE_COLUMNS = {"distance_m": 1.0, "distance_km": 1000.0}
 ELEVATION_COLUMNS = {"elevation_m": 1.0, "elevation_ft": FOOT_M}
 
 
-def read_profile(path: Path) -> Profile:
+def as_profile(profile: ProfileLike) -> Profile:
+    """A profile as it is, or from a DataFrame that has the columns of a profile's file."""
+    if isinstance(profile, Profile):
+        return profile
+    if not is_data(profile):
+        raise InputError(
+            f"profile must be a geocov.Profile or a DataFrame, not {type(profile).__name__}"
+        )
+    return read_profile(as_input(profile, "profile"))
+
+
+def read_profile(path: Input) -> Profile:
     """A profile, with the reader's warnings among its own."""
     table = read_table(path, [DISTANCE_COLUMNS, ELEVATION_COLUMNS])
     distance_m = _metres(table, DISTANCE_COLUMNS)

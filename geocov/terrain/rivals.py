@@ -53,7 +53,7 @@ def unused_warnings(layers: Sequence[Layer], used: set[str | None]) -> list[str]
     """Name each of the user's sources that is not among the `used`."""
     sources = dict.fromkeys(file.source for layer in layers for file, _ in layer.placed)
     return [
-        f"the terrain source {source} was not used: it lies elsewhere, or under an earlier source"
+        f"{source} was not used: it lies elsewhere, or under an earlier source"
         for source in sources
         if source and used and source not in used
     ]

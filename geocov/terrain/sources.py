@@ -49,7 +49,7 @@ class TerrainSources:
                 rasters = open_rasters(entry, folder, "terrain", crs)
                 self._entries.append(rasters.files)
                 self.warnings += rasters.warnings
-                known = data_sets_by_name([file.name for file in rasters.files])
+                known = data_sets_by_name([file.tile_name for file in rasters.files])
                 self.are_surfaces.append(any(data_set.is_surface for data_set in known))
         local = [entry for entry in self._entries if isinstance(entry, list)]
         self.downloads = len(local) < len(self._entries)
@@ -59,7 +59,7 @@ class TerrainSources:
                 raise InputError(f"{file.name} is a picture or a land-cover map, not terrain")
         self.warnings += check_units(self._rasters, options.units)
         self.warnings += unused_crs_warnings(self._rasters, crs)
-        credits = credits_by_name([file.name for file in self._rasters])
+        credits = credits_by_name([file.tile_name for file in self._rasters])
         self.local = Mosaic(build_layers(local), self._heights, self.sea, credits, self.warnings)
         """The user's own files alone."""
 

@@ -40,7 +40,7 @@ class _Sample(NamedTuple):
 
 
 class Terrain:
-    """Ground heights from raster files, in any CRS. Make one with `Terrain.open`."""
+    """Ground heights from raster files or arrays, in any CRS. Make one with `Terrain.open`."""
 
     def __init__(self, sources: TerrainSources, sampling: str) -> None:
         self._sources = sources
@@ -57,16 +57,17 @@ class Terrain:
         crs: str | None = None,
         floor_m: float | None = None,
     ) -> "Terrain":
-        """Open a file, folder, glob or data set, or a list of them.
+        """Open terrain from a file, folder, glob, data set or DataArray, or a list of them.
 
-        Only headers are read. A data set's tiles are downloaded when they are first needed.
+        Of files, only the headers are read; a DataArray is copied. A data set's tiles are
+        downloaded when they are first needed.
 
         Args:
             source: In a list the first that covers a point wins; otherwise the finer.
             missing: "sea" puts ground that no file covers at 0 m, where "error" refuses it.
             sampling: "bilinear", or "nearest" to snap profiles to the DEM's posts.
-            units: "m" or "ft", for files that state none. By default those are in metres.
-            crs: The CRS of files that have none.
+            units: "m" or "ft", for files and arrays that state none. By default, metres.
+            crs: The CRS of files and arrays that have none.
             floor_m: Lower ground is raised to this; 0 turns a sea bed into the sea.
 
         Returns:

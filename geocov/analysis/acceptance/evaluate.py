@@ -21,7 +21,12 @@ from geocov.analysis.acceptance.sizing import (
 )
 from geocov.analysis.field_log import FieldReceiver, SkippedRows, idle_flag_warnings
 from geocov.errors import InputError, check_choice, check_number, warn
-from geocov.files.text import listed, split_layer
+from geocov.files.memory.inputs import (
+    TableLike,
+    as_input,
+    on_disk,
+)
+from geocov.files.text import listed
 from geocov.network.layers import TALK_BACK
 
 TREATMENTS = ("left-out", "passed", "estimated")
@@ -100,7 +105,7 @@ class AcceptanceOutcome:
 
 def evaluate_acceptance_test(
     plan: AcceptancePlan | str | os.PathLike[str],
-    log: str | os.PathLike[str],
+    log: TableLike,
     *,
     inaccessible: Iterable[int] | str | os.PathLike[str] = (),
     treatment: str = "left-out",
@@ -115,7 +120,7 @@ def evaluate_acceptance_test(
 
     Args:
         plan: Or the folder that it was written to.
-        log: A table of lat, lon, and level_dbm, ber or result.
+        log: A file, DataFrame or GeoDataFrame of lat, lon, and level_dbm, ber or result.
         inaccessible: The numbers of such tiles, or a file with one a line.
         treatment: Of those tiles: "left-out", "passed" or "estimated".
         threshold_dbm: The level that passes, as the log has it, in place of the plan's.
@@ -133,13 +138,13 @@ def evaluate_acceptance_test(
     """
     if not isinstance(plan, AcceptancePlan):
         plan = read_plan(Path(plan))
-    log = Path(log)
+    log = as_input(log, "log")
     check_choice("treatment", treatment, TREATMENTS)
     if max_ber is not None:
         max_ber = check_number("the greatest bit error rate", max_ber, 0.0, 0.5)
     if threshold_dbm is not None:
         threshold_dbm = check_number("the threshold in dBm", threshold_dbm, -200.0, 0.0)
-    input_files = [*plan.input_files, split_layer(log)[0]]
+    input_files = [*plan.input_files, *on_disk(log)]
     numbers = set(plan.places["tile"].tolist())
     if isinstance(inaccessible, str | os.PathLike):
         input_files.append(Path(inaccessible))

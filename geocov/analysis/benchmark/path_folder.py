@@ -86,7 +86,7 @@ def read_path_folder(folder: Path) -> PathFolder:
     if not measurements.rows:
         raise InputError(f"{measurements.path} has no rows")
     listed = _rows_by_path(listing)
-    files = [listing.path, measurements.path]
+    files = [folder / "paths.csv", folder / "measurements.csv"]
     warnings = [*listing.warnings, *measurements.warnings]
     warnings += measurements.unused_warnings([*_NEEDED, "complete", "polarization"])
 

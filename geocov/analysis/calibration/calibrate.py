@@ -25,12 +25,18 @@ from geocov.engine.opening.calibration import PERCENT_SETTINGS, WIDEST_BAND_RATI
 from geocov.engine.opening.equipment import open_equipment
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, check_choice, check_number, warn
-from geocov.files.text import listed, split_layer
+from geocov.files.memory.inputs import (
+    TableLike,
+    as_input,
+    located,
+    on_disk,
+)
+from geocov.files.text import listed
 from geocov.geodesy import parse_crs
 from geocov.grid.area import at_points
 from geocov.propagation.loss import MODELS
 from geocov.study.correction import Correction
-from geocov.study.schema import Study, as_study, study_path
+from geocov.study.schema import Study, as_study
 from geocov.study.settings import ModelSettings
 from geocov.units import HEIGHT_RANGE_M
 
@@ -47,7 +53,7 @@ class Errors(NamedTuple):
 
 def calibrate(
     study: Study | str | os.PathLike[str],
-    measurements: str | os.PathLike[str],
+    measurements: TableLike,
     *,
     model: str | None = None,
     floor_dbm: float | None = None,
@@ -65,7 +71,8 @@ def calibrate(
 
     Args:
         study: Or its file. It describes the sites as they were during the test.
-        measurements: A table of lat, lon, level_dbm and, if the study has several, site.
+        measurements: A file, DataFrame or GeoDataFrame of lat, lon, level_dbm and, if the study
+            has several, site.
         model: The model to fit, in place of the study's.
         floor_dbm: The least level that the receiver reports. A reading at it is only a bound.
         columns: The table's own headings, by those names: {"level_dbm": "Sig A"}.
@@ -82,7 +89,7 @@ def calibrate(
         The method and its limits are in docs/calibration.md.
     """
     given = as_study(study)
-    path = Path(measurements)
+    path = as_input(measurements, "log")
     if floor_dbm is not None:
         floor_dbm = check_number("the floor in dBm", floor_dbm, *LEVEL_RANGE_DBM)
     study = _as_tested(given, given.model.name if model is None else model, antenna_height_m)
@@ -160,7 +167,7 @@ def calibrate(
         warnings=tuple(warnings),
         study=study,
         grid=area.grid,
-        input_files=(split_layer(path)[0], *prepared.input_files, *_unread_files(given)),
+        input_files=(*on_disk(path), *prepared.input_files, *_unread_files(given)),
     )
 
 
@@ -180,7 +187,7 @@ def _as_tested(study: Study, model: str, height_m: float | None) -> Study:
 def _unread_files(study: Study) -> list[Path]:
     """Inputs of the study that a calibration has no need to open."""
     names = study.model.calibration, study.area.boundary
-    return [split_layer(study_path(study, name))[0] for name in names if name]
+    return [file for name in names if name for file in on_disk(located(name, study.folder))]
 
 
 def _errors(samples: Samples, held_out: HeldOut) -> Errors:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,9 @@ from geocov.analysis import field_log
 from geocov.analysis.field_log import LEVEL_COLUMNS, SkippedRows, skip_warnings
 from geocov.arrays import Floats, Ints, Mask
 from geocov.errors import InputError, suggest
+from geocov.files.memory.inputs import (
+    Input,
+)
 from geocov.files.tables import Table, read_table
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, quoted
 from geocov.files.text import listed
@@ -64,7 +66,7 @@ class _Heard(NamedTuple):
 
 
 def read_drive_test(
-    path: Path,
+    path: Input,
     sites: Sequence[Site],
     lossless_dbm: Sequence[float],
     *,

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from pathlib import Path
 
 import numpy as np
 
@@ -50,7 +49,7 @@ def fit_correction(
         "sigma_db": _stored_sigma(sigmas.held_out_db),
         "sigma_new_site_db": _new_site_sigma_db(sigmas.away_db, offsets_db),
         "range_m": round(correlation.range_m, 1) if correlation else None,
-        "clutter_table": Path(land_cover.table).name if land_cover else None,
+        "clutter_table": land_cover.table_name if land_cover else None,
         "has_heights": model_has_heights(study),
         "surface_model": prepared.landscape.is_surface,
         "model_settings": study.model,

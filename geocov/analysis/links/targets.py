@@ -12,6 +12,11 @@ from scipy.spatial import KDTree
 
 from geocov.arrays import Floats, Ints
 from geocov.errors import InputError, check_number
+from geocov.files.memory.inputs import (
+    TableLike,
+    as_input,
+    is_data,
+)
 from geocov.geodesy import check_position
 from geocov.study.schema import Study
 from geocov.study.sites.files import Place, read_places
@@ -28,17 +33,18 @@ class Targets(NamedTuple):
 
 
 def read_targets(
-    to: str | os.PathLike[str] | Mapping[str, Sequence[float]],
+    to: "TableLike | Mapping[str, Sequence[float]]",
     columns: Mapping[str, str] | None = None,
 ) -> Targets:
-    """From a table, or from names with (latitude, longitude) and perhaps a height."""
+    """The points to link to: from a table, or from names with a position and perhaps a height."""
     if isinstance(to, Mapping):
         targets = Targets([_place(str(name), values) for name, values in to.items()])
-    elif isinstance(to, str | os.PathLike):
-        table = read_places(Path(to), columns)
-        targets = Targets(table.places, [table.file], table.warnings)
+    elif isinstance(to, str | os.PathLike) or is_data(to):
+        targets = Targets(*read_places(as_input(to, "points"), columns))
     else:
-        raise InputError(f"to must be a file, or names with positions, not a {type(to).__name__}")
+        raise InputError(
+            f"to must be a file, or names with positions, or a DataFrame, not a {type(to).__name__}"
+        )
     if not targets.places:
         raise InputError("there are no points to link to")
     return _named_apart(targets._replace(places=list(map(_checked, targets.places))))

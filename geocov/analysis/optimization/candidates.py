@@ -10,12 +10,15 @@ from geocov.analysis.optimization.hilltops import find_hilltops, search_step_m
 from geocov.engine.opening.landscape import open_area, open_terrain
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    located,
+)
 from geocov.files.text import listed
 from geocov.files.vectors import read_polygons, vector_files
 from geocov.geodesy import GEOD
 from geocov.grid.area import Area, within
 from geocov.study.optimize_settings import HILLTOPS, MOST_CANDIDATES, OptimizeSettings
-from geocov.study.schema import Study, study_path
+from geocov.study.schema import Study
 from geocov.study.site import Site, check_network, name_key, with_groups_spelt_alike
 from geocov.study.site_defaults import filled
 from geocov.study.sites.files import read_sites
@@ -57,7 +60,7 @@ def _allowed_ground(study: Study, settings: OptimizeSettings, provenance: Proven
     """Shapely polygons, or None."""
     if settings.allowed is None:
         return None
-    path = study_path(study, settings.allowed)
+    path = located(settings.allowed, study.folder)
     polygons = read_polygons(path)
     provenance.inputs["allowed ground"] = vector_files(path)
     provenance.warnings += polygons.attrs["warnings"]

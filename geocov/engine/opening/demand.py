@@ -12,8 +12,12 @@ from geocov.engine.opening.demand_places import read_points, read_routes
 from geocov.engine.opening.ground import CellHeights, is_water
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    Input,
+    located,
+    titled,
+)
 from geocov.files.rasters.mosaic import Box
-from geocov.files.text import user_path
 from geocov.grid.area import Area
 from geocov.grid.cells import Cells
 from geocov.grid.population import Population
@@ -55,7 +59,7 @@ def open_demand(
     if settings and settings.classes:
         return _land_cover(settings.classes)
     if settings and settings.population:
-        return _people(user_path(settings.population, folder), area)
+        return _people(located(settings.population, folder), area)
     if settings and (settings.points or settings.routes):
         return _places(settings, folder, area)
     return Demand("area", "km²", lambda cells: cells.area_km2)
@@ -75,14 +79,15 @@ def _land_cover(by_name: dict[str, float]) -> Demand:
     return Demand("classes", "weighted km²", lambda cells: cells.area_km2 * by_class[cells.classes])
 
 
-def _people(path: Path, area: Area) -> Demand:
+def _people(path: Input, area: Area) -> Demand:
     people = Population(path, area.grid)
     provenance = Provenance(inputs={"demand": list(people.files)})
     stride = int(np.sqrt(area.inside.size / MOST_CELLS_CHECKED)) + 1
     rows, cols = np.nonzero(area.inside[::stride, ::stride])
     reached = people.reaches(*(stride * np.array([cols, rows], np.float64) + 0.5))
     if reached.size and not reached.any():
-        raise InputError(f"the population raster {path} covers none of the study's area")
+        raster = titled("the population raster", path)
+        raise InputError(f"{raster} covers none of the study's area")
     if not reached.all():
         provenance.warnings.append(
             f"the population raster misses {100 * (1 - reached.mean()):.3g} % of the area; no one "
@@ -95,10 +100,10 @@ def _places(settings: DemandSettings, folder: Path, area: Area) -> Demand:
     provenance = Provenance()
     parts = {}
     if settings.points:
-        path = user_path(settings.points, folder)
+        path = located(settings.points, folder)
         parts["points"] = read_points(path, settings.weight, settings.columns, area, provenance)
     if settings.routes:
-        path = user_path(settings.routes, folder)
+        path = located(settings.routes, folder)
         parts["routes"] = read_routes(path, settings.weight, area, provenance)
     cols, rows, weights = map(np.concatenate, zip(*parts.values(), strict=True))
     kind = " and ".join(parts)

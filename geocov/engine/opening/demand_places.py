@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,10 @@ import numpy as np
 from geocov.arrays import Floats, Ints
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    Input,
+    ending_of,
+)
 from geocov.files.tables import read_table
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, Table
 from geocov.files.text import listed
@@ -31,7 +34,7 @@ class Weighted(NamedTuple):
 
 
 def read_points(
-    path: Path, weight: str | None, columns: Mapping[str, str], area: Area, provenance: Provenance
+    path: Input, weight: str | None, columns: Mapping[str, str], area: Area, provenance: Provenance
 ) -> Weighted:
     named = {**columns, "weight": weight} if weight else columns
     table = read_table(
@@ -54,7 +57,7 @@ def read_points(
     return Weighted(*area.grid.cells_at(lat[inside], lon[inside]), weights[inside])
 
 
-def read_routes(path: Path, weight: str | None, area: Area, provenance: Provenance) -> Weighted:
+def read_routes(path: Input, weight: str | None, area: Area, provenance: Provenance) -> Weighted:
     """Each cell gets the km of line within it, times the line's weight."""
     import shapely
 
@@ -68,7 +71,7 @@ def read_routes(path: Path, weight: str | None, area: Area, provenance: Provenan
     per_km = _field_weights(path, field, lines[field].tolist()) if field else np.ones(len(lines))
     provenance.inputs.setdefault("demand", []).extend(vector_files(path))
     provenance.warnings += features.attrs["warnings"]
-    is_track = path.suffix.lower() == ".gpx"  # which lists each track's points too
+    is_track = ending_of(path) == ".gpx"  # which lists each track's points too
     if len(lines) < len(parts) and not is_track:
         others = len(parts) - len(lines)
         provenance.warnings.append(f"{path}: {others:,} shapes that are not lines were not used")
@@ -104,7 +107,7 @@ def _table_weights(table: Table, column: str) -> Floats:
     return weights
 
 
-def _field_weights(path: Path, field: str, values: list[object]) -> Floats:
+def _field_weights(path: Input, field: str, values: list[object]) -> Floats:
     weights = []
     for value in values:
         try:

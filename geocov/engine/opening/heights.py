@@ -6,6 +6,9 @@ from pathlib import Path
 from geocov.arrays import Floats
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.recall import Recall
+from geocov.files.memory.inputs import (
+    each_held,
+)
 from geocov.files.rasters.finding import unused_crs_warnings
 from geocov.geodesy import parse_crs
 from geocov.propagation.loss import MODELS
@@ -57,16 +60,15 @@ def load_heights(
 
 
 def _open(settings: ClutterSettings, folder: Path) -> HeightSources:
-    def entries(source: str | list[str] | None) -> list[str]:
-        return [source] if isinstance(source, str) else source or []
-
     crs = None if settings.crs is None else parse_crs(settings.crs)
     reading = Reading(folder, crs, settings.units, settings.height_field, settings.floors_field)
-    return open_height_sources(entries(settings.heights), entries(settings.surface), reading)
+    over_ground = each_held(settings.heights or [], "heights")
+    surfaces = each_held(settings.surface or [], "surface")
+    return open_height_sources(over_ground, surfaces, reading)
 
 
 def is_surface_model(study: Study, terrain: TerrainSources) -> bool:
-    """As the study says, or else as is known of its first source."""
+    """Whether the terrain has trees and roofs in it: as stated, or else by its first source."""
     stated = study.terrain.surface_model
     return terrain.are_surfaces[0] if stated is None else stated
 

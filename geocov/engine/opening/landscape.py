@@ -24,6 +24,9 @@ from geocov.engine.opening.recall import Recall
 from geocov.errors import MissingTerrainError
 from geocov.files.downloads.footprint import Footprint
 from geocov.files.downloads.sources import entries_of
+from geocov.files.memory.inputs import (
+    located,
+)
 from geocov.files.rasters.mosaic import Box
 from geocov.files.rasters.side_files import stamps
 from geocov.files.vectors import read_polygons, vector_files
@@ -181,7 +184,7 @@ def open_area(study: Study, provenance: Provenance) -> Area:
     if settings.bounds is not None:
         return between(settings.bounds, crs, settings.resolution_m)
     if settings.boundary is not None:
-        path = study_path(study, settings.boundary)
+        path = located(settings.boundary, study.folder)
         polygons = read_polygons(path, settings.layer)
         for file in vector_files(path):
             provenance.read("boundary", file)
@@ -221,7 +224,7 @@ def open_clutter(
     reading = Reading(folder, scheme, crs, settings.layer, settings.field, shares_crs)
     clutter = Clutter(open_table(settings.table, folder))
     clutter.add(entries_of(settings.source, "land-cover"), reading, grid, footprint)
-    clutter.tables += filter(None, (scheme.path, clutter.table.path))
+    clutter.tables += [*scheme.files, *clutter.table.files]
     return clutter
 
 

@@ -9,8 +9,12 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    Input,
+    located,
+    on_disk,
+)
 from geocov.files.tables import read_table
-from geocov.files.text import split_layer, user_path
 from geocov.stats.distribution import Distribution, poisson
 from geocov.stats.middleton import random_walk_density
 from geocov.study.scenario import Background, Category, Distances, Levels, Signal
@@ -71,7 +75,7 @@ def levels(given: Levels, folder: Path, step_db: float, notes: Provenance) -> Di
         case "histogram":
             return Distribution.histogram(given.edges_dbw or [], given.weights or [], step_db)
         case "file":
-            return _from_file(user_path(given.file or "", folder), step_db, notes)
+            return _from_file(located(given.file or "", folder), step_db, notes)
     raise InputError('a level of kind "results" is for the wanted signal of a scenario alone')
 
 
@@ -125,8 +129,9 @@ def _distances(given: Distances, step_decades: float) -> tuple[Floats, Floats]:
     return km, np.diff(edges_km ** (2 if given.kind == "annulus" else 1))
 
 
-def _from_file(path: Path, step_db: float, notes: Provenance) -> Distribution:
-    notes.read("background", split_layer(path)[0])
+def _from_file(path: Input, step_db: float, notes: Provenance) -> Distribution:
+    for file in on_disk(path):
+        notes.read("background", file)
     table = read_table(path, [_LEVEL_COLUMNS, _WEIGHT_COLUMNS], most_rows=100_000)
     level, weight = table.column(_LEVEL_COLUMNS), table.column(_WEIGHT_COLUMNS)
     notes.warnings += table.warnings + table.unused_warnings([level, weight])

@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 from rasterio.transform import Affine
 
@@ -12,6 +13,12 @@ from geocov.errors import DownloadError, InputError, suggest
 from geocov.files.downloads.catalogue import DATA_SETS, DataSet, Tile
 from geocov.files.downloads.footprint import Footprint
 from geocov.files.downloads.store import Store
+from geocov.files.memory.inputs import (
+    Entry,
+    InMemory,
+    RasterLike,
+    each_held,
+)
 from geocov.files.rasters.archives import Location
 from geocov.files.rasters.files import RasterFile, describe
 from geocov.files.rasters.finding import is_pattern
@@ -21,8 +28,7 @@ from geocov.geodesy import parse_crs
 
 MOST_TILES = 500
 _METRES = (StatedUnit("m", "its documentation"),)
-Entry = str | os.PathLike[str]
-Source = Entry | Sequence[Entry]
+Source: TypeAlias = "RasterLike | InMemory | Sequence[RasterLike | InMemory]"
 
 
 @dataclass(frozen=True)
@@ -35,18 +41,16 @@ class Tiles:
 
 
 def entries_of(source: Source, kind: str) -> list[Entry]:
-    entries = [source] if isinstance(source, str | os.PathLike) else source
-    if (
-        not isinstance(entries, Sequence)
-        or not entries
-        or not all(isinstance(e, str | os.PathLike) for e in entries)
-    ):
+    """One source or a list of them, as a list. `kind` is "terrain" or "land-cover"."""
+    entries = each_held(source, kind)
+    if not entries or not all(isinstance(e, str | os.PathLike | InMemory) for e in entries):
         raise InputError(
-            f"a {kind} source must be a file, folder, glob or data set, or a list of them"
+            f"a {kind} source must be a file, folder, glob or data set, or a list of them; from "
+            "Python, it may be a DataArray"
         )
-    if not all(os.fspath(entry).strip() for entry in entries):
+    if any(isinstance(entry, str) and not entry.strip() for entry in entries):
         raise InputError(f"a {kind} source is empty; name a file, folder, glob or data set")
-    return list(entries)
+    return entries
 
 
 def named(entry: Entry, folder: Path, kind: str) -> DataSet | None:

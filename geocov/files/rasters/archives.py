@@ -38,6 +38,11 @@ class Location:
     def on_disk(cls, path: Path) -> "Location":
         return cls(path, str(path.absolute()))
 
+    @classmethod
+    def nowhere(cls, name: str) -> "Location":
+        """For a raster in memory, which has a name for messages and no files beside it."""
+        return cls(Path(name), "")
+
     def __str__(self) -> str:
         return "/".join([str(self.path), *self.members])
 
@@ -58,7 +63,7 @@ class Location:
             if member and (stream := self.archive.open(member)):
                 with stream:
                     data = stream.read(LONGEST_SIDE_FILE_BYTES)
-        else:
+        elif self.address:
             folder = self.path if self.path.is_dir() else self.path.parent
             side = folder / name
             for spelling in side, side.with_suffix(side.suffix.upper()):

@@ -16,6 +16,9 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from geocov.arrays import Mask
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    InMemory,
+)
 from geocov.files.rasters.archives import Location
 from geocov.files.rasters.height_units import StatedUnit, stated_units
 from geocov.files.rasters.side_files import files_behind, read_vrt
@@ -24,6 +27,8 @@ from geocov.geodesy import parse_crs
 
 RESULT_TAG = "GEOCOV_LAYER"
 """Marks the rasters that geocov writes, so that they are never taken for input."""
+TILE_TAG = "GEOCOV_TILE"
+"""In an array that was opened from a known data set's tile: the name of that tile."""
 MOST_VRT_SOURCES_ASKED = 20
 """For their unit of height, where the VRT itself states none."""
 
@@ -63,7 +68,7 @@ class RasterFile:
     """What a file's header says of the one band that is used."""
 
     path: Path
-    address: str | None
+    address: str | InMemory | None
     """What GDAL opens, which may be within the file. None stands for a tile of zeros."""
     crs: pyproj.CRS
     transform: Any
@@ -71,6 +76,8 @@ class RasterFile:
     height: int
     name: str = ""
     """For messages: the path, and the way to it within an archive."""
+    tile_name: str = ""
+    """By which a known data set's tile is told: `name`, or that of an array's file."""
     band: int = 1
     units: tuple[StatedUnit, ...] = ()
     """Of height: each statement of it, the most direct first."""
@@ -84,7 +91,7 @@ class RasterFile:
     parts: tuple[str, ...] = ()
     """What GDAL says that it reads; `files_of` completes it."""
     source: str | None = None
-    """The file, folder or glob that the user named. None for a data set's tile."""
+    """For messages: the file, folder, glob or array that the user gave. None for a download."""
     warnings: tuple[str, ...] = ()
 
     def read(self, window: Any) -> tuple[Any, Mask]:
@@ -109,7 +116,7 @@ class RasterFile:
 
 def files_of(rasters: list[RasterFile]) -> list[Path]:
     """Every file on disk that some rasters are read from, with side files and a VRT's sources."""
-    real = [raster for raster in rasters if raster.address is not None]
+    real = [raster for raster in rasters if isinstance(raster.address, str)]
     return files_behind(part for raster in real for part in (str(raster.path), *raster.parts))
 
 
@@ -131,9 +138,12 @@ def is_whole_tiff(path: Path, sparse: bool = True) -> bool:
     return (sparse or min(ends) > 0) and 0 < max(ends) <= path.stat().st_size
 
 
-def describe(location: Location, kind: str, fallback_crs: pyproj.CRS | None = None) -> RasterFile:
+def describe(
+    source: Location | InMemory, kind: str, fallback_crs: pyproj.CRS | None = None
+) -> RasterFile:
     """Read a raster's header. `kind` is what it should hold, such as "terrain"."""
-    address = location.address
+    location = Location.nowhere(str(source)) if isinstance(source, InMemory) else source
+    address = source if isinstance(source, InMemory) else source.address
     if location.ending == ".gz":
         address = f"/vsigzip/{address}"
     notes: list[str] = []
@@ -153,8 +163,11 @@ def describe(location: Location, kind: str, fallback_crs: pyproj.CRS | None = No
         own_crs = _own_crs(dataset)
         crs = own_crs or fallback_crs
         if crs is None:
+            remedy = "crs"
+            if isinstance(source, InMemory):
+                remedy = "rio.write_crs" if kind == "population" else "rio.write_crs or with crs"
             raise InputError(
-                f'{location} has no CRS; state it with crs, such as "EPSG:4326" for degrees'
+                f'{location} has no CRS; state it with {remedy}, such as "EPSG:4326" for degrees'
             )
         units = _height_units(dataset, band, crs, location) if kind in _OF_HEIGHTS else []
         is_depth = kind == "terrain" and dataset.tags(band).get("positive", "").lower() == "down"
@@ -168,6 +181,7 @@ def describe(location: Location, kind: str, fallback_crs: pyproj.CRS | None = No
             width=dataset.width,
             height=dataset.height,
             name=str(location),
+            tile_name=dataset.tags().get(TILE_TAG, str(location)),
             band=band,
             units=tuple(units),
             scale=sign * dataset.scales[band - 1],
@@ -182,7 +196,11 @@ def describe(location: Location, kind: str, fallback_crs: pyproj.CRS | None = No
 
 
 @contextlib.contextmanager
-def _opened(name: str, address: str) -> Iterator[Any]:
+def _opened(name: str, address: str | InMemory) -> Iterator[Any]:
+    if isinstance(address, InMemory):
+        with rasterio.MemoryFile(address.data) as file, _opened(name, file.name) as dataset:
+            yield dataset
+        return
     try:
         with rasterio.Env(CPL_VSIL_GZIP_WRITE_PROPERTIES="NO"):  # leave no index beside it
             dataset = rasterio.open(address)

@@ -10,6 +10,11 @@ from pathlib import Path
 import pyproj
 
 from geocov.errors import InputError, warn
+from geocov.files.memory.inputs import (
+    ARRAY,
+    Entry,
+    InMemory,
+)
 from geocov.files.rasters.archives import Location, is_archive, unpacked
 from geocov.files.rasters.companions import some_of, without_companions
 from geocov.files.rasters.files import NotARasterError, PictureError, RasterFile, describe
@@ -77,15 +82,18 @@ def expand(entry: str | os.PathLike[str], folder: Path, what: str) -> list[Path]
 
 
 def open_rasters(
-    entry: str | os.PathLike[str], folder: Path, kind: str, crs: pyproj.CRS | None = None
+    entry: Entry, folder: Path, kind: str, crs: pyproj.CRS | None = None
 ) -> RasterSource:
     """Read the headers of the rasters that an entry names.
 
     Args:
-        entry: A file, folder, glob or archive, relative to `folder`.
+        entry: An array; or a file, folder, glob or archive, relative to `folder`.
         kind: What they should hold: "terrain", "heights", "land-cover" or "population".
         crs: Of files that have none.
     """
+    if isinstance(entry, InMemory):
+        array = dataclasses.replace(describe(entry, kind, crs), source=str(entry))
+        return RasterSource(*without_companions([array], kind))
     path = user_path(entry, folder)
     paths = expand(entry, folder, kind)
     search = _Search(kind, crs)
@@ -112,13 +120,16 @@ def open_rasters(
     notes = [note for file in files for note in file.warnings]
     if notes:
         warnings.append(some_of(notes, most=2))
-    return RasterSource([dataclasses.replace(file, source=str(path)) for file in files], warnings)
+    source = f"the {kind} source {path}"
+    return RasterSource([dataclasses.replace(file, source=source) for file in files], warnings)
 
 
 def rasters_in(
-    entry: str | os.PathLike[str], folder: Path, kind: str, crs: pyproj.CRS | None, has_field: bool
+    entry: Entry, folder: Path, kind: str, crs: pyproj.CRS | None, has_field: bool
 ) -> RasterSource | None:
-    """As `open_rasters`, or None for a file of polygons, as a zip is if a field is named."""
+    """The rasters that an entry names; or None for polygons, as a zip is if a field is named."""
+    if isinstance(entry, InMemory):
+        return open_rasters(entry, folder, kind, crs) if entry.ending == ARRAY else None
     path, layer = split_layer(user_path(entry, folder))
     ending = path.suffix.lower()
     if layer or ending in _VECTOR_ENDINGS or (ending == ".zip" and has_field):
@@ -132,10 +143,8 @@ def rasters_in(
         raise
 
 
-def find_rasters(
-    entry: str | os.PathLike[str], folder: Path, what: str, crs: pyproj.CRS | None
-) -> list[RasterFile]:
-    """As `open_rasters`, with its warnings issued."""
+def find_rasters(entry: Entry, folder: Path, what: str, crs: pyproj.CRS | None) -> list[RasterFile]:
+    """The rasters that an entry names, with the warnings about them issued."""
     source = open_rasters(entry, folder, what, crs)
     warn(source.warnings)
     return source.files

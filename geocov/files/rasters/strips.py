@@ -7,6 +7,9 @@ import numpy as np
 from rasterio.windows import Window
 
 from geocov.arrays import Mask
+from geocov.files.memory.inputs import (
+    InMemory,
+)
 from geocov.files.rasters.files import RasterFile
 
 BAND_ROWS = 400
@@ -22,7 +25,7 @@ class StripCache:
     """
 
     def __init__(self) -> None:
-        self._bands: dict[tuple[str | None, int], tuple[Any, Mask]] = {}
+        self._bands: dict[tuple[str | InMemory | None, int], tuple[Any, Mask]] = {}
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,13 +1,17 @@
 """Text with separators: CSV and its kin."""
 
 import csv
+import io
 from collections.abc import Iterator
 from pathlib import Path
 
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    InMemory,
+)
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.sheet import Records, Sheet, cell_text
-from geocov.files.text import read_text
+from geocov.files.text import listed, read_text
 
 DELIMITERS = ",;\t|"
 
@@ -19,6 +23,22 @@ def text_sheets(path: Path) -> Iterator[Sheet]:
     lines = [f"{line}\n" for line in text.split("\n")] + ["\n"]
     for delimiter in [each for each in DELIMITERS if each in text] or " ":
         yield Sheet(_records(path, lines, delimiter), list(warnings), is_text=True)
+
+
+def frame_sheet(table: InMemory) -> Sheet:
+    """The rows of a DataFrame, counted from 1 under its headings."""
+    records = []
+    blank = []
+    try:
+        for number, record in enumerate(csv.reader(io.StringIO(table.data.decode(), newline=""))):
+            if any(cells := list(map(cell_text, record))):
+                records.append((f"row {number}" if number else "its headings", cells))
+            else:
+                blank.append(number)
+    except csv.Error as error:
+        raise InputError(f"cannot read {table}: {error}") from None
+    warnings = [f"{table}: blank rows were not used: row {listed(blank)}"] if blank else []
+    return Sheet(iter(records), warnings)
 
 
 def _records(path: Path, lines: list[str], delimiter: str) -> Records:

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 from geocov.errors import InputError, suggest
+from geocov.files.memory.inputs import (
+    InMemory,
+    Input,
+)
 from geocov.files.tables import positions
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.positions import LAT_COLUMNS, LON_COLUMNS, POSITION_COLUMNS
@@ -112,7 +115,7 @@ class Wanted:
                 return f'there is no column "{heading}" to be {name}; {_headings(header)}'
         return None
 
-    def no_header(self, path: Path, rows: list[list[str]]) -> NoHeaderError:
+    def no_header(self, path: Input, rows: list[list[str]]) -> NoHeaderError:
         """The error for a file in which none of these rows fits, in terms of the nearest."""
         if not rows:
             return NoHeaderError(f"{path} is empty: found no header row")
@@ -124,6 +127,13 @@ class Wanted:
             return NoHeaderError(
                 f"{path}: eastings and northings need a column named zone, with a UTM zone such "
                 "as 10N or an EPSG code such as 27700"
+            )
+        if isinstance(path, InMemory) and missing:
+            needed = " and ".join(map(quoted, missing))
+            naming = ", or say which is which in columns" if self.has_positions else ""
+            return NoHeaderError(
+                f"{path} needs the column{'s' * (len(missing) > 1)} {needed}; "
+                f"{_headings(rows[0])}. Rename yours{naming}"
             )
         advice = f"Give the column the heading {missing[0]}" if missing else "Add a header row"
         if missing and (self.has_positions or self.columns is not None):

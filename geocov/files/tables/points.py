@@ -1,12 +1,11 @@
 """A vector file of points as a table."""
 
-from pathlib import Path
 from typing import Any
 
+from geocov.files.memory.inputs import Input, ending_of
 from geocov.files.tables.positions import position_key
 from geocov.files.tables.sheet import Records, Sheet, cell_text
 from geocov.files.tables.words import key
-from geocov.files.text import split_layer
 from geocov.files.vectors import KML_ENDINGS, read_points
 
 PIN_HEIGHTS = {"relativeToGround": "Pin height (m)", "absolute": "Pin altitude (m)"}
@@ -15,12 +14,12 @@ _KML_DISPLAY = {"id", "timestamp", "begin", "end", "altitudemode", "tessellate",
 _KML_DISPLAY |= {"visibility", "draworder", "icon", "snippet"}
 
 
-def point_sheet(path: Path) -> Sheet:
+def point_sheet(path: Input) -> Sheet:
     """Columns lat and lon from each point, and then its attributes."""
     points = read_points(path)
     columns = [("lat", points.geometry.y), ("lon", points.geometry.x)]
     names = [name for name in points.columns if name != points.geometry.name]
-    if split_layer(path)[0].suffix.lower() in KML_ENDINGS:
+    if ending_of(path) in KML_ENDINGS:
         names = [name for name in names if name.lower() not in _KML_DISPLAY]
         columns += _pin_heights(points)
     elif "z" not in map(key, names):

@@ -2,10 +2,14 @@
 
 import itertools
 from collections.abc import Callable, Collection, Iterator, Mapping
-from pathlib import Path
 
 from geocov.errors import InputError
-from geocov.files.tables.delimited import text_sheets
+from geocov.files.memory.inputs import (
+    TABLE,
+    InMemory,
+    Input,
+)
+from geocov.files.tables.delimited import frame_sheet, text_sheets
 from geocov.files.tables.header import NoHeaderError, Wanted
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.points import point_sheet
@@ -23,7 +27,7 @@ WORKBOOK_ENDINGS = (".xlsx", ".xlsm")
 
 
 def read_table(
-    path: Path,
+    path: Input,
     required: Collection[Collection[str]],
     rename: Callable[[str], str] = str,
     most_rows: int = MOST_ROWS,
@@ -35,7 +39,7 @@ def read_table(
     """Read delimited text, an XLSX workbook or a vector file of points.
 
     Args:
-        path: The file, perhaps with a sheet or layer: sites.xlsx:North.
+        path: A table in memory; or a file, perhaps with a sheet or layer: sites.xlsx:North.
         required: Groups of keys. The header is the first row with a column from each group;
             titles above it are skipped. `LAT_COLUMNS` and `LON_COLUMNS` stand for a position
             in any form.
@@ -85,7 +89,9 @@ def read_table(
     raise failure or wanted.no_header(path, seen)
 
 
-def _sheets(path: Path) -> Iterator[Sheet]:
+def _sheets(path: Input) -> Iterator[Sheet]:
+    if isinstance(path, InMemory):
+        return iter([frame_sheet(path) if path.ending == TABLE else point_sheet(path)])
     file, part = split_layer(path)
     ending = file.suffix.lower()
     if ending in (".xls", ".xlsb", ".ods", ".numbers"):
@@ -137,7 +143,7 @@ def _distinct_keys(place: str, header: list[str], sheet: Sheet, wanted: Wanted) 
 
 
 def _rows(
-    path: Path, sheet: Sheet, keys: list[str], headers: list[list[str]], most_rows: int
+    path: Input, sheet: Sheet, keys: list[str], headers: list[list[str]], most_rows: int
 ) -> list[Row]:
     """The rows under the header. What is left out of them is added to the sheet's warnings."""
     width = len(keys)

@@ -3,9 +3,11 @@
 import functools
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    Input,
+)
 from geocov.files.tables import coordinates
 from geocov.files.tables.numbers import parse_degrees, readings
 from geocov.files.tables.positions import FORMS, LAT_COLUMNS, LON_COLUMNS, position_forms
@@ -43,7 +45,7 @@ def naming_advice(name: str, heading: str = "HEADING") -> str:
 
 @dataclass(frozen=True)
 class Table:
-    path: Path
+    path: Input
     headings: dict[str, str]
     """From each heading's key to the heading as written."""
     rows: list[Row]

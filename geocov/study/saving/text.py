@@ -15,11 +15,23 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from geocov.errors import GeocovError, InputError, OutputError
+from geocov.files.memory.inputs import (
+    InMemory,
+)
+from geocov.files.memory.saving import names_beside, written
 from geocov.files.rasters.finding import expand
 from geocov.files.text import split_layer, user_path
-from geocov.files.writing import replace_file
+from geocov.files.writing import inputs_among, replace_file
 from geocov.study.contents import StudyContents, StudyFile, origin_of
-from geocov.study.file_names import Renamer, moving, names_a_file, rename_in, renamed_keys
+from geocov.study.file_names import (
+    Renamer,
+    moving,
+    names_a_file,
+    objects_in,
+    rename_in,
+    renamed_keys,
+    with_files_for,
+)
 from geocov.study.saving.toml_edits import apply_changes, rearrange
 from geocov.study.section import keys_of
 from geocov.study.site import Site
@@ -30,17 +42,26 @@ from geocov.study.validation import study_from_text
 class StudyText(NamedTuple):
     text: str
     warnings: list[str]
+    data_files: dict[InMemory, str]
+    """The names that the text gives to the objects in memory, whose files must lie beside it."""
 
 
 def save_study(study: StudyContents, path: Path) -> list[str]:
-    """Write the file whole or not at all, and give the warnings."""
-    text, warnings = study_text(study, path)
+    """Write a study's file and its objects, whole or not at all, and give the warnings."""
+    text, warnings, data_files = study_text(study, path)
     target = Path(os.path.realpath(path))
     with contextlib.suppress(OSError), target.open("rb") as old:
         if old.readline(1000).endswith(b"\r\n"):
             text = text.replace("\n", "\r\n")
     mode = target.stat().st_mode if target.is_file() else None
-    replace_file(target, text.encode(), named_files(study))
+    with written(path.parent, data_files) as new_files:
+        inputs = named_files(study)
+        if swept_up := inputs_among(new_files, inputs):
+            raise OutputError(
+                f"{path} was not written, since a folder or glob that the study reads would take "
+                f"in {swept_up[0].name} too; save it in another folder"
+            )
+        replace_file(target, text.encode(), inputs)
     if mode is not None:
         with contextlib.suppress(OSError):
             target.chmod(mode)
@@ -48,16 +69,19 @@ def save_study(study: StudyContents, path: Path) -> list[str]:
 
 
 def study_text(study: StudyContents, path: Path) -> StudyText:
-    """The text that makes this study when it is read at `path`."""
+    """The text that makes a study when it is read at `path`."""
     at_home = study.folder / path.name
     meaning = _meaning(study)
+    data_files = names_beside(path, objects_in(study))
+    has_moved = os.path.realpath(path.parent) != os.path.realpath(study.folder)
+    rename = moving(study.folder, path.parent) if has_moved else _unchanged
     for write, warnings in _ways_to_write(study, path):
         with contextlib.suppress(InputError, TOMLKitError):
             text = write(_unchanged)
             if _meaning(study_from_text(type(study), text, at_home, [])) == meaning:
-                if os.path.realpath(path.parent) != os.path.realpath(study.folder):
-                    text = write(moving(study.folder, path.parent))
-                return StudyText(text, warnings)
+                if has_moved or data_files:
+                    text = write(with_files_for(data_files, rename))
+                return StudyText(text, warnings, data_files)
     raise OutputError(f"{path} was not written, since it would not give the same study")
 
 
@@ -81,7 +105,7 @@ def named_files(study: StudyContents) -> list[Path]:
 def _ways_to_write(
     study: StudyContents, path: Path
 ) -> Iterator[tuple[Callable[[Renamer], str], list[str]]]:
-    """Each with its warnings, from the one that keeps most of the study's file."""
+    """The ways to write a study, with their warnings, from the one that keeps most of its file."""
     origin = origin_of(study)
     warnings = []
     if origin.file and origin.site_files:
@@ -124,11 +148,9 @@ def _edited(
     apply_changes(document, old, new)
 
     if keep_tables:
-        written = document["sites"].unwrap()
-        moved = (
-            rename(written, ()) if isinstance(written, str) else [rename(e, ()) for e in written]
-        )
-        apply_changes(document, {"sites": written}, {"sites": moved})
+        named = document["sites"].unwrap()
+        moved = rename(named, ()) if isinstance(named, str) else [rename(e, ()) for e in named]
+        apply_changes(document, {"sites": named}, {"sites": moved})
     elif origin_of(study).site_files:
         document.pop("columns", None)
         rearrange(document, "sites", [_new_site_keys(study, s, rename) for s in study.all_sites])
@@ -147,10 +169,10 @@ def _edit_sites(
             order.append(_new_site_keys(study, site, rename))
             continue
         table = document["sites"][index]
-        written = {key: value for key, value in keys_of(old_sites[index]).items() if key in table}
+        stated = {key: value for key, value in keys_of(old_sites[index]).items() if key in table}
         needed = own_keys(site, defaults)
         keys = {key: value for key, value in keys_of(site).items() if key in needed or key in table}
-        apply_changes(table, written, rename_in(Site, keys, rename))
+        apply_changes(table, stated, rename_in(Site, keys, rename))
         order.append(index)
     if order != list(range(len(old_sites))):
         rearrange(document, "sites", order)
@@ -181,7 +203,7 @@ def _new_site_keys(study: StudyContents, site: Site, rename: Renamer) -> dict[st
 
 
 def _settings(study: StudyContents, rename: Renamer) -> dict[str, Any]:
-    """All but the sites."""
+    """All of a study's keys but its sites."""
     keys = renamed_keys(study.model_copy(update={"sites": []}), rename)
     del keys["sites"]
     if study.site_defaults:
@@ -195,7 +217,7 @@ def _all_keys(study: StudyContents, rename: Renamer) -> dict[str, Any]:
 
 
 def _meaning(study: StudyContents) -> dict[str, Any]:
-    """Its keys, however their files' names are spelt."""
+    """A study's keys, however their files' names are spelt."""
 
     def absolute(name: str, built_in: Collection[str]) -> str:
         return name if name in built_in else os.path.realpath(user_path(name, study.folder))

@@ -6,6 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    InMemory,
+    Input,
+    located,
+    on_disk,
+)
 from geocov.files.rasters.finding import expand
 from geocov.files.tables.reader import MOST_ROWS
 from geocov.files.tables.table import naming_advice, quoted
@@ -29,7 +35,7 @@ NEEDS = {
 class Lack(NamedTuple):
     """Something that sites need, and that no row of a file gives."""
 
-    path: Path
+    path: Input
     name: str
     """A key of `NEEDS`."""
     likely: list[str]
@@ -68,12 +74,12 @@ class Place(NamedTuple):
 
 class Places(NamedTuple):
     places: list[Place]
-    file: Path
+    files: list[Path]
     warnings: list[str]
 
 
 def read_sites(
-    entries: Sequence[str],
+    entries: Sequence[str | InMemory],
     folder: Path,
     columns: Mapping[str, str] | None = None,
     defaults: Collection[str] | None = None,
@@ -82,7 +88,7 @@ def read_sites(
     """Read the sites of a study.
 
     Args:
-        entries: Each a file, a glob, or a folder of SPLAT! sites.
+        entries: Each a table in memory, a file, a glob, or a folder of SPLAT! sites.
         folder: Which they are relative to.
         columns: From a key of a site to the heading that holds it, in any of the tables.
         defaults: The keys of [site_defaults]. If they are given, a table is refused that lacks
@@ -92,13 +98,13 @@ def read_sites(
     site_files = SiteFiles(costs=[] if with_costs else None)
     named: set[str] = set()
     for entry in entries:
-        path = user_path(entry, folder)
+        path = located(entry, folder)
         count = len(site_files.sites)
         for each in _paths(entry, folder, site_files.warnings):
-            if each.suffix.lower() == ".qth":
+            if isinstance(each, Path) and each.suffix.lower() == ".qth":
                 _add_splat_site(each, site_files)
             else:
-                named |= _add_table(each, site_files, columns, defaults)
+                named |= _add_table(each, folder, site_files, columns, defaults)
             if len(site_files.sites) > MOST_SITES:
                 raise InputError(f"{path}: {TOO_MANY}")
         if len(site_files.sites) == count:
@@ -108,7 +114,7 @@ def read_sites(
             unused = [heading for lack in site_files.lacks for heading in lack.unused]
             others = f"; not used: {listed(list(dict.fromkeys(unused)), 20)}" if unused else ""
             raise InputError(
-                f'{", ".join(entries)}: there is no column "{heading}" to be {name}{others}'
+                f'{listed(entries, 20)}: there is no column "{heading}" to be {name}{others}'
             )
     if defaults is not None:
         for lack in site_files.lacks:
@@ -116,7 +122,7 @@ def read_sites(
     return site_files
 
 
-def read_places(path: Path, columns: Mapping[str, str] | None = None) -> Places:
+def read_places(path: Input, columns: Mapping[str, str] | None = None) -> Places:
     """Named points, with the height and gain of a receiver at each if the table has them."""
     reader = SiteTable(path, columns, MOST_ROWS, all_named=True)
     places = []
@@ -133,10 +139,12 @@ def read_places(path: Path, columns: Mapping[str, str] | None = None) -> Places:
         places.append(Place(name, keys["lat"], keys["lon"], height_above_ground_m(keys), gain_dbi))
     if not places:
         raise InputError(f"found no points in {path}")
-    return Places(places, split_layer(path)[0], reader.warnings())
+    return Places(places, on_disk(path), reader.warnings())
 
 
-def _paths(entry: str, folder: Path, warnings: list[str]) -> list[Path]:
+def _paths(entry: str | InMemory, folder: Path, warnings: list[str]) -> Sequence[Input]:
+    if isinstance(entry, InMemory):
+        return [entry]
     path = user_path(entry, folder)
     if is_file(split_layer(path)[0]) or (paths := expand(entry, folder, "sites")) is None:
         return [path]
@@ -160,13 +168,14 @@ def _add_splat_site(path: Path, site_files: SiteFiles) -> None:
 
 
 def _add_table(
-    path: Path,
+    path: Input,
+    folder: Path,
     site_files: SiteFiles,
     columns: Mapping[str, str] | None,
     defaults: Collection[str] | None,
 ) -> frozenset[str]:
     """Returns the keys of the named columns that the table has."""
-    reader = SiteTable(path, columns, MOST_SITES)
+    reader = SiteTable(path, columns, MOST_SITES, folder=folder)
     sites = reader.sites(len(site_files.sites) + 1, defaults or ())
     site_files.sites += [(f"{path}, {site.row.place}", site.keys) for site in sites]
     if site_files.costs is not None:

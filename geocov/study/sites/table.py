@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    Input,
+)
 from geocov.files.tables import Row, Table, key, read_table
 from geocov.files.tables.coordinates import is_locator
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, naming_advice, places, quoted
@@ -38,8 +41,17 @@ class SiteTable:
     """Reads the rows of one table, and keeps account of what it used."""
 
     def __init__(
-        self, path: Path, columns: Mapping[str, str] | None, most_rows: int, all_named: bool = False
+        self,
+        path: Input,
+        columns: Mapping[str, str] | None,
+        most_rows: int,
+        all_named: bool = False,
+        folder: Path = Path(),
     ) -> None:
+        """Antenna files are relative to the table's own file or, if it has none, to `folder`."""
+        self._folder = folder.absolute()
+        if isinstance(path, Path):
+            self._folder = split_layer(path)[0].absolute().parent
         self.table: Table = read_table(
             path,
             [LAT_COLUMNS, LON_COLUMNS],
@@ -207,7 +219,7 @@ class SiteTable:
         if "antenna" not in keys:
             return
         written = keys.pop("antenna").replace("\\", "/")
-        path = user_path(written, split_layer(self.table.path)[0].absolute().parent)
+        path = user_path(written, self._folder)
         if is_file(path) or re.search(r"\.[A-Za-z]{2,4}$", written):
             keys["antenna"] = str(path)
         elif key(written) not in site_cells.OMNIDIRECTIONAL:

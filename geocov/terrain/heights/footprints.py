@@ -13,12 +13,16 @@ from rasterio.transform import Affine
 
 from geocov.arrays import Floats, Singles
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    Input,
+    on_disk,
+)
 from geocov.files.rasters.files import RasterFile
 from geocov.files.rasters.mosaic import Box, Layer
 from geocov.files.rasters.side_files import files_behind
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.words import key, unit_of
-from geocov.files.text import listed, split_layer
+from geocov.files.text import listed
 from geocov.files.vectors import read_polygons
 from geocov.geodesy import Position, utm_crs
 from geocov.terrain.heights.sources import Reading, pixels_per_cell
@@ -44,9 +48,9 @@ _FEET_AND_INCHES = re.compile(r"""(\d+)\s*['′]\s*(\d+)\s*["″]""")
 class Footprints:
     """A cell has the height of the tallest building that touches it, and the rest have none."""
 
-    def __init__(self, path: Path, shapes: Any, heights_m: Floats, warnings: list[str]) -> None:
+    def __init__(self, path: Input, shapes: Any, heights_m: Floats, warnings: list[str]) -> None:
         """`shapes` is a GeoSeries in WGS 84."""
-        self.files = files_behind([split_layer(path)[0]])
+        self.files = files_behind(on_disk(path))
         self.warnings = warnings
         first = shapes.iloc[0].centroid
         crs = utm_crs(Position(first.y, first.x))
@@ -60,7 +64,8 @@ class Footprints:
         self._transform = Affine(PIXEL_M, 0, math.floor(west), 0, -PIXEL_M, math.ceil(north))
         width = math.ceil((east - west) / PIXEL_M) + 2
         height = math.ceil((north - south) / PIXEL_M) + 2
-        self.layer = Layer(RasterFile(path, None, crs, self._transform, width, height, str(path)))
+        name = str(path)
+        self.layer = Layer(RasterFile(Path(name), None, crs, self._transform, width, height, name))
         self.pixels_per_cell = pixels_per_cell(width * height, PIXEL_M)
 
     def pieces(self, cells: Box) -> Iterator[tuple[Box, Singles]]:
@@ -83,7 +88,7 @@ class Footprints:
                 yield piece, tallest_m
 
 
-def read_footprints(path: Path, reading: Reading) -> Footprints:
+def read_footprints(path: Input, reading: Reading) -> Footprints:
     """A building's own height wins over its floors. One with neither is left out, and named."""
     buildings = read_polygons(path)
     warnings = list(buildings.attrs["warnings"])
@@ -122,7 +127,7 @@ def read_footprints(path: Path, reading: Reading) -> Footprints:
     return Footprints(path, buildings.geometry[is_known], heights_m[is_known], warnings)
 
 
-def _field(path: Path, buildings: Any, named: str | None, usual: tuple[str, ...]) -> str | None:
+def _field(path: Input, buildings: Any, named: str | None, usual: tuple[str, ...]) -> str | None:
     """Letter case and punctuation do not matter, so "building:levels" is building_levels."""
     fields = {key(name): str(name) for name in buildings.columns}
     if named and key(named) not in fields:

@@ -15,10 +15,14 @@ from rasterio.windows import Window
 
 from geocov.arrays import Singles
 from geocov.errors import InputError
+from geocov.files.memory.inputs import (
+    Entry,
+    Input,
+    located,
+)
 from geocov.files.rasters.files import RasterFile, files_of
 from geocov.files.rasters.finding import RasterSource, open_rasters, rasters_in
 from geocov.files.rasters.mosaic import Box, Layer, build_layers
-from geocov.files.text import user_path
 from geocov.jit.kernel import kernel
 from geocov.terrain.posts import Heights, check_units, read_heights_m
 from geocov.units import TALLEST_CLUTTER_M
@@ -71,17 +75,17 @@ class HeightSources:
 
 
 def open_height_sources(
-    over_ground: Sequence[str], surfaces: Sequence[str], reading: Reading
+    over_ground: Sequence[Entry], surfaces: Sequence[Entry], reading: Reading
 ) -> HeightSources:
     """Read the rasters' headers, and the footprints."""
     opened = HeightSources()
     has_field = bool(reading.height_field or reading.floors_field)
 
-    def add_rasters(entry: str, found: RasterSource, is_above_sea: bool) -> None:
+    def add_rasters(entry: Entry, found: RasterSource, is_above_sea: bool) -> None:
         opened.rasters += found.files
         opened.warnings += found.warnings
         lattices = _raster_lattices(found.files, reading.units, is_above_sea)
-        name = str(user_path(entry, reading.folder))
+        name = str(located(entry, reading.folder))
         opened.sources.append(HeightSource(name, lattices, is_above_sea))
 
     has_footprints = False
@@ -89,7 +93,7 @@ def open_height_sources(
         if found := rasters_in(entry, reading.folder, "heights", reading.crs, has_field):
             add_rasters(entry, found, is_above_sea=False)
         else:
-            _add_footprints(user_path(entry, reading.folder), reading, opened)
+            _add_footprints(located(entry, reading.folder), reading, opened)
             has_footprints = True
     for entry in surfaces:
         found = open_rasters(entry, reading.folder, "terrain", reading.crs)
@@ -125,7 +129,7 @@ def _coarsening(source: HeightSource) -> list[str]:
     ]
 
 
-def _add_footprints(path: Path, reading: Reading, opened: HeightSources) -> None:
+def _add_footprints(path: Input, reading: Reading, opened: HeightSources) -> None:
     from geocov.terrain.heights.footprints import read_footprints
 
     footprints = read_footprints(path, reading)

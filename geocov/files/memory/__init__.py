@@ -1,0 +1,1 @@
+"""Arrays, tables and shapes that are given in place of files."""
