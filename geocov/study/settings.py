@@ -11,6 +11,7 @@ from geocov.clutter.schemes import SCHEMES
 from geocov.errors import check_choice, suggest
 from geocov.geodesy import check_position, parse_crs
 from geocov.grid.paths import ENGINES
+from geocov.network.noise import ENVIRONMENTS
 from geocov.propagation.link import ground_constants
 from geocov.propagation.loss import MODELS
 from geocov.propagation.options import Options
@@ -19,7 +20,6 @@ from geocov.stats.channel import CRITERIA, DEFAULT_SIGMA_DB, DIVERSITIES, METHOD
 from geocov.stats.fading import FADINGS
 from geocov.stats.monte_carlo import DEFAULT_DRAWS
 from geocov.stats.solver import TARGET_RANGE
-from geocov.study.noise import ENVIRONMENTS
 from geocov.study.presets import PRESETS
 from geocov.study.section import Section, one_of, ranging
 from geocov.terrain.posts import UNITS

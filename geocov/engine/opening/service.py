@@ -11,11 +11,11 @@ from geocov.clutter.classes import NAMES, find_class
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.radiation import Radiation
 from geocov.errors import InputError
+from geocov.network import noise
 from geocov.network.network import ChannelPlan, Service, Talkback
 from geocov.stats.channel import Channel, Load
 from geocov.stats.curves import NoiseCurves, noise_curves
 from geocov.stats.solver import Solver
-from geocov.study import noise
 from geocov.study.correction import Correction
 from geocov.study.presets import LORA_NOISE_FIGURE_DB, PRESETS
 from geocov.study.schema import Study

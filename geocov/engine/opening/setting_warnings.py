@@ -9,8 +9,8 @@ from geocov.clutter.classes import find_class
 from geocov.clutter.losses import table_warnings
 from geocov.engine.opening.service import own_noise_dbm, receiver_bandwidth_khz
 from geocov.network.network import ChannelPlan
+from geocov.network.noise import HIGHEST_MAN_MADE_MHZ, thermal_dbm
 from geocov.propagation.loss import MODELS
-from geocov.study.noise import HIGHEST_MAN_MADE_MHZ, thermal_dbm
 from geocov.study.schema import Study, has_heights, land_cover_of
 from geocov.study.section import Section
 from geocov.study.site import POWERS, Site, given
