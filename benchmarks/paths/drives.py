@@ -14,7 +14,7 @@ import geocov
 from geocov.clutter.classes import NAMES
 from geocov.engine.opening.places import prepare_for
 from geocov.geodesy import Position, offsets_m
-from geocov.grid.antennas import profile_to
+from geocov.grid.profiles import profile_to
 from geocov.propagation.covering import with_cover
 from geocov.propagation.link import Link
 from geocov.terrain.profile import Profile
@@ -114,9 +114,7 @@ def _mapped(data: Path, name: str, drive: Drive) -> list[Reading]:
             profile = _amid(profile, drive.cover)
         is_at_floor = row.level_dbm <= drive.floor_dbm
         loss_db = site.eirp_dbm - drive.floor_dbm if is_at_floor else row.loss_db
-        readings.append(
-            Reading(name, paths.mast.link, profile, loss_db, row.level_dbm, is_at_floor)
-        )
+        readings.append(Reading(name, paths.link, profile, loss_db, row.level_dbm, is_at_floor))
     return readings
 
 

@@ -9,26 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocov.analysis.causes import explain
 from geocov.clutter.classes import NAMES
 from geocov.engine.opening.places import points_on, prepare_for, reaching
 from geocov.engine.opening.prepared import PreparedStudy
-from geocov.engine.opening.provenance import Provenance
-from geocov.engine.opening.radiation import Antennas
 from geocov.errors import InputError, check_choice, warn
 from geocov.geodesy import Position, check_position, offsets_m
-from geocov.grid.antennas import losses_to, profile_to
-from geocov.grid.losses import Mast, PathLosses
+from geocov.grid.losses import PathLosses
 from geocov.grid.points import Points
-from geocov.network.evaluate import combine
+from geocov.grid.profiles import profile_to
+from geocov.network.evaluate import evaluate
 from geocov.network.layers import Layers
-from geocov.network.network import Network
+from geocov.network.network import Network, Transmitter
 from geocov.network.signals import EVERY_CELL, Signals
 from geocov.network.site_losses import SiteLoss, corrected_loss_db, site_losses
 from geocov.propagation.clearance import Clearance, clearance_over
 from geocov.propagation.link import Link
 from geocov.propagation.model import PathLoss
 from geocov.study.schema import Study, as_study
-from geocov.study.site import POWERS, given
+from geocov.study.site import POWERS, Site, given
 from geocov.terrain.profile import Profile
 
 
@@ -92,6 +91,14 @@ class LinkBudget:
     profile: Profile = field(repr=False)
     link: Link = field(repr=False)
     warnings: tuple[str, ...]
+    served: bool | None = None
+    """Whether the place has the target reliability: both ways, in a study with talk-back."""
+    cause: str | None = None
+    """Why not: "too weak", "interference", "delay spread" or "talk-back"."""
+    worst_interferer: str | None = None
+    """If the cause is interference, the site that does most harm."""
+    verdict: str | None = None
+    """`served` and `cause` as a sentence, with the figures that decide them."""
 
 
 def link_budget(
@@ -128,9 +135,12 @@ def budget_at(prepared: PreparedStudy, place: Position, site: str | None = None)
     prepared = reaching(prepared, lat, lon)
     network = prepared.network
     point = points_on(prepared, lat, lon)
-    by_mast = {mast: _mast_losses(prepared, mast, point) for mast in prepared.paths}
+    height_m = np.array([network.receiver.height_m])
+    by_mast = {
+        mast: paths.losses_to_antennas(point, height_m) for mast, paths in prepared.paths.items()
+    }
     losses = site_losses(point, network, by_mast.values())
-    mapped = combine(point, network, losses)
+    mapped = evaluate(point, network, losses)
     best = int(mapped["best_server"][0]) - 1
     number = best if site is None else _site_number(prepared.study, site)
     if number < 0 or math.isinf(losses[number].total_db[0]):
@@ -150,12 +160,13 @@ def budget_at(prepared: PreparedStudy, place: Position, site: str | None = None)
     interferers = signals.interferers(group, EVERY_CELL)
     signal_dbm = float(signals.wanted_dbm(group, EVERY_CELL)[0])
     noise_dbm = float(network.channels.noise[number].median_dbm)
-    threshold_dbm = network.service.floor_dbm(noise_dbm)
+    threshold_dbm = network.threshold_dbm(number)
     own: dict[str, float | None] = {}
+    verdict = None
     if sender.serves:
-        own = _values(
-            mapped if best in group else _if_wanted(point, network, losses, group.tolist())
-        )
+        listened_to = network if best in group else _held_to(network, group.tolist())
+        own = _values(mapped if best in group else evaluate(point, listened_to, losses))
+        verdict = explain(point, listened_to, losses, own)
 
     clutter_class = NAMES[point.classes[0]] if prepared.landscape.clutter else None
     warnings = [*prepared.provenance.warnings, *path_loss.warnings]
@@ -178,19 +189,23 @@ def budget_at(prepared: PreparedStudy, place: Position, site: str | None = None)
         interferers=_ranked(
             network, interferers.sites.tolist(), interferers.levels_dbm[0].tolist()
         ),
-        required_cinr_db=network.service.required_db,
+        required_cinr_db=network.receiver.required_db,
         cinr_db=own.get("cinr_db"),
         target_reliability=network.service.target,
         margin_db=own.get("margin_db"),
         reliability=own.get("reliability"),
         expected_reliability=own.get("expected_reliability"),
+        served=verdict.served if verdict else None,
+        cause=verdict.cause if verdict else None,
+        worst_interferer=verdict.interferer if verdict else None,
+        verdict=verdict.sentence if verdict else None,
         best_server=network.sites[best].name if best >= 0 else None,
         levels=_ranked(network, range(len(network.sites)), levels_dbm.tolist()),
         layers=_values(mapped),
-        clearance=clearance_over(profile, sender.mast.link),
+        clearance=clearance_over(profile, paths.link),
         path_loss=path_loss,
         profile=profile,
-        link=sender.mast.link,
+        link=paths.link,
         warnings=tuple(dict.fromkeys(warnings)),
     )
 
@@ -213,22 +228,13 @@ def _site_number(study: Study, name: str) -> int:
     return number
 
 
-def _mast_losses(prepared: PreparedStudy, mast: Mast, point: Points) -> PathLosses:
-    if point.distance_m(mast.position)[0] > prepared.landscape.tracing.range_m:
-        return PathLosses(mast, np.full(1, np.nan, np.float32), np.zeros(1, np.float16))
-    height_m = np.array([mast.link.rx_height_m])
-    return losses_to(prepared.paths[mast], *point.offsets_m(mast.position), height_m)
-
-
-def _if_wanted(
-    point: Points, network: Network, losses: Sequence[SiteLoss], group: list[int]
-) -> Layers:
-    """The layers if a receiver held to one group, though another is stronger."""
+def _held_to(network: Network, group: list[int]) -> Network:
+    """The network as it is to a receiver that holds to one group, though another is stronger."""
     sites = tuple(
-        dataclasses.replace(site, serves=number in group)
+        dataclasses.replace(site, role="receiver") if site.serves and number not in group else site
         for number, site in enumerate(network.sites)
     )
-    return combine(point, dataclasses.replace(network, sites=sites), losses)
+    return dataclasses.replace(network, sites=sites)
 
 
 def _values(layers: Layers) -> dict[str, float | None]:
@@ -258,13 +264,13 @@ def _lines(
     path_loss: PathLoss,
 ) -> tuple[BudgetLine, ...]:
     """Each loss is the step between two of the map's own sums, so the lines add up to its level."""
-    study = prepared.study
+    receiver = prepared.network.receiver
     sender = prepared.network.sites[number]
     basic_db = float(of_mast.loss_db[0])
-    class_db = float(sender.class_loss_db[point.classes[0]])
+    class_db = float(prepared.network.class_loss_db(number)[point.classes[0]])
     corrected_db = float(corrected_loss_db(point, sender, of_mast)[0])
 
-    start, start_dbm, changes_db = _transmitter_lines(study, number, sender.eirp_dbm)
+    start, start_dbm, changes_db = _transmitter_lines(prepared.study.sites[number], sender)
     if sender.pattern:
         changes_db.append(("Antenna pattern", corrected_db - float(of_site.total_db[0])))
     changes_db.append(("Free space", -path_loss.free_space_db))
@@ -277,24 +283,23 @@ def _lines(
         changes_db.append((f"Clutter ({NAMES[point.classes[0]]})", -class_db))
     if sender.correction:
         changes_db.append(("Calibration", basic_db + class_db - corrected_db))
-    changes_db.append(("Receiver's antenna", study.receiver.gain_dbi))
-    if study.receiver.body_loss_db:
-        changes_db.append(("Body", -study.receiver.body_loss_db))
-    if study.receiver.building_loss_db:
-        changes_db.append(("Building", -study.receiver.building_loss_db))
+    changes_db.append(("Receiver's antenna", receiver.gain_dbi))
+    if receiver.body_loss_db:
+        changes_db.append(("Body", -receiver.body_loss_db))
+    if receiver.building_loss_db:
+        changes_db.append(("Building", -receiver.building_loss_db))
     return running_levels(start, start_dbm, changes_db)
 
 
 def _transmitter_lines(
-    study: Study, number: int, eirp_dbm: float
+    site: Site, sender: Transmitter
 ) -> tuple[str, float, list[tuple[str, float]]]:
     """The first line's name and level, and the gains from there to the peak EIRP."""
-    site = study.sites[number]
     power = given(site, POWERS)
     if not power or not power[0].startswith("power"):
-        return "Radiated power (EIRP)", eirp_dbm, []
-    net_gain_dbi = Antennas(study, Provenance()).radiation(site).net_gain_dbi
+        return "Radiated power (EIRP)", sender.eirp_dbm, []
+    net_gain_dbi = sender.net_gain_dbi
     assert net_gain_dbi is not None, "a power into the feeder is refused without a gain"
     line_loss_db = site.line_loss_db or 0.0
     gains_db = [("Line", -line_loss_db), ("Antenna's peak gain", net_gain_dbi + line_loss_db)]
-    return "Transmitter's power", eirp_dbm - net_gain_dbi, gains_db
+    return "Transmitter's power", sender.eirp_dbm - net_gain_dbi, gains_db

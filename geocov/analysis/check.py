@@ -215,7 +215,7 @@ def _stand_on_heights(sites: list[_SiteFigures], prepared: PreparedStudy) -> Non
     for figures, placed in zip(sites, prepared.network.sites, strict=True):
         assert figures.ground_m is not None
         assert figures.height_m is not None
-        height_m = placed.mast.link.tx_height_m
+        height_m = placed.mast.height_m
         if figures.haat_m is not None:
             figures.haat_m += placed.ground_m + height_m - figures.ground_m - figures.height_m
         figures.ground_m, figures.height_m = placed.ground_m, height_m

@@ -14,17 +14,14 @@ from geocov.arrays import Floats, Ints, Singles
 from geocov.engine.summary.summary import Summary
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.grid import Grid
-from geocov.network.layers import LayerKind, Layers
+from geocov.network.layers import LAYERS, Layers
+from geocov.network.target import meets_target
 from geocov.results.reader import TILE, Results
 from geocov.version import VERSION
 
 OUTSIDE, NEITHER, LOST, GAINED, BOTH = CLASSES = range(5)
 CHANGE_LAYERS = {
-    "change": LayerKind(
-        "1 served by neither, 2 lost, 3 gained, 4 served by both", "class", "uint8", OUTSIDE
-    ),
-    "reliability_change": LayerKind("Reliability after, less before", "probability"),
-    "signal_change_db": LayerKind("Signal after, less before", "dB"),
+    name: LAYERS[name] for name in ("change", "reliability_change", "signal_change_db")
 }
 
 
@@ -176,8 +173,8 @@ def _values_on(grid: Grid, tile: Box, results: Results, layers: list[str]) -> di
 
 
 def _classes(was: Singles, now: Singles, target: float) -> Ints:
-    served_before = was >= np.float32(target)
-    served_after = now >= np.float32(target)
+    served_before = meets_target(was, target)
+    served_after = meets_target(now, target)
     return np.select(
         [served_before & served_after, served_after, served_before, np.isnan(was) & np.isnan(now)],
         [BOTH, GAINED, LOST, OUTSIDE],
@@ -187,7 +184,7 @@ def _classes(was: Singles, now: Singles, target: float) -> Ints:
 
 def _change(class_km2: Floats, layer: str, before: Results, after: Results) -> Change:
     def mean(summary: Summary) -> float:
-        return summary.other_reliabilities.get(layer, summary).area_reliability
+        return summary.coverage(layer).area_reliability
 
     km2 = class_km2.round(6).tolist()
     return Change(

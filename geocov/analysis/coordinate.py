@@ -17,7 +17,7 @@ from geocov.engine.opening.prepared import prepare
 from geocov.engine.summary.tally import Served, Tally
 from geocov.errors import InputError, warn
 from geocov.grid.cells import Cells
-from geocov.network.evaluate import combine
+from geocov.network.evaluate import evaluate
 from geocov.network.network import Network
 from geocov.network.site_losses import SiteLoss
 from geocov.study.schema import Study, as_study
@@ -69,14 +69,14 @@ def coordinate(study: Study | str | os.PathLike[str], site: str) -> Interference
     prepared = prepare(study)
     network = prepared.network
     variants = [
-        _with_changed_site(network, proposed, serves=False, eirp_dbm=-math.inf),
-        _with_changed_site(network, proposed, serves=False),
+        _with_changed_site(network, proposed, role="interferer", eirp_dbm=-math.inf),
+        _with_changed_site(network, proposed, role="interferer"),
         network,
     ]
 
     def tallies(cells: Cells, losses: Sequence[SiteLoss]) -> list[Tally]:
         return [
-            Tally.of(cells, variant, combine(cells, variant, losses, only={"reliability"}))
+            Tally.of(cells, variant, evaluate(cells, variant, losses, only={"reliability"}))
             for variant in variants
         ]
 

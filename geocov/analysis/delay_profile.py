@@ -14,6 +14,7 @@ from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, warn
 from geocov.geodesy import Position, check_position, offsets_m, positions
 from geocov.grid.cells import Cells
+from geocov.network.receiver import received_dbm
 from geocov.network.signals import EVERY_CELL, Signals
 from geocov.network.simulcast import power_shares, rms_spread
 from geocov.network.site_losses import site_losses
@@ -70,11 +71,13 @@ def delay_profile(
 
     origin = source.mast.position
     centre = Position(*(float(degrees[0]) for degrees in cell.positions()))
-    budget_dbm = float(signals.budget_dbm[index] - source.class_loss_db[cell.classes[0]])
+    clutter_db = network.class_loss_db(index)[cell.classes[0]]
+    gain_db = network.receiver.net_gain_db
     rows = [(0.0, direct_dbm[index], origin.lat, origin.lon)]
     for echo in prepared.echoes[index].at(*map(float, offsets_m(origin, *centre))):
         lat, lon = positions(origin, echo.east_m, echo.north_m)
-        rows.append((echo.delay_us, budget_dbm - echo.loss_db, float(lat), float(lon)))
+        level_dbm = received_dbm(source.eirp_dbm, echo.loss_db + clutter_db, gain_db)
+        rows.append((echo.delay_us, float(level_dbm), float(lat), float(lon)))
     taps = pandas.DataFrame(rows, columns=["delay_us", "level_dbm", "lat", "lon"])
     note_inputs(taps, prepared.input_files)
     shares = power_shares(taps["level_dbm"].to_numpy())

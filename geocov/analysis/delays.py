@@ -1,6 +1,5 @@
 """The launch delays that garble the least of a simulcast group's ground."""
 
-import dataclasses
 import math
 import os
 from collections.abc import Sequence
@@ -16,10 +15,12 @@ from geocov.arrays import Floats, Ints
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, warn
 from geocov.grid.cells import Cells
-from geocov.network.evaluate import combine
+from geocov.network.evaluate import evaluate
+from geocov.network.network import Service
 from geocov.network.signals import Signals
-from geocov.network.simulcast import power_shares, rms_spread, server_groups
+from geocov.network.simulcast import arrival_us, power_shares, rms_spread, server_groups
 from geocov.network.site_losses import SiteLoss
+from geocov.network.target import meets_target
 from geocov.study.schema import Study, as_study
 from geocov.units import METRES_PER_US
 
@@ -61,13 +62,13 @@ class _Sample(NamedTuple):
     """That each stands for."""
     power_shares: Floats
     """A row for each of the group's sites."""
-    travel_us: Floats
+    distance_m: Floats
 
     def spread_us(self, launch_us: Floats) -> Floats:
-        return rms_spread(self.power_shares, self.travel_us + launch_us[:, None])
+        return rms_spread(self.power_shares, arrival_us(self.distance_m, launch_us))
 
-    def failing_km2(self, launch_us: Floats, limit_us: float) -> float:
-        return float(self.area_km2[self.spread_us(launch_us) > limit_us].sum())
+    def failing_km2(self, launch_us: Floats, service: Service) -> float:
+        return float(self.area_km2[service.is_garbled(self.spread_us(launch_us))].sum())
 
 
 def propose_delays(study: Study | str | os.PathLike[str]) -> DelayProposal:
@@ -97,12 +98,12 @@ def propose_delays(study: Study | str | os.PathLike[str]) -> DelayProposal:
     for group, sample in zip(groups, _samples(prepared, groups), strict=True):
         sites = [network.sites[index] for index in group]
         now_us = np.array([site.launch_delay_us for site in sites])
-        best_us = _search(sample, now_us, limit_us)
+        best_us = _search(sample, now_us, network.service)
         group_rows.append(
             {
                 "group": sites[0].group,
-                "failing_now_km2": sample.failing_km2(now_us, limit_us),
-                "failing_km2": sample.failing_km2(best_us, limit_us),
+                "failing_now_km2": sample.failing_km2(now_us, network.service),
+                "failing_km2": sample.failing_km2(best_us, network.service),
             }
         )
         for site, delay_us in zip(sites, best_us.tolist(), strict=True):
@@ -119,15 +120,14 @@ def propose_delays(study: Study | str | os.PathLike[str]) -> DelayProposal:
 
 
 def _samples(prepared: PreparedStudy, groups: Sequence[Ints]) -> list[_Sample]:
-    service = dataclasses.replace(prepared.network.service, most_delay_spread_us=math.inf)
-    network = dataclasses.replace(prepared.network, service=service)
+    network = prepared.network.without_delay_limit()
     # An odd stride does not fall on the same columns in every row of a block.
     stride = math.ceil(np.count_nonzero(prepared.area.inside) / SAMPLE_CELLS) | 1
 
     def in_block(cells: Cells, losses: Sequence[SiteLoss]) -> list[_Sample]:
         signals = Signals(cells, network, losses)
-        layers = combine(cells, network, losses, only={"reliability"})
-        is_served = service.meets_target(layers["reliability"])
+        layers = evaluate(cells, network, losses, only={"reliability"})
+        is_served = meets_target(layers["reliability"], network.service.target)
         samples = []
         for group in groups:
             is_own = np.isin(layers["best_server"], group + 1)
@@ -137,7 +137,7 @@ def _samples(prepared: PreparedStudy, groups: Sequence[Ints]) -> list[_Sample]:
                 _Sample(
                     area_km2=cells.area_km2[chosen] * stride,
                     power_shares=power_shares(signals.levels_dbm(group, chosen)),
-                    travel_us=distance_m / METRES_PER_US,
+                    distance_m=distance_m,
                 )
             )
         return samples
@@ -146,22 +146,22 @@ def _samples(prepared: PreparedStudy, groups: Sequence[Ints]) -> list[_Sample]:
     return [_Sample(*map(np.hstack, zip(*parts, strict=True))) for parts in by_group]
 
 
-def _search(sample: _Sample, now_us: Floats, limit_us: float) -> Floats:
+def _search(sample: _Sample, now_us: Floats, service: Service) -> Floats:
     """Only differences matter, so the first site's delay is held at 0 during the search."""
     from scipy.optimize import differential_evolution
 
     def failing_km2(launch_us: Floats) -> float:
-        return sample.failing_km2(launch_us, limit_us)
+        return sample.failing_km2(launch_us, service)
 
     def badness(others_us: Floats) -> float:
         """The mean spread breaks ties, and so leads the search where every cell fails."""
         spread_us = sample.spread_us(np.append(0.0, others_us))
-        tie_break = TIE_BREAK * spread_us / (spread_us + limit_us)
-        return float(sample.area_km2 @ ((spread_us > limit_us) + tie_break))
+        tie_break = TIE_BREAK * spread_us / (spread_us + service.most_delay_spread_us)
+        return float(sample.area_km2 @ (service.is_garbled(spread_us) + tie_break))
 
     if not failing_km2(now_us):
         return now_us
-    widest_us = max(np.ptp(sample.travel_us, axis=0).max(), np.ptp(now_us)) + 1.0
+    widest_us = max(np.ptp(sample.distance_m, axis=0).max() / METRES_PER_US, np.ptp(now_us)) + 1.0
     search = differential_evolution(
         badness,
         [(-widest_us, widest_us)] * (now_us.size - 1),

@@ -11,6 +11,7 @@ from geocov.arrays import Floats, Mask
 from geocov.errors import InputError, check_number
 from geocov.files.tables import Row, Table
 from geocov.files.tables.table import places
+from geocov.network.receiver import ReceivingAntenna
 from geocov.study.settings import ReceiverSettings
 
 _LEVEL_NAMES = (
@@ -57,27 +58,18 @@ class SkippedRows:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FieldReceiver:
+class FieldReceiver(ReceivingAntenna):
     """The receiver that takes the readings, which need not be placed as the study's users are."""
 
-    gain_dbi: float
-    height_m: float
-    body_loss_db: float = 0.0
-    building_loss_db: float = 0.0
-
     @classmethod
-    def of(cls, settings: ReceiverSettings) -> "FieldReceiver":
-        """A study's own, placed as its users are."""
+    def of(cls, settings: ReceivingAntenna | ReceiverSettings) -> "FieldReceiver":
+        """A study's own receiver, placed as its users are."""
         return cls(
             gain_dbi=settings.gain_dbi,
             height_m=settings.height_m,
             body_loss_db=settings.body_loss_db,
             building_loss_db=settings.building_loss_db,
         )
-
-    @property
-    def net_gain_db(self) -> float:
-        return self.gain_dbi - self.body_loss_db - self.building_loss_db
 
     def for_test(
         self, gain_dbi: float | None = None, indoors: bool = False, on_body: bool = False

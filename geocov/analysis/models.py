@@ -15,18 +15,14 @@ from geocov.engine.run.running import RunOptions, run_blocks
 from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError, check_choice
 from geocov.files.rasters.mosaic import Box
-from geocov.network.layers import EXPECTED_OF, LayerKind, Layers
+from geocov.network.layers import EXPECTED_OF, LAYERS, Layers
+from geocov.network.target import meets_target
 from geocov.propagation.loss import MODELS
 from geocov.study.schema import Study
 
 MOST_CELLS = 50_000_000
 """Each model's reliability is kept in memory."""
-DISAGREEMENT_LAYERS = {
-    "agreement": LayerKind(
-        "1 served by no model, 2 by some of them, 3 by all", "class", "uint8", 0
-    ),
-    "signal_range_db": LayerKind("Greatest less least of the models' signals", "dB"),
-}
+DISAGREEMENT_LAYERS = {name: LAYERS[name] for name in ("agreement", "signal_range_db")}
 BY_NONE, BY_SOME, BY_ALL = 1, 2, 3
 
 
@@ -155,7 +151,7 @@ def run_models(
 
     runs = [run(number, prepared) for number, prepared in enumerate(contenders.studies)]
     agreement = np.where(area.inside, np.uint8(BY_NONE), np.uint8(0))
-    verdicts = [run.prepared.network.service.meets_target(run.reliability) for run in runs]
+    verdicts = [meets_target(run.reliability, run.summary.target_reliability) for run in runs]
     agreement[np.any(verdicts, axis=0)] = BY_SOME
     agreement[np.all(verdicts, axis=0)] = BY_ALL
     layers: Layers = {"agreement": agreement, "signal_range_db": strongest_dbm - weakest_dbm}
@@ -192,7 +188,7 @@ def _comparison(
 
 def _figures(run: ModelRun, layer: str) -> ModelFigures:
     summary, model = run.summary, run.prepared.study.model
-    standard = summary.other_reliabilities.get(layer, summary)
+    standard = summary.coverage(layer)
     expected = summary.other_reliabilities.get(EXPECTED_OF[layer])
     return ModelFigures(
         model=model.name,

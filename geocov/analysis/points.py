@@ -19,6 +19,7 @@ from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
 from geocov.files.text import split_layer
 from geocov.files.vectors import read_features
 from geocov.geodesy import GEOD, check_position
+from geocov.network.target import meets_target
 from geocov.results.reader import Results, ResultsLike, as_results
 
 MOST_ROUTE_POINTS = 1_000_000
@@ -78,7 +79,7 @@ def _column(results: Results, layer: str, values: Singles) -> Any:
     shown = values.astype(np.float64).round(DECIMALS)
     if results.is_reliability(layer):  # a place that falls short must not round up to the target
         target = results.summary.target_reliability
-        shown[(values < np.float32(target)) & (shown >= target)] -= 10.0**-DECIMALS
+        shown[~meets_target(values, target) & (shown >= target)] -= 10.0**-DECIMALS
     return shown.round(DECIMALS)
 
 

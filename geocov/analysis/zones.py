@@ -13,6 +13,7 @@ from geocov.errors import warn
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.population import Population
 from geocov.network.layers import EXPECTED_OF
+from geocov.network.target import meets_target
 from geocov.results.reader import TILE, Results, ResultsLike, as_results
 
 MOST_CELLS_CHECKED = 20_000
@@ -29,7 +30,7 @@ class _Sums:
 
     def add(self, zone: int, weight: Floats, reliability: Singles, target: float) -> None:
         self.whole[zone] += weight.sum()
-        self.served[zone] += weight[reliability >= np.float32(target)].sum()
+        self.served[zone] += weight[meets_target(reliability, target)].sum()
         self._weighted[zone] += (weight * reliability).sum()
 
     @property

@@ -11,12 +11,6 @@ from geocov.cli import console, options
 if TYPE_CHECKING:
     from geocov.analysis.models import ModelComparison
 
-_DIRECTIONS = {
-    "reliability": "Talk-out",
-    "talkback_reliability": "Talk-back",
-    "two_way_reliability": "Both ways",
-}
-
 
 def models(
     study: options.Study,
@@ -44,6 +38,7 @@ def models(
 
 def _print_figures(comparison: "ModelComparison") -> None:
     from geocov.analysis.models import label_of
+    from geocov.network.layers import LAYERS
 
     def percent(share: float | None) -> str:
         return "-" if share is None else f"{100 * share:.1f} %"
@@ -51,8 +46,9 @@ def _print_figures(comparison: "ModelComparison") -> None:
     def of_area(area_km2: float | None) -> str:
         return "-" if area_km2 is None else percent(area_km2 / comparison.area_km2)
 
+    direction = LAYERS[comparison.layer].direction or ""
     print(
-        f"{comparison.name}. {_DIRECTIONS[comparison.layer]}, over {comparison.area_km2:,.1f} km², "
+        f"{comparison.name}. {direction.capitalize()}, over {comparison.area_km2:,.1f} km², "
         f"served at {100 * comparison.target_reliability:g} %\n"
     )
     rows = [

@@ -183,6 +183,8 @@ def print_budget(budget: "LinkBudget") -> None:
         print(f"Reliability: {100 * budget.reliability:.1f} %")
     if budget.expected_reliability is not None:
         print(f"Expected, with the model's own error: {100 * budget.expected_reliability:.1f} %")
+    if budget.verdict:
+        print(budget.verdict)
     if budget.best_server != budget.site:
         print(f"The best server here, whose figures the map shows, is {budget.best_server}")
     if len(budget.levels) > 1:

@@ -98,7 +98,7 @@ def _importing() -> Iterator[None]:
 
 
 def _print_figures(summary: "Summary") -> None:
-    from geocov.results.styles import style_of
+    from geocov.network.layers import LAYERS
 
     print(f"{summary.name}: {summary.grid.cells:,} cells of {summary.grid.resolution_m:g} m")
     print(f"Area reliability: {100 * summary.area_reliability:.1f} %")
@@ -116,7 +116,7 @@ def _print_figures(summary: "Summary") -> None:
             + ("" if expected is None else f"; {100 * expected:.1f} % by expected reliability")
         )
     for layer, other in summary.other_reliabilities.items():
-        label = style_of(layer, summary).title
+        label = LAYERS[layer].title
         print(
             f"{label}: {100 * other.area_reliability:.1f} %, with {other.served_km2:,.1f} km² "
             f"served ({100 * other.served_km2 / other.area_km2:.1f} %)"

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from geocov.errors import InputError, check_choice, check_number, warn
+from geocov.network.layers import kind_of
 from geocov.results.folder import EXPORT, Staging, staged
 from geocov.results.qgis import style_files
 from geocov.results.reader import Results, ResultsLike, as_results
@@ -90,20 +91,18 @@ def _stage_vectors(
 
 def _levels(results: Results, layer: str, given: float | Sequence[float] | None) -> list[float]:
     summary = results.summary
+    kind = kind_of(layer)
     if given is None or np.size(given) == 0:
-        if results.is_reliability(layer):
-            return [summary.target_reliability]
+        if (pass_mark := kind.pass_mark_at(summary.target_reliability)) is not None:
+            return [pass_mark]
         if layer == "best_server":
             return [site.id for site in summary.sites]
-        if layer == "margin_db":
-            return [0.0]
         raise InputError(f"give the --level at which to draw polygons of {layer}")
 
     levels = list(dict.fromkeys(np.ravel(given).tolist()))
-    unit = summary.layers[layer].unit if layer in summary.layers else "dB"
     if results.is_reliability(layer):
         return [check_number("a level of reliability, such as 0.95,", x, 0, 1) for x in levels]
     if layer == "best_server" and not set(levels) <= {site.id for site in summary.sites}:
         raise InputError(f"a level of best_server is a site's number, 1 to {len(summary.sites)}")
-    lowest, highest = _LEVEL_RANGES.get(unit, (0.0, 1e6))
+    lowest, highest = _LEVEL_RANGES.get(kind.unit, (0.0, 1e6))
     return [check_number(f"a level of {layer}", each, lowest, highest) for each in levels]

@@ -15,6 +15,7 @@ from geocov.engine.summary.summary import Summary
 from geocov.errors import OutputError
 from geocov.export.kml import element, xml_bytes
 from geocov.export.polygons import valid_polygons
+from geocov.network.layers import kind_of
 from geocov.results.credits import credit_line
 
 GEOPACKAGE_OPTIONS = {"VERSION": "1.2"}
@@ -32,7 +33,7 @@ class About(NamedTuple):
     @classmethod
     def of(cls, summary: Summary, layer: str) -> "About":
         description = f"{summary.name}: {layer}, predicted by geocov."
-        if summary.expected and layer.endswith("reliability"):
+        if summary.expected and kind_of(layer).is_reliability:
             description += f" {summary.expected_reliability_note}"
         return cls(summary.name, description, credit_line(summary.credits))
 

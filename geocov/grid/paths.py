@@ -1,7 +1,8 @@
 """The terrain between every site and every cell, and each site's loss over it."""
 
 import copy
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,10 +24,11 @@ from geocov.propagation.link import Link
 from geocov.propagation.loss import set_up
 from geocov.propagation.model import Model
 from geocov.terrain.fan import Fan, Overlay
-from geocov.terrain.gaps import depth_warnings, missing_terrain, sea_warning, void_warning
+from geocov.terrain.gaps import missing_terrain
 from geocov.terrain.heights.windows import MeasuredHeights
 from geocov.terrain.sources import TerrainSources
 from geocov.terrain.surface import Mosaic, Surface
+from geocov.terrain.tracer import Rays
 from geocov.units import LONGEST_PATH_M
 
 ENGINES = ("tiled", "radial")
@@ -49,7 +51,7 @@ def load_surface(
     """
     rim, spans = area.grid.rim(), {}
     for name, site in sites.items():
-        east_m, north_m = _within(range_m, *offsets_m(site, *rim))
+        east_m, north_m = within_range(range_m, *offsets_m(site, *rim))
         if not (reach_m := np.hypot(east_m, north_m).max()) <= LONGEST_PATH_M:
             raise InputError(
                 f'site "{name}", at {site}, is {reach_m / 1000:,.0f} km from the far side of the '
@@ -61,7 +63,7 @@ def load_surface(
     if sources.downloads:
         edge, sparse = area.outline(), area.outline(SURVEY_RAYS // 4)
         fans = [
-            np.hstack([edge, along(site, *_within(range_m, *offsets_m(site, *sparse)))])
+            np.hstack([edge, along(site, *within_range(range_m, *offsets_m(site, *sparse)))])
             for site in spans
         ]
         mosaic = sources.mosaic(
@@ -85,8 +87,8 @@ def _holds(mosaic: Mosaic, surface: Surface, lat: Floats, lon: Floats) -> bool:
     )
 
 
-def _within(range_m: float, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
-    """Offsets drawn in to a range."""
+def within_range(range_m: float, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
+    """Offsets east and north, with any that lie beyond a range drawn in to it."""
     share = np.minimum(range_m / np.maximum(np.hypot(east_m, north_m), 1.0), 1.0)
     return east_m * share, north_m * share
 
@@ -122,55 +124,74 @@ class Tracing:
     """Of all but the mast that path loss depends on."""
 
 
-def store_key(tracing: Tracing, mast: Mast) -> str:
-    return digest_of(tracing.digest, mast)
+def store_key(tracing: Tracing, mast: Mast, rx_height_m: float) -> str:
+    """The name under which a store keeps a mast's losses to receivers at one height."""
+    return digest_of(tracing.digest, mast.position, mast.link(rx_height_m))
 
 
 class MastPaths:
-    """One mast's paths to the cells of a grid."""
+    """One mast's paths to the cells of a grid, or to points. All path loss in a study is its work.
 
-    def __init__(self, name: str, mast: Mast, tracing: Tracing) -> None:
-        """`name` is that of a site on the mast, for messages."""
-        self.name = name
-        self.mast = mast
+    Attributes:
+        name: That of a site on the mast, for messages.
+        link: To a receiver at the height for which cells are mapped.
+    """
+
+    def __init__(self, name: str, mast: Mast, rx_height_m: float, tracing: Tracing) -> None:
         self.tracing = tracing
-        self.model = set_up(tracing.model, mast.link)
+        self._set_ends(name, mast, rx_height_m)
         if tracing.snapped and self.model.needs_even_steps:
             raise InputError(
                 f'{self.model.name} needs even steps, so it cannot have sampling = "nearest"'
             )
         grid = tracing.grid
-        rim_m = _within(tracing.range_m + grid.resolution_m, *offsets_m(mast.position, *grid.rim()))
+        rim_m = within_range(
+            tracing.range_m + grid.resolution_m, *offsets_m(mast.position, *grid.rim())
+        )
         fan = Fan(tracing.surface, mast.position, *rim_m, tracing.snapped, tracing.overlay)
         self.sight_fan = fan.over(tracing.heights)
         """With the measured heights, which block a line of sight whatever the model."""
         self.fan = self.sight_fan if self.model.uses_heights else fan
-        self.store_key = store_key(tracing, mast)
         self.gap: Gap | None = None
-        """Between it and the area, once that has been surveyed."""
+        """Between the mast and the area, once that has been surveyed."""
 
-    def for_mast(self, mast: Mast, name: str) -> "MastPaths":
-        """The same paths, for another height or frequency at the same place."""
+    def _set_ends(self, name: str, mast: Mast, rx_height_m: float) -> None:
+        self.name = name
+        self.mast = mast
+        self.link = mast.link(rx_height_m)
+        self.model = set_up(self.tracing.model, self.link)
+        self.store_key = store_key(self.tracing, mast, rx_height_m)
+
+    def for_ends(self, name: str, mast: Mast, rx_height_m: float) -> "MastPaths":
+        """The same profiles, for other heights or another frequency at the same place."""
         other = copy.copy(self)
         other.name = name
-        if mast != self.mast:
-            other.mast = mast
-            other.model = set_up(self.tracing.model, mast.link)
-            other.store_key = store_key(self.tracing, mast)
+        if (mast, rx_height_m) != (self.mast, self.link.rx_height_m):
+            other._set_ends(name, mast, rx_height_m)
         return other
 
-    def under(self, model: type[Model], link: Link) -> "MastPaths":
+    def under(self, model: type[Model], mast: Mast, rx_height_m: float) -> "MastPaths":
         """The same profiles, for another model's opinion of single paths. They have no store."""
         other = copy.copy(self)
-        other.mast = Mast(self.mast.position, link)
-        other.model = model(link)
+        other.mast = mast
+        other.link = mast.link(rx_height_m)
+        other.model = model(other.link)
         del other.store_key
         return other
+
+    def model_for(self, rx_height_m: float) -> Model:
+        """The mast's model, for a receiver at any height that is within `HEIGHT_RANGE_M`."""
+        if rx_height_m == self.link.rx_height_m:
+            return self.model
+        # The link was checked, and the height too. Checking again costs more than a path does.
+        lifted = object.__new__(Link)
+        vars(lifted).update(vars(self.link), rx_height_m=rx_height_m)
+        return type(self.model)(lifted)
 
     def losses(
         self, cells: Cells, wanted: Mask | None = None, store: Store | None = None
     ) -> PathLosses:
-        """To some cells, or those of them that are `wanted`. A store changes no value."""
+        """Path loss to some cells, or to those that are `wanted`. A store changes no value."""
         if wanted is None:
             wanted = np.ones(cells.size, bool)
         loss_db = np.full(cells.size, np.nan, np.float32)
@@ -182,7 +203,34 @@ class MastPaths:
                 np.copyto(loss_db[span], piece.pick(stored.loss_db), where=wanted[span])
                 slope[span] = piece.pick(stored.slope)
                 paths_computed += computed
-        return PathLosses(self.mast, loss_db, slope, paths_computed)
+        return PathLosses(self.mast, self.link.rx_height_m, loss_db, slope, paths_computed)
+
+    def losses_to_scattered(self, cells: Cells) -> PathLosses:
+        """Path loss to the cells that are in range, in one pass over all their blocks."""
+        return self._in_range(cells, self.link.rx_height_m, lambda *at: self.to_points(*at[:2]))
+
+    def losses_to_antennas(self, points: Cells, heights_m: Floats) -> PathLosses:
+        """Path loss to the antennas that are in range, each at its own height above the ground.
+
+        Each has a profile of its own, as in the tiled engine, whatever the study's engine.
+        """
+        return self._in_range(points, heights_m, self._to_antennas)
+
+    def _in_range(
+        self,
+        cells: Cells,
+        rx_height_m: Floats | float,
+        trace: Callable[[Floats, Floats, Floats], tuple[Floats, Floats]],
+    ) -> PathLosses:
+        """`trace` gives loss and slope, from the receivers' offsets east and north, and heights."""
+        east_m, north_m = cells.offsets_m(self.mast.position)
+        near = np.hypot(east_m, north_m) <= self.tracing.range_m
+        loss_db = np.full(cells.size, np.nan, np.float32)
+        slope = np.zeros(cells.size, np.float16)
+        if near.any():
+            heights_m = np.broadcast_to(rx_height_m, cells.size)[near]
+            loss_db[near], slope[near] = trace(east_m[near], north_m[near], heights_m)
+        return PathLosses(self.mast, rx_height_m, loss_db, slope)
 
     def _block_losses(self, piece: Piece, wanted: Mask, store: Store | None) -> tuple[Patch, int]:
         """A block with at least the wanted cells known, and how many had to be computed."""
@@ -199,7 +247,7 @@ class MastPaths:
             offsets = grid.offsets_from(self.mast.position).over(piece.block)
             loss_db, slope = self.to_points(*map(Piece(piece.block, lacking).pick, offsets))
             patch.loss_db[lacking] = loss_db
-            patch.slope[lacking] = slope.clip(-STEEPEST_SLOPE, STEEPEST_SLOPE)
+            patch.slope[lacking] = slope
             if store:
                 store.write(self.store_key, patch)
         return patch, count
@@ -212,15 +260,35 @@ class MastPaths:
             loss_db, slope = radial_losses(self.fan, self.model, east_m, north_m, cell_m)
         else:
             loss_db, slope = tiled_losses(self.fan, self.model, east_m, north_m)
+        return self._checked(east_m, north_m, loss_db, slope)
+
+    def _to_antennas(
+        self, east_m: Floats, north_m: Floats, heights_m: Floats
+    ) -> tuple[Floats, Floats]:
+        checkpoint()
+        order = np.argsort(heights_m, kind="stable")
+        tracer = self.fan.tracer(standard_rays(east_m[order], north_m[order]))
+        each_height_m, starts = np.unique(heights_m[order], return_index=True)
+        spans = itertools.pairwise([*starts.tolist(), order.size])
+        out = np.empty((order.size, 2))
+        for height_m, (start, end) in zip(each_height_m.tolist(), spans, strict=True):
+            rays = Rays._make([column[start:end] for column in tracer.rays])
+            self.model_for(height_m).losses(tracer._replace(rays=rays), out[start:end])
+        return self._checked(east_m, north_m, *out[np.argsort(order)].T)
+
+    def _checked(
+        self, east_m: Floats, north_m: Floats, loss_db: Floats, slope: Floats
+    ) -> tuple[Floats, Floats]:
+        """The losses, if every path has one, and their slopes within what can be stored."""
         lost = np.flatnonzero(np.isnan(loss_db))[:SURVEY_RAYS]
         if lost.size:
             raise self.why_lost(east_m[lost], north_m[lost])
-        return loss_db, slope
+        return loss_db, slope.clip(-STEEPEST_SLOPE, STEEPEST_SLOPE)
 
     def why_lost(self, east_m: Floats, north_m: Floats) -> GeocovError:
         lat, lon, _ = self.uncovered(east_m, north_m)
         if lat.size:
-            return missing_terrain(lat, lon, _paths_of([self.name]))
+            return missing_terrain(lat, lon, paths_of([self.name]))
         place = Position(*map(float, positions(self.mast.position, east_m[0], north_m[0])))
         return InputError(f'{self.model.name} gives no loss from site "{self.name}" to {place}')
 
@@ -235,43 +303,7 @@ class MastPaths:
         return Gap(*positions(self.mast.position, east_m[chosen], north_m[chosen]), shore_m)
 
 
-def survey(paths: Sequence[MastPaths], area: Area, sea: bool) -> list[str]:
-    """Refuse missing terrain before the long work starts, and warn of ground that was made up.
-
-    A gap small enough to lie between these rays is still refused, when a path meets it.
-    """
-    surface = paths[0].tracing.surface
-    outline = area.outline(SURVEY_RAYS)
-    gaps = []
-    for each in paths:
-        each.gap = each.gap or _gap(each, area, outline)
-        gaps.append(each.gap)
-    lat = np.concatenate([gap.lat for gap in gaps])
-    lon = np.concatenate([gap.lon for gap in gaps])
-    warnings = depth_warnings(surface.lowest_m())
-    if lat.size and not sea:
-        names = [each.name for each, gap in zip(paths, gaps, strict=True) if gap.lat.size]
-        raise missing_terrain(lat, lon, _paths_of(names))
-    if lat.size:
-        warnings.append(sea_warning(lat, lon, max(gap.shore_m for gap in gaps)))
-    lat, lon = surface.filled_posts()
-    if lat.size:
-        warnings.append(void_warning(lat, lon, "post"))
-    return warnings
-
-
-def _gap(paths: MastPaths, area: Area, outline: tuple[Floats, Floats]) -> Gap:
-    origin = paths.mast.position
-    east_m, north_m = offsets_m(origin, *outline)
-    in_range = np.hypot(east_m, north_m) <= paths.tracing.range_m
-    if not in_range.all():  # where the edge of its range runs through the area
-        east_m, north_m = _within(paths.tracing.range_m, east_m, north_m)
-        in_range |= area.holds(*positions(origin, east_m, north_m))
-    if not in_range.any():
-        return Gap(np.empty(0), np.empty(0), 0.0)
-    return paths.uncovered(east_m[in_range], north_m[in_range])
-
-
-def _paths_of(names: Sequence[str]) -> str:
+def paths_of(names: Sequence[str]) -> str:
+    """Some sites' paths, as a message names them."""
     others = f" and {len(names) - 1} more" if len(names) > 1 else ""
     return f'the paths from site "{names[0]}"{others}'

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocov.arrays import Floats, Reals
-from geocov.geodesy import offsets_m
 from geocov.grid.cells import Cells
 from geocov.grid.losses import Mast, PathLosses
 from geocov.network.kriging import Kriged, ResidualField
 from geocov.propagation.free_space import LOSS_AT_1_MHZ_1_KM_DB
-from geocov.propagation.measured_error import Spread
 
 SHORTEST_PATH_M = 1.0
 
@@ -60,12 +58,12 @@ class SiteCorrection:
     own: Trend | None
     residuals: ResidualField | None
     sigma_near_db: float
-    """Where the residuals leave no doubt."""
+    """The σ of the error on the drive itself."""
     sigma_away_db: float
-    """Beyond their reach."""
+    """The σ of the error beyond the reach of the residuals."""
 
     def added_db(self, cells: Cells, losses: PathLosses) -> Floats:
-        """The loss to add in each cell."""
+        """The loss that the calibration adds in each cell."""
         distance_m = cells.distance_m(losses.mast.position)
         added_db = self._trend_db(losses.mast, distance_m, losses.loss_db)
         if self.residuals:
@@ -78,17 +76,8 @@ class SiteCorrection:
             return self.sigma_away_db
         return self._sigma_db(_kriged(self.residuals, cells, losses.mast))
 
-    def at_places(self, mast: Mast, lat: Floats, lon: Floats, loss_db: Reals) -> Spread:
-        """Both of those at some places, to which the model's basic loss is `loss_db`."""
-        east_m, north_m = offsets_m(mast.position, np.atleast_1d(lat), np.atleast_1d(lon))
-        added_db = self._trend_db(mast, np.hypot(east_m, north_m), loss_db)
-        if not self.residuals:
-            return Spread(added_db, np.full(added_db.size, self.sigma_away_db))
-        kriged = self.residuals.at(east_m, north_m)
-        return Spread(added_db + kriged.loss_db, self._sigma_db(kriged))
-
     def _trend_db(self, mast: Mast, distance_m: Floats, loss_db: Reals) -> Floats:
-        excess_db = loss_db - free_space_db(mast.link.frequency_mhz, distance_m)
+        excess_db = loss_db - free_space_db(mast.frequency_mhz, distance_m)
         added_db = self.common.added_db(distance_m, excess_db)
         if self.own:
             added_db += self.own.added_db(distance_m, excess_db)
@@ -96,7 +85,7 @@ class SiteCorrection:
 
     def _sigma_db(self, kriged: Kriged) -> Floats:
         growth = self.sigma_away_db**2 - self.sigma_near_db**2
-        return np.asarray(np.sqrt(self.sigma_near_db**2 + growth * kriged.doubt))
+        return np.asarray(np.sqrt(self.sigma_near_db**2 + growth * kriged.variance))
 
 
 def _kriged(residuals: ResidualField, cells: Cells, mast: Mast) -> Kriged:

@@ -4,15 +4,14 @@ The strongest server, or simulcast group, is wanted. Every other site that coupl
 channel interferes. Nothing here opens a file or changes its arguments.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from geocov.arrays import Floats, Ints
 from geocov.grid.cells import Cells
-from geocov.grid.losses import PathLosses
 from geocov.network.layers import EXPECTED, LAYERS, STANDARD, Layers
-from geocov.network.network import Network, Talkback
+from geocov.network.network import Network
 from geocov.network.reliability import (
     Wanted,
     expected_reliability,
@@ -21,7 +20,8 @@ from geocov.network.reliability import (
 )
 from geocov.network.signals import EVERY_CELL, Interferers, Signals
 from geocov.network.simulcast import spread_and_capture
-from geocov.network.site_losses import SiteLoss, site_losses
+from geocov.network.site_losses import SiteLoss
+from geocov.network.target import meets_target
 from geocov.propagation.free_space import lossless_field_dbuv_m
 from geocov.units import NEPERS_PER_DB, eirp_dbm_to_erp_dbw
 
@@ -31,15 +31,10 @@ WHERE_GARBLED = {"reliability": 0.0, "expected_reliability": 0.0, "margin_db": n
 """No power would mend too great a delay spread, so there is no margin."""
 
 
-def evaluate(cells: Cells, network: Network, losses: Iterable[PathLosses]) -> Layers:
-    """A network's layers in some cells, from the path loss of each of its masts."""
-    return combine(cells, network, site_losses(cells, network, losses))
-
-
-def combine(
+def evaluate(
     cells: Cells, network: Network, losses: Sequence[SiteLoss], only: Collection[str] | None = None
 ) -> Layers:
-    """As `evaluate`, from each site's whole loss, which a change of power leaves as it is.
+    """A network's layers in some cells, from each site's whole loss.
 
     `only` names the layers to work out. Those that they rest on come too, as does best_server.
     """
@@ -56,9 +51,7 @@ def combine(
         layers["server_count"][:] = _count_servers(signals)
     for kind in STANDARD, EXPECTED:
         if network.talkback and kind.talk_back in names:
-            layers[kind.talk_back][:] = _talk_back(
-                signals, network.talkback, layers["best_server"], kind is EXPECTED
-            )
+            layers[kind.talk_back][:] = _talk_back(signals, layers["best_server"], kind is EXPECTED)
         if kind.two_way in names:
             # The two directions share one path's shadowing and error, so the weaker one decides.
             layers[kind.two_way] = np.minimum(layers[kind.talk_out], layers[kind.talk_back])
@@ -66,7 +59,7 @@ def combine(
 
 
 def layer_names(network: Network) -> list[str]:
-    """Those that `evaluate` gives."""
+    """The names of the layers that `evaluate` gives for a network."""
     has_simulcast = any(site.group for site in network.sites)
     optional = {
         "expected_reliability": network.has_measured_error,
@@ -106,7 +99,7 @@ def _serve(signals: Signals, wanted: Wanted, names: Collection[str]) -> Layers:
     layers: Layers = {"signal_dbm": wanted.level_dbm, "best_server": wanted.group[:1] + 1}
     if "field_strength_dbuv_m" in names:
         layers["field_strength_dbuv_m"] = wanted.level_dbm + lossless_field_dbuv_m(
-            eirp_dbm_to_erp_dbw(-network.service.gain_db), site.mast.link.frequency_mhz
+            eirp_dbm_to_erp_dbw(-network.receiver.net_gain_db), site.mast.frequency_mhz
         )
     if any(name in names for name in ("cinr_db", "reliability", "margin_db")):
         interferers = signals.interferers(wanted.group, wanted.served)
@@ -121,7 +114,7 @@ def _serve(signals: Signals, wanted: Wanted, names: Collection[str]) -> Layers:
         layers["expected_reliability"] = expected_reliability(signals, wanted)
     if site.group:
         layers |= _simulcast_layers(signals, wanted.group, wanted.served)
-        is_garbled = layers["delay_spread_us"] > network.service.most_delay_spread_us
+        is_garbled = network.service.is_garbled(layers["delay_spread_us"])
         for name in layers.keys() & WHERE_GARBLED:
             layers[name][is_garbled] = WHERE_GARBLED[name]
     return {name: values for name, values in layers.items() if name in names}
@@ -148,7 +141,7 @@ def _simulcast_layers(signals: Signals, group: Ints, served: Ints) -> Layers:
 
 
 def _count_servers(signals: Signals) -> Ints:
-    """A simulcast group counts once."""
+    """The number of servers whose talk-out meets the target. A simulcast group counts once."""
     network = signals.network
     counts = np.zeros(signals.cells.size, np.int64)
     for group in signals.groups:
@@ -158,19 +151,19 @@ def _count_servers(signals: Signals) -> Ints:
         if tried.size:
             wanted = Wanted(group, tried, signal_dbm[tried])
             reliability = _serve(signals, wanted, {"reliability"})["reliability"]
-            counts[tried] += network.service.meets_target(reliability)
+            counts[tried] += meets_target(reliability, network.service.target)
     return counts
 
 
-def _talk_back(
-    signals: Signals, talkback: Talkback, best_server: Ints, is_expected: bool
-) -> Floats:
-    """Voting receivers are shadowed independently, and any one of them will do."""
+def _talk_back(signals: Signals, best_server: Ints, is_expected: bool) -> Floats:
+    """Talk-back's reliability. Voting sites are shadowed independently, and any one will do."""
+    network, classes = signals.network, signals.cells.classes
+    is_voting = network.talkback and network.talkback.voting
     failing = np.ones(best_server.size)
-    service, classes = signals.network.service, signals.cells.classes
-    for site in np.flatnonzero(np.isfinite(talkback.budget_db)).tolist():
-        listened = EVERY_CELL if talkback.voting else np.flatnonzero(best_server == site + 1)
-        loss = signals.losses[site].part(listened)
-        heard = heard_at_site(service, talkback, site, loss, classes[listened], is_expected)
-        failing[listened] *= 1.0 - heard
+    for number, site in enumerate(network.sites):
+        if site.is_own:
+            listened = EVERY_CELL if is_voting else np.flatnonzero(best_server == number + 1)
+            loss = signals.losses[number].part(listened)
+            heard = heard_at_site(network, site, loss, classes[listened], is_expected)
+            failing[listened] *= 1.0 - heard
     return 1.0 - failing

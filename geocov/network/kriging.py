@@ -4,7 +4,7 @@ The residuals are taken to be a field with no mean, whose correlation at a dista
 exp(−h / range), and each is measured with some noise of its own. At a place x, from its nearest
 residuals r,
 
-    estimate = cᵀ (C + N)⁻¹ r        doubt = 1 − cᵀ (C + N)⁻¹ c
+    estimate = cᵀ (C + N)⁻¹ r        variance = 1 − cᵀ (C + N)⁻¹ c
 
 where C holds their correlations with each other, c those with x, and the diagonal N their noise.
 """
@@ -30,7 +30,7 @@ PLACES_AT_ONCE = 50_000
 
 class Kriged(NamedTuple):
     loss_db: Floats
-    doubt: Floats
+    variance: Floats
     """The share of the field's variance that is still unknown: 1 away from every residual."""
 
 
@@ -48,7 +48,7 @@ class ResidualField:
     def at(self, east_m: Floats, north_m: Floats) -> Kriged:
         """Each place's values depend on that place alone."""
         loss_db = np.zeros(east_m.size)
-        doubt = np.ones(east_m.size)
+        variance = np.ones(east_m.size)
         reach_m = REACH_IN_RANGES * self.range_m
         west, south = self.places_m.min(axis=0) - reach_m
         east, north = self.places_m.max(axis=0) + reach_m
@@ -74,8 +74,8 @@ class ResidualField:
                 estimates,
             )
             loss_db[chosen] = estimates[:, 0]
-            doubt[chosen] = estimates[:, 1]
-        return Kriged(loss_db, doubt)
+            variance[chosen] = estimates[:, 1]
+        return Kriged(loss_db, variance)
 
     @functools.cached_property
     def _tree(self) -> Any:

@@ -1,7 +1,7 @@
 """A network as bare numbers: its sites, their channels, and the service that they give."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from geocov.arrays import Bytes, Floats, Ints, Mask, Reals
 from geocov.clutter.losses import ClassLosses
 from geocov.grid.losses import Mast
 from geocov.network.correction import SiteCorrection
+from geocov.network.receiver import Receiver
 from geocov.propagation.measured_error import MeasuredError
 from geocov.stats.curves import NoiseCurves
 from geocov.stats.solver import Solver
@@ -18,30 +19,41 @@ from geocov.stats.solver import Solver
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Transmitter:
+    """A site, as it stands on its ground."""
+
     name: str
+    role: str
+    """One of server, interferer and receiver."""
     mast: Mast
     ground_m: float
     eirp_dbm: float
     """At the peak of the pattern; −∞ for a site that only receives."""
+    net_gain_dbi: float | None
+    """The antenna's peak gain less the line loss, if that is known."""
     pattern: Pattern | None
+    receiver: Receiver
+    """With which the site listens to talk-back and to links."""
     class_losses: ClassLosses
     correction: SiteCorrection | None
     error: MeasuredError | None
-    """The model's own. A correction's takes its place."""
-    serves: bool
+    """The model's measured error. A correction's takes its place."""
     duty_cycle: float
     group: str | None
-    """Its simulcast group."""
+    """The name of its simulcast group."""
     launch_delay_us: float
 
-    @functools.cached_property
-    def class_loss_db(self) -> Floats:
-        """The loss at the study's receiver in each clutter class."""
-        return self.class_losses.at(self.mast.link.rx_height_m)
+    @property
+    def serves(self) -> bool:
+        return self.role == "server"
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the site belongs to the network that is being planned."""
+        return self.role != "interferer"
 
 
 class Noise(NamedTuple):
-    """On one channel. The solver carries its distribution, if it has one."""
+    """The noise on one channel. The solver carries its distribution, if it has one."""
 
     median_dbm: float
     solver: Solver
@@ -50,7 +62,7 @@ class Noise(NamedTuple):
 
     @property
     def has_closed_form(self) -> bool:
-        """Where there is no interferer."""
+        """Whether reliability against this noise alone is the normal curve."""
         return self.solver.channel.fading == "lognormal" and not self.solver.floor_spread
 
 
@@ -74,12 +86,8 @@ class ChannelPlan:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Service:
-    """What a receiver needs. It is the same whichever sites there are."""
+    """How service is judged. It is the same whichever sites and receivers there are."""
 
-    gain_db: float
-    """The receiver's antenna, less body and building loss."""
-    required_db: float
-    minimum_dbm: float | None
     sigma_db: Floats
     """By clutter class."""
     least_spread_db: Floats
@@ -90,19 +98,16 @@ class Service:
     counts_servers: bool
 
     def sigma_in(self, classes: Bytes, chosen: Ints | slice) -> Floats:
-        """In some cells. It is one number if it is the same for every class."""
+        """The σ of shadowing in some cells: one number, if it is the same for every class."""
         return _by_class(self.sigma_db, classes, chosen)
 
     def least_spread_in(self, classes: Bytes, chosen: Ints | slice) -> Floats:
+        """`least_spread_db` in some cells: one number, if it is the same for every class."""
         return _by_class(self.least_spread_db, classes, chosen)
 
-    def meets_target(self, reliability: Reals) -> Mask:
-        """As it is stored, so that every count of served cells agrees with the files."""
-        return np.asarray(reliability.astype(np.float32) >= np.float32(self.target))
-
-    def floor_dbm(self, noise_dbm: float) -> float:
-        """The least wanted level that gives service with no interferer."""
-        return noise_dbm + self.required_db if self.minimum_dbm is None else self.minimum_dbm
+    def is_garbled(self, delay_spread_us: Reals) -> Mask:
+        """Where a simulcast group's RMS delay spread is too great for any power to mend."""
+        return np.asarray(delay_spread_us > self.most_delay_spread_us)
 
 
 def _by_class(values: Floats, classes: Bytes, chosen: Ints | slice) -> Floats:
@@ -111,18 +116,58 @@ def _by_class(values: Floats, classes: Bytes, chosen: Ints | slice) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Talkback:
-    budget_db: Floats
-    """By site: a level over its floor before the path's loss, or −∞ if it does not listen."""
+    """The mobile's transmitter, and how the sites listen to it."""
+
+    power_dbm: float
+    """Into the antenna of the network's receiver."""
     voting: bool
     curves: NoiseCurves
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Network:
+    """Some sites, and the receiver that they are to serve."""
+
     sites: tuple[Transmitter, ...]
+    receiver: Receiver
     channels: ChannelPlan
     service: Service
     talkback: Talkback | None
+
+    def threshold_dbm(self, site: int) -> float:
+        """The receiver's threshold on a site's channel."""
+        return self.receiver.threshold_dbm(self.channels.noise[site].median_dbm)
+
+    def class_loss_db(self, site: int) -> Floats:
+        """A site's loss at the receiver, in each clutter class."""
+        return self.sites[site].class_losses.at(self.receiver.height_m)
+
+    @functools.cached_property
+    def duty_cycles(self) -> Floats:
+        """By site. A simulcast group keys up together, so its sites share the greatest."""
+        of_groups: dict[str | None, float] = {}
+        for site in self.sites:
+            of_groups[site.group] = max(site.duty_cycle, of_groups.get(site.group, 0.0))
+        return np.array(
+            [of_groups[site.group] if site.group else site.duty_cycle for site in self.sites]
+        )
+
+    @functools.cached_property
+    def with_servers_taking_turns(self) -> "Network | None":
+        """The same network with no server as an interferer. None if it has none anyway."""
+        serves = np.array([site.serves for site in self.sites])
+        if not self.channels.interferes[:, serves].any():
+            return None
+        return self.without_interference_from(serves)
+
+    def without_delay_limit(self) -> "Network":
+        """The same network, in which no delay spread is too great."""
+        return replace(self, service=replace(self.service, most_delay_spread_us=np.inf))
+
+    def without_interference_from(self, is_silent: Mask) -> "Network":
+        """The same network, in which some sites interfere with nothing."""
+        coupling_db = np.where(is_silent, -np.inf, self.channels.coupling_db)
+        return replace(self, channels=replace(self.channels, coupling_db=coupling_db))
 
     @property
     def has_measured_error(self) -> bool:

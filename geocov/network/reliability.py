@@ -6,7 +6,8 @@ import numpy as np
 
 from geocov.arrays import Bytes, Floats, Ints, Reals, unrepeated
 from geocov.grid.cells import Cells
-from geocov.network.network import Noise, Service, Talkback
+from geocov.network.network import Network, Noise, Service, Transmitter
+from geocov.network.receiver import received_dbm
 from geocov.network.signals import EVERY_CELL, Interferers, Signals
 from geocov.network.site_losses import SiteLoss
 from geocov.propagation.measured_error import Spread
@@ -33,7 +34,8 @@ class Wanted(NamedTuple):
 def standard_reliability(
     signals: Signals, wanted: Wanted, interferers: Interferers, with_margin: bool
 ) -> Answer:
-    """By the standard: the study's σ for every signal, and its uncertainty off the wanted one."""
+    """Reliability by the standard: the study's σ for every signal, and its uncertainty taken off
+    the wanted one."""
     service = signals.network.service
     noise = signals.network.channels.noise[wanted.group[0]]
     sigma_db = service.sigma_in(signals.cells.classes, wanted.served)
@@ -43,7 +45,7 @@ def standard_reliability(
 
 
 def expected_reliability(signals: Signals, wanted: Wanted) -> Floats:
-    """With each signal's measured bias and spread, in place of the study's σ and uncertainty.
+    """Reliability with each signal's measured bias and spread, in place of σ and uncertainty.
 
     The measured spread holds location variability already, so the study's σ is not added to it.
     """
@@ -59,20 +61,20 @@ def expected_reliability(signals: Signals, wanted: Wanted) -> Floats:
 
 
 def heard_at_site(
-    service: Service,
-    talkback: Talkback,
-    site: int,
-    loss: SiteLoss,
-    classes: Bytes,
-    is_expected: bool,
+    network: Network, site: Transmitter, loss: SiteLoss, classes: Bytes, is_expected: bool
 ) -> Floats:
     """Talk-back's reliability at one site, by the standard or with the model's measured error."""
-    surplus_db = talkback.budget_db[site] - loss.total_db.astype(np.float64)
+    talkback, service = network.talkback, network.service
+    assert talkback
+    mobile_eirp_dbm = talkback.power_dbm + network.receiver.net_gain_db
+    level_dbm = received_dbm(mobile_eirp_dbm, loss.total_db, site.receiver.net_gain_db)
+    noise_dbm = site.receiver.noise_dbm(site.mast.frequency_mhz)
+    surplus_db = level_dbm - site.receiver.threshold_dbm(noise_dbm)
     if is_expected:
-        surplus_db += service.uncertainty_db  # the budget has it taken off
         error = Spread(loss.bias_db, loss.spread_db)
         return expected_over_noise(service, talkback.curves, surplus_db, error, classes)
-    return talkback.curves.reliability(surplus_db, service.sigma_in(classes, EVERY_CELL))
+    sigma_db = service.sigma_in(classes, EVERY_CELL)
+    return talkback.curves.reliability(surplus_db - service.uncertainty_db, sigma_db)
 
 
 def expected_over_noise(
@@ -90,7 +92,7 @@ def _stepped(spread_db: Reals | float) -> Reals | float:
 
 
 def _spreads_db(signals: Signals, sites: Ints, served: Ints, needs_tables: bool) -> Floats:
-    """A row for each site, with one column if it is the same in every cell."""
+    """The measured σ: a row for each site, with one column if it is the same in every cell."""
     least_db = signals.network.service.least_spread_in(signals.cells.classes, served)
     rows: list[Reals] = []
     for site in sites:
@@ -111,13 +113,13 @@ def _cases(
     interferers: Interferers,
     interferer_sigma_db: Floats,
 ) -> Cases:
-    service = signals.network.service
+    receiver = signals.network.receiver
     cases, _ = lay_out(
         wanted.level_dbm,
-        np.array(service.floor_dbm(noise.median_dbm)),
-        np.array(service.required_db),
+        np.array(receiver.threshold_dbm(noise.median_dbm)),
+        np.array(receiver.required_db),
         sigma_db,
-        interferers.levels_dbm + service.required_db,
+        interferers.levels_dbm + receiver.required_db,
         interferer_sigma_db,
         interferers.duty_cycles,
     )
@@ -127,7 +129,7 @@ def _cases(
 def _solve(
     signals: Signals, noise: Noise, wanted: Wanted, cases: Cases, target: float | None
 ) -> Answer:
-    """With the margin at `target`, if there is one."""
+    """Each case's reliability and, if there is a `target`, its margin there."""
     if noise.curves:
         surplus_db = cases.wanted_dbm - unrepeated(cases.floor_dbm)
         reliability = noise.curves.reliability(surplus_db, cases.sigma_db)

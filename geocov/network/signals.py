@@ -12,6 +12,7 @@ from geocov.arrays import Floats, Ints
 from geocov.grid.cells import Cells
 from geocov.jit.kernel import kernel
 from geocov.network.network import Network
+from geocov.network.receiver import received_dbm
 from geocov.network.simulcast import server_groups
 from geocov.network.site_losses import SiteLoss
 from geocov.stats.sums import power_sum_db
@@ -34,15 +35,16 @@ class Interferers(NamedTuple):
 
 
 class Signals:
+    """A network's levels in a set of cells, from each site's whole loss there."""
+
     def __init__(self, cells: Cells, network: Network, losses: Sequence[SiteLoss]) -> None:
         self.cells = cells
         self.network = network
         self.losses = losses
         self.groups = server_groups(network.sites)
-        self.budget_dbm = np.array([site.eirp_dbm for site in network.sites])
-        self.budget_dbm += network.service.gain_db
+        eirp_dbm = np.array([site.eirp_dbm for site in network.sites])
         least_loss_db = np.array([loss.total_db.min(initial=np.inf) for loss in losses])
-        self.is_heard = np.isfinite(least_loss_db - self.budget_dbm)
+        self.is_heard = np.isfinite(least_loss_db - eirp_dbm)
         """By site: whether it reaches any of the cells."""
         self._is_unbiased = False
 
@@ -53,25 +55,32 @@ class Signals:
         signals._is_unbiased = True
         return signals
 
+    def level_dbm(self, site: int, chosen: Chosen) -> Floats:
+        """One site's level at the network's receiver, in some cells."""
+        loss = self.losses[site]
+        eirp_dbm = self.network.sites[site].eirp_dbm
+        level_dbm = received_dbm(eirp_dbm, loss.total_db[chosen], self.network.receiver.net_gain_db)
+        if self._is_unbiased:
+            level_dbm -= (
+                loss.bias_db[chosen] if isinstance(loss.bias_db, np.ndarray) else loss.bias_db
+            )
+        return level_dbm
+
     def levels_dbm(self, sites: Ints, chosen: Chosen) -> Floats:
-        """A row for each of some sites."""
+        """The levels in some cells, with a row for each of some sites."""
         levels_dbm = np.empty((sites.size, self.cells.classes[chosen].size))
-        for row, site in zip(levels_dbm, sites, strict=True):
-            loss = self.losses[site]
-            np.subtract(self.budget_dbm[site], loss.total_db[chosen], out=row)
-            if self._is_unbiased:
-                row -= (
-                    loss.bias_db[chosen] if isinstance(loss.bias_db, np.ndarray) else loss.bias_db
-                )
+        for row, site in enumerate(sites.tolist()):
+            levels_dbm[row] = self.level_dbm(site, chosen)
         return levels_dbm
 
     def distance_m(self, site: int) -> Floats:
         return self.cells.distance_m(self.network.sites[site].mast.position)
 
     def wanted_dbm(self, group: Ints, chosen: Chosen) -> Floats:
-        """The medians of a simulcast group add as powers."""
-        levels_dbm = self.levels_dbm(group, chosen)
-        return levels_dbm[0] if group.size == 1 else power_sum_db(levels_dbm.T)
+        """The level of a server, or of a simulcast group, whose medians add as powers."""
+        if group.size == 1:
+            return self.level_dbm(int(group[0]), chosen)
+        return power_sum_db(self.levels_dbm(group, chosen).T)
 
     def strongest(self) -> tuple[Ints, Floats]:
         """Each cell's best of `groups`, the first in a tie and −1 for none; and its level."""
@@ -99,7 +108,7 @@ class Signals:
         return Interferers(
             sites=sites,
             levels_dbm=levels_dbm.T,
-            duty_cycles=np.array([self.network.sites[site].duty_cycle for site in sites]),
+            duty_cycles=self.network.duty_cycles[sites],
             keyed_with_next=tuple(column for column in range(sites.size) if column + 1 not in ends),
         )
 
@@ -107,8 +116,8 @@ class Signals:
         """Some sites, with those together that key up together and are not always on."""
         keyings: dict[str | int, list[int]] = {}
         for index in sites:
-            site = self.network.sites[index]
-            key = site.group if site.group and site.duty_cycle < 1.0 else index
+            group = self.network.sites[index].group
+            key = group if group and self.network.duty_cycles[index] < 1.0 else index
             keyings.setdefault(key, []).append(index)
         return list(keyings.values())
 

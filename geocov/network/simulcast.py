@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints
+from geocov.arrays import Floats, Ints, Reals
 from geocov.network.network import Transmitter
 from geocov.units import METRES_PER_US, NEPERS_PER_DB
 
@@ -21,12 +21,17 @@ def server_groups(sites: Sequence[Transmitter]) -> list[Ints]:
 
 
 def power_shares(level_dbm: Floats) -> Floats:
-    """With the signals along axis 0."""
+    """Each signal's share of the whole power, with the signals along axis 0."""
     power = np.exp(NEPERS_PER_DB * (level_dbm - level_dbm.max(axis=0)))
     return np.asarray(power / power.sum(axis=0))
 
 
-def rms_spread(shares: Floats, delay_us: Floats) -> Floats:
+def arrival_us(distance_m: Reals, launch_us: Reals) -> Reals:
+    """When each site's signal arrives, from a row of distances and a launch delay for each."""
+    return np.asarray(distance_m / METRES_PER_US + launch_us[:, None])
+
+
+def rms_spread(shares: Reals, delay_us: Reals) -> Floats:
     """The power-weighted standard deviation of delay, along axis 0."""
     mean_us = (shares * delay_us).sum(axis=0)
     return np.asarray(np.sqrt((shares * (delay_us - mean_us) ** 2).sum(axis=0)))
@@ -39,5 +44,4 @@ def spread_and_capture(
     shares = power_shares(level_dbm)
     strongest = shares.max(axis=0)
     capture = strongest / np.maximum(1.0 - strongest, 10.0 ** (-MOST_CAPTURE_DB / 10.0))
-    delay_us = distance_m / METRES_PER_US + launch_us[:, None]
-    return rms_spread(shares, delay_us), np.log(capture) / NEPERS_PER_DB
+    return rms_spread(shares, arrival_us(distance_m, launch_us)), np.log(capture) / NEPERS_PER_DB

@@ -68,7 +68,7 @@ def check_folder(study: Study, folder: Path) -> None:
 def _maps(result: Optimization) -> dict[str, bytes]:
     runs = result.runs
     criterion = runs.criterion
-    layer = "server_count" if criterion.min_servers > 1 else criterion.as_one_layer()
+    layer = "server_count" if criterion.min_servers > 1 else criterion.layer
     prepared = runs.after.prepared
     hillshade = shade_terrain(prepared)
     if runs.before:
@@ -82,9 +82,7 @@ def _maps(result: Optimization) -> dict[str, bytes]:
     ):
         results = Results.in_memory(summary, prepared.area.grid, layers, hillshade)
         subtitle = f"{when.title()}: {100 * share:.1f} % of the demand has {result.served_means}"
-        pictures[f"{when}.png"] = draw_map(
-            results, layer or criterion.layer, "png", MAP_DPI, subtitle=subtitle
-        )
+        pictures[f"{when}.png"] = draw_map(results, layer, "png", MAP_DPI, subtitle=subtitle)
     return pictures
 
 

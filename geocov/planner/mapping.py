@@ -12,6 +12,7 @@ from geocov.engine.opening.landscape import open_area
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.summary.summary import Summary
 from geocov.grid.grid import Grid
+from geocov.network.target import meets_target
 from geocov.study.schema import Study
 
 COARSE_CELLS = 40_000
@@ -43,7 +44,7 @@ class Baseline(NamedTuple):
     @classmethod
     def of(cls, final: StagedMap) -> "Baseline":
         summary = final.held.summary
-        served = final.held.layers["reliability"] >= np.float32(summary.target_reliability)
+        served = meets_target(final.held.layers["reliability"], summary.target_reliability)
         return cls(final.study, summary, final.grid, served)
 
 

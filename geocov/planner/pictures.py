@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from geocov.arrays import Mask
 from geocov.errors import check_choice
 from geocov.grid.grid import Grid
+from geocov.network.target import meets_target
 from geocov.planner.mapping import Baseline, StagedMap
 from geocov.plots.webmap.scene import Json, frame_of, legend_of
 from geocov.results.hillshade import Hillshade, coarsened
@@ -32,7 +33,7 @@ def layer_picture(shown: StagedMap, baseline: Baseline | None, layer: str) -> by
     stride = -(-max(shown.grid.box.shape) // MOST_PIXELS)
     reliability = shown.held.layers["reliability"][::stride, ::stride]
     in_area = ~np.isnan(reliability)
-    served = reliability >= np.float32(summary.target_reliability)
+    served = meets_target(reliability, summary.target_reliability)
     if layer == "change":
         before = _served_before(baseline, shown.grid, stride) if baseline else served
         cells = before + np.uint16(2) * served + np.uint16(1)

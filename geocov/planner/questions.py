@@ -40,6 +40,9 @@ def explain_place(prepared: PreparedStudy, question: PlaceQuestion) -> Json:
         "reliability": budget.reliability,
         "expected_reliability": budget.expected_reliability,
         "target_reliability": budget.target_reliability,
+        "served": budget.served,
+        "cause": budget.cause,
+        "verdict": budget.verdict,
         "best_server": budget.best_server,
         "levels": [
             each._asdict() | {"interferes": each.site in interferers}

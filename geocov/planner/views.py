@@ -3,11 +3,11 @@
 from pathlib import PurePath
 
 from geocov.grid.paths import ENGINES
+from geocov.network.layers import LAYERS
 from geocov.planner.session import Session
 from geocov.plots.headlines import headlines
 from geocov.plots.webmap.scene import Json
 from geocov.propagation.loss import MODELS
-from geocov.results.styles import style_of
 from geocov.stats.fading import FADINGS
 from geocov.study.presets import PRESETS
 from geocov.study.schema import Study
@@ -82,7 +82,7 @@ def _map(session: Session) -> Json:
         "resolution_m": shown.grid.resolution_m,
         "sigma_db": summary.sigma_db,
         "noise_dbm": summary.sites[0].noise_dbm,
-        "layers": [{"name": name, "title": style_of(name, summary).title} for name in names],
+        "layers": [{"name": name, "title": LAYERS[name].title} for name in names],
         "warnings": summary.warnings,
         "note": " ".join(filter(None, notes)),
         "credits": summary.credits,

@@ -1,9 +1,9 @@
-"""The few figures that stand at the top of the report and of the planner."""
+"""The few figures that stand at the top of the report, of the planner and of a picture."""
 
 from typing import NamedTuple
 
 from geocov.engine.summary.summary import DemandSummary, Summary
-from geocov.results.styles import style_of
+from geocov.network.layers import LAYERS, STANDARD, kind_of, reliability_layer
 
 
 class Headline(NamedTuple):
@@ -37,7 +37,7 @@ def headlines(summary: Summary) -> list[Headline]:
             0, Headline("demand", "Demand served", 100 * demand.served_share, "%", detail)
         )
     for layer, other in summary.other_reliabilities.items():
-        title = style_of(layer, summary).title
+        title = LAYERS[layer].title
         served = f"{other.served_km2:,.1f} km² served"
         figures.append(Headline(layer, title, 100 * other.area_reliability, "%", served))
     return figures
@@ -48,3 +48,27 @@ def demand_in_words(demand: DemandSummary) -> str:
     style = ",.0f" if demand.total >= 1000 else ".4g"
     unit = "km² of land" if demand.kind == "land" else demand.unit
     return f"{demand.served:{style}} of {demand.total:{style}} {unit}"
+
+
+def caption(summary: Summary, layer: str) -> str:
+    """The line over a layer's picture: the figures of its own direction and kind of reliability.
+
+    A layer that is of no direction, such as a line of sight, has its description instead.
+    """
+    kind = kind_of(layer)
+    if kind.direction is None:
+        return kind.description
+    judged_by = reliability_layer(kind.direction, kind.is_expected)
+    coverage = summary.coverage(judged_by)
+    names = ["expected"] * kind.is_expected
+    if STANDARD.talk_back in summary.layers:
+        names.append(kind.direction)
+    text = (
+        f"{' '.join([*names, 'area reliability']).capitalize()} "
+        f"{100 * coverage.area_reliability:.1f} %; "
+        f"{coverage.served_km2:,.0f} of {coverage.area_km2:,.0f} km² "
+        f"at {100 * summary.target_reliability:g} % or better"
+    )
+    if summary.demand and summary.demand.kind != "area":
+        text += f", and {100 * summary.demand.share_by(judged_by):.1f} % of the demand"
+    return text

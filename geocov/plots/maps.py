@@ -15,8 +15,9 @@ from matplotlib.patches import Patch
 from geocov.geodesy import offsets_m
 from geocov.grid.grid import Grid
 from geocov.plots.figures import MOST_NAMED, mark_sites, new_figure, render
+from geocov.plots.headlines import caption
 from geocov.plots.overlays import Overlay, boundary_overlays, outlines_of
-from geocov.plots.shading import LOOK, Service, lay_over_ground, shade_of
+from geocov.plots.shading import LOOK, ServedCells, lay_over_ground, shade_of
 from geocov.results.credits import credit_line
 from geocov.results.hillshade import WATER
 from geocov.results.reader import Results
@@ -47,7 +48,7 @@ def draw_map(
     with new_figure(10.5, 8.3, dpi) as figure:
         axes = figure.subplots()
         paint(axes, results, layer, 8 * dpi, overlays)
-        axes.set_title(subtitle or (_served(results) if "reliability" in results.layers else ""))
+        axes.set_title(subtitle or caption(results.summary, layer))
         figure.suptitle(f"{results.summary.name}: {results.style(layer).title}", fontsize=14)
         add_credits(figure, results)
         return render(figure, ending)
@@ -57,11 +58,11 @@ def draw_panels(panels: Sequence[Panel], title: str) -> bytes:
     """Two to a row, with the credits of the last."""
     down = -(-len(panels) // 2)
     with new_figure(12, 4.5 * down + 0.7) as figure:
-        for number, (results, layer, caption) in enumerate(panels, 1):
+        for number, (results, layer, own_title) in enumerate(panels, 1):
             axes = figure.add_subplot(down, 2, number)
             paint(axes, results, layer, 900)
-            if caption:
-                axes.set_title(caption)
+            if own_title:
+                axes.set_title(own_title)
         figure.suptitle(title, fontsize=12)
         add_credits(figure, panels[-1].results)
         return render(figure, "png")
@@ -70,7 +71,7 @@ def draw_panels(panels: Sequence[Panel], title: str) -> bytes:
 def draw_overview(results: Results) -> bytes:
     layers = "signal_dbm", "best_server", "cinr_db", "reliability"
     panels = [Panel(results, layer) for layer in layers]
-    return draw_panels(panels, f"{results.summary.name}. {_served(results)}")
+    return draw_panels(panels, f"{results.summary.name}. {caption(results.summary, 'reliability')}")
 
 
 def draw_legend(style: Style) -> bytes:
@@ -88,7 +89,7 @@ def paint(
     stride = results.stride_for(most_pixels)
     shade = shade_of(results, stride)
     values = results.reduced(layer, stride)
-    picture = lay_over_ground(values, shade, Service.of(results, stride), style)
+    picture = lay_over_ground(values, shade, ServedCells.of(results, stride), style)
 
     cell_km = grid.resolution_m / 1000
     top_km = grid.height * cell_km
@@ -119,18 +120,6 @@ def add_credits(figure: Any, results: Results) -> None:
     cells = f"{results.grid.resolution_m:g} m cells in {results.grid.crs.name}"
     text = credit_line([cells, *results.summary.credits, "Predicted by geocov"])
     figure.supxlabel(textwrap.fill(text, 190), fontsize=7)
-
-
-def _served(results: Results) -> str:
-    summary = results.summary
-    text = (
-        f"Area reliability {100 * summary.area_reliability:.1f} %; "
-        f"{summary.served_km2:,.0f} of {summary.area_km2:,.0f} km² "
-        f"at {100 * summary.target_reliability:g} % or better"
-    )
-    if summary.demand and summary.demand.kind != "area":
-        text += f", and {100 * summary.demand.served_share:.1f} % of the demand"
-    return text
 
 
 def _keys(style: Style, fades: bool) -> list[Key]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocov.arrays import Mask, Singles
+from geocov.network.target import meets_target
 from geocov.results.hillshade import LEVEL, WATER
 from geocov.results.reader import Results
 from geocov.results.styles import Style, channels
@@ -35,19 +36,19 @@ class Look(NamedTuple):
 LOOK = Look()
 
 
-class Service(NamedTuple):
+class ServedCells(NamedTuple):
     in_area: Mask
     served: Mask
 
     @classmethod
-    def of(cls, results: Results, stride: int) -> "Service":
+    def of(cls, results: Results, stride: int) -> "ServedCells":
         """At the cells of `Results.reduced`. A comparison has no reliability, and fades nothing."""
         if "reliability" not in results.layers:
             in_area = ~np.isnan(results.reduced(results.layers[0], stride))
             return cls(in_area, in_area)
         reliability = results.reduced("reliability", stride)
-        target = np.float32(results.summary.target_reliability)
-        return cls(~np.isnan(reliability), reliability >= target)
+        served = meets_target(reliability, results.summary.target_reliability)
+        return cls(~np.isnan(reliability), served)
 
 
 def shade_of(results: Results, stride: int) -> NDArray[np.uint8]:
@@ -59,7 +60,7 @@ def shade_of(results: Results, stride: int) -> NDArray[np.uint8]:
 
 
 def lay_over_ground(
-    values: Singles, shade: NDArray[np.uint8], service: Service, style: Style
+    values: Singles, shade: NDArray[np.uint8], service: ServedCells, style: Style
 ) -> NDArray[np.uint8]:
     """Red, green and blue, from a layer's values."""
     colours = style.paint(values)

@@ -102,7 +102,7 @@ class MeasuredError:
         excess_db: Reals | float,
         classes: Bytes | int = NO_COVER,
         class_loss_db: Reals | float = 0.0,
-        heights_m: Floats | None = None,
+        heights_m: Floats | float | None = None,
     ) -> Spread:
         """The bias and spread on some paths, each a plain number where it does not vary.
 
@@ -116,9 +116,12 @@ class MeasuredError:
             heights_m: Of the receivers, if they are not at the link's height.
         """
         if heights_m is None:
-            share = _by_class(mobile_share(self.rx_height_m, np.arange(len(NAMES))), classes)
-        else:
+            heights_m = self.rx_height_m
+        share: Floats | float
+        if isinstance(heights_m, np.ndarray):
             share = mobile_share(heights_m, classes)
+        else:
+            share = _by_class(mobile_share(heights_m, np.arange(len(NAMES))), classes)
         bias_db = self.mobile.bias_db(excess_db, classes)
         sigma_db: Reals | float = self.mobile.sigma_db
         if np.any(share < 1.0):

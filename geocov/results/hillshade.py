@@ -24,7 +24,15 @@ EXAGGERATION = 1.5
 WATER = 0
 LEVEL = 180
 """The shade of level ground, under a sun 45° high."""
-_KIND = LayerKind("The terrain lit from the north-west; water is no data", "", "uint8", WATER)
+_KIND = LayerKind(
+    "Relief",
+    "The terrain lit from the north-west; water is no data",
+    "",
+    "level",
+    direction=None,
+    dtype="uint8",
+    no_data=WATER,
+)
 
 
 class Hillshade(NamedTuple):

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from geocov.arrays import Singles
-from geocov.engine.summary.tally import BANDS
 from geocov.network.layers import LayerKind
 
 DB_STEP = 2.0**-7
@@ -19,16 +18,16 @@ RELIABILITY_STEP = 2.0**-14
 
 def step_of(kind: LayerKind) -> float | None:
     """None for a layer that is kept as it is."""
-    if kind.is_reliability:
+    if kind.unit == "probability":
         return RELIABILITY_STEP
     return DB_STEP if kind.unit.startswith("dB") else None
 
 
-def thresholds_of(layer: str, kind: LayerKind, target: float) -> tuple[float, ...]:
-    """The values at which the summary counts a layer's cells."""
+def thresholds_of(kind: LayerKind, target: float) -> tuple[float, ...]:
+    """The values at which a layer's cells are counted, and which rounding must not cross."""
     if kind.is_reliability:
-        return tuple({target, *BANDS[1:]})
-    return (0.0,) if layer == "margin_db" else ()
+        return tuple({target, *kind.breaks})
+    return () if kind.pass_mark is None else (kind.pass_mark,)
 
 
 def rounded(values: Singles, step: float, thresholds: Sequence[float] = ()) -> Singles:

@@ -20,7 +20,7 @@ from geocov.errors import InputError, check_choice
 from geocov.files.rasters.mosaic import Box
 from geocov.geodesy import Position, Projection, parse_crs
 from geocov.grid.grid import Grid, cell_step
-from geocov.network.layers import LAYERS, PATH_LOSS, Layers
+from geocov.network.layers import Layers, kind_of
 from geocov.results.names import site_files
 from geocov.results.study_inputs import study_inputs
 from geocov.results.styles import Style, style_of
@@ -123,8 +123,7 @@ class Results:
         return self.files[self.layer_named(layer)]
 
     def is_reliability(self, layer: str) -> bool:
-        described = self.summary.layers.get(self.layer_named(layer))
-        return described is not None and described.unit == "probability"
+        return kind_of(self.layer_named(layer)).is_reliability
 
     def check_reliability(self, layer: str) -> None:
         if not self.is_reliability(layer):
@@ -132,7 +131,7 @@ class Results:
             raise InputError(f'"{layer}" is not one of this result\'s reliability layers: {names}')
 
     def style(self, layer: str) -> Style:
-        return style_of(self.layer_named(layer).partition(":")[0], self.summary)
+        return style_of(self.layer_named(layer), self.summary)
 
     def read(self, layer: str, block: Box) -> Singles:
         """With NaN for no data."""
@@ -140,7 +139,7 @@ class Results:
         file = self.files[layer]
         if file in self.held:
             values: Singles = self.held[file][block.slices].astype(np.float32)
-            no_data = LAYERS.get(layer, PATH_LOSS).no_data
+            no_data = kind_of(layer).no_data
         else:
             with self._opened(file) as dataset:
                 window = Window.from_slices(*block.slices)
@@ -153,7 +152,7 @@ class Results:
     def read_as_stored(self, layer: str, block: Box) -> NDArray[Any]:
         """In the layer's own type, with its own no-data value."""
         values = self.read(layer, block)
-        kind = LAYERS.get(self.layer_named(layer), PATH_LOSS)
+        kind = kind_of(self.layer_named(layer))
         if np.isnan(kind.no_data):
             return values
         return np.where(np.isnan(values), kind.no_data, values).astype(kind.dtype)

@@ -15,14 +15,12 @@ from numpy.typing import NDArray
 
 from geocov.arrays import Singles
 from geocov.engine.summary.summary import Summary
-from geocov.engine.summary.tally import BANDS
+from geocov.network.layers import LayerKind, kind_of
 
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 """Okabe and Ito's, for things that have no order."""
 _SERVER_COLOURS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00", "#532687", "#f0e442", "#0072b2")
 """The same, with purple for the sky blue that would pass for water."""
-CHANGES = ("Served by neither", "Lost", "Gained", "Served by both")
-AGREEMENTS = ("No model", "Some models", "Every model")
 
 
 class Ramp(NamedTuple):
@@ -48,30 +46,19 @@ LEVELS = Ramp("magma", 1.0, 0.2, ("#fcfdbf", "#fe9f6d", "#de4968", "#8c2981", "#
 RATIOS = Ramp("viridis", 1.0, 0.1, ("#fde725", "#6ccd5a", "#1e9c89", "#31668e", "#482475"))
 DIFFERENCES = Ramp("PuOr", 0.1, 0.9, ("#b25706", "#fcb761", "#f6f6f7", "#b1aad1", "#532687"))
 
-_DELAYS_US = (1, 2, 5, 10, 20, 35, 50)
-_RELIABILITIES = {
-    "reliability": "Reliability",
-    "expected_reliability": "Expected reliability",
-    "talkback_reliability": "Talk-back reliability",
-    "two_way_reliability": "Two-way reliability",
-    "expected_talkback_reliability": "Expected talk-back reliability",
-    "expected_two_way_reliability": "Expected two-way reliability",
+_FADING_RAMPS = {
+    "level": LEVELS,
+    "loss": LEVELS._replace(steps=LEVELS.steps[::-1]),
+    "ratio": RATIOS,
 }
-_QUANTITIES: dict[str, tuple[str, Sequence[float], Ramp]] = {
-    "signal_dbm": ("Signal", range(-120, -40, 10), LEVELS),
-    "field_strength_dbuv_m": ("Field strength", range(10, 90, 10), LEVELS),
-    "cinr_db": ("C/(I+N)", (0, 10, 15, 20, 30, 40, 50), RATIOS),
-    "path_loss_db": ("Path loss", range(100, 190, 10), LEVELS._replace(steps=LEVELS.steps[::-1])),
-    "delay_spread_us": ("Simulcast delay spread", _DELAYS_US, LEVELS),
-    "echo_delay_spread_us": ("Echo delay spread", _DELAYS_US, LEVELS),
-    "capture_ratio_db": ("Capture ratio", (0, 3, 6, 10, 15, 20), RATIOS),
-    "reliability_change": (
-        "Change in reliability",
-        (-0.2, -0.05, -0.01, 0.01, 0.05, 0.2),
-        DIFFERENCES,
+_CLASS_COLOURS = {
+    "change": (
+        ("#ffffff", "#ee7f0f", DIFFERENCES.steps[-1], SERVED.steps[0]),
+        (0.0, 1.0, 1.0, 0.3),
     ),
-    "signal_change_db": ("Change in signal", (-10, -3, -1, 1, 3, 10), DIFFERENCES),
+    "agreement": (("#ffffff", "#ee7f0f", SERVED.steps[1]), (0.0, 1.0, 1.0)),
 }
+"""By layer, each class's colour and its opacity."""
 _UNITS = {"probability": "%", "count": "", "dBuV/m": "dBµV/m", "us": "µs"}
 
 
@@ -121,42 +108,33 @@ class Style:
 
 
 def style_of(layer: str, summary: Summary) -> Style:
-    if layer == "best_server":
-        names = [site.name for site in summary.sites]
-        colours = list(itertools.islice(itertools.cycle(_SERVER_COLOURS), len(names)))
-        opacities = [float(site.role == "server") for site in summary.sites]
-        return _named("Best server", names, colours, opacities, fades=True)
-    if layer == "change":
-        colours = ["#ffffff", "#ee7f0f", DIFFERENCES.steps[-1], SERVED.steps[0]]
-        return _named("Gained and lost", CHANGES, colours, [0.0, 1.0, 1.0, 0.3], fades=False)
-    if layer == "agreement":
-        colours = ["#ffffff", "#ee7f0f", SERVED.steps[1]]
-        return _named("Served by", AGREEMENTS, colours, [0.0, 1.0, 1.0], fades=False)
-    if layer == "signal_range_db":
-        spans_db = (5, 10, 20, 30, 40)
-        return _banded("Span of the signals", "dB", spans_db, LEVELS.colours(6), [1.0] * 6)
-    if layer in _RELIABILITIES:
-        target = summary.target_reliability
-        breaks = sorted({*BANDS[1:], target})
-        return _verdicts(_RELIABILITIES[layer], "probability", breaks, target)
-    if layer == "margin_db":
-        return _verdicts("Margin", "dB", (-20, -10, -5, 0, 5, 10, 20), 0)
-    if layer == "server_count":
-        return _verdicts("Servers that meet the target", "count", (1, 2, 3, 4), 1)
-    if layer == "sites_in_sight":
-        colours = ["#ffffff", *SERVED.colours(4)]
-        return _banded("Sites in sight", "count", (1, 2, 3, 4), colours, [0.0] + [1.0] * 4)
-    if layer == "height_for_sight_m":
-        heights_m = (2, 5, 10, 20, 50, 100)
-        colours = [*LEVELS.colours(6)[::-1], "#ffffff"]
-        return _banded("Height to see a site", "m", heights_m, colours, [1.0] * 6 + [0.0])
-    title, edges, ramp = _QUANTITIES[layer]
-    unit = summary.layers[layer].unit if layer in summary.layers else "dB"
-    count = len(edges) + 1
-    if ramp is DIFFERENCES:
-        opacities = [float(band != count // 2) for band in range(count)]
-        return _banded(title, unit, edges, ramp.colours(count), opacities)
-    return _banded(title, unit, edges, ramp.colours(count), [1.0] * count, fades=True)
+    """How to colour one of a result's layers."""
+    kind = kind_of(layer)
+    bands = len(kind.breaks) + 1
+    match kind.colouring:
+        case "site":
+            names = [site.name for site in summary.sites]
+            colours = list(itertools.islice(itertools.cycle(_SERVER_COLOURS), len(names)))
+            opacities = [float(site.role == "server") for site in summary.sites]
+            return _named(kind.title, names, colours, opacities, fades=True)
+        case "class":
+            return _named(kind.title, kind.labels, *_CLASS_COLOURS[layer], fades=False)
+        case "verdict":
+            return _verdicts(kind, summary.target_reliability)
+        case "count":
+            colours = ["#ffffff", *SERVED.colours(bands - 1)]
+            return _banded(kind, colours, [0.0] + [1.0] * (bands - 1))
+        case "height":
+            colours = [*LEVELS.colours(bands - 1)[::-1], "#ffffff"]
+            return _banded(kind, colours, [1.0] * (bands - 1) + [0.0])
+        case "difference":
+            opacities = [float(band != bands // 2) for band in range(bands)]
+            return _banded(kind, DIFFERENCES.colours(bands), opacities)
+        case "span":
+            return _banded(kind, LEVELS.colours(bands), [1.0] * bands)
+        case _:
+            ramp = _FADING_RAMPS[kind.colouring]
+            return _banded(kind, ramp.colours(bands), [1.0] * bands, fades=True)
 
 
 def channels(colour: str) -> list[int]:
@@ -164,24 +142,28 @@ def channels(colour: str) -> list[int]:
     return list(bytes.fromhex(colour[1:]))
 
 
-def _verdicts(title: str, unit: str, breaks: Sequence[float], pass_mark: float) -> Style:
-    """For a layer in which `pass_mark`, one of the breaks, divides served from unserved."""
-    first_served = list(breaks).index(pass_mark) + 1
+def _verdicts(kind: LayerKind, target: float) -> Style:
+    """The style of a layer in which a pass mark divides served from unserved."""
+    pass_mark = kind.pass_mark_at(target)
+    assert pass_mark is not None
+    breaks = sorted({*kind.breaks, pass_mark})
+    first_served = breaks.index(pass_mark) + 1
     nearly = NEARLY.colours(first_served - 1)
     served = SERVED.colours(len(breaks) + 1 - first_served)
     opacities = [0.0, *[0.8] * len(nearly), *[1.0] * len(served)]
-    return _banded(title, unit, breaks, ("#ffffff", *nearly, *served), opacities, first_served)
+    return _banded(
+        kind._replace(breaks=breaks), ("#ffffff", *nearly, *served), opacities, first_served
+    )
 
 
 def _banded(
-    title: str,
-    unit: str,
-    breaks: Sequence[float],
+    kind: LayerKind,
     colours: Sequence[str],
     opacities: Sequence[float],
     first_served: int | None = None,
     fades: bool = False,
 ) -> Style:
+    unit, breaks = kind.unit, kind.breaks
     factor = 100.0 if unit == "probability" else 1.0
     edges = [f"{each * factor:g}".replace("-", "−") for each in breaks]
     if unit == "count":
@@ -189,7 +171,7 @@ def _banded(
     else:
         labels = [f"< {edges[0]}", *(f"{low} to {high}" for low, high in itertools.pairwise(edges))]
     return Style(
-        title=title,
+        title=kind.title,
         unit=_UNITS.get(unit, unit),
         breaks=tuple(map(float, breaks)),
         colours=tuple(colours),

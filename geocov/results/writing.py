@@ -9,7 +9,7 @@ from geocov.engine.summary.summary import Summary
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import thread_count
 from geocov.grid.grid import Grid
-from geocov.network.layers import LAYERS, PATH_LOSS, LayerKind, Layers
+from geocov.network.layers import LAYERS, LayerKind, Layers
 from geocov.results.credits import credit_line
 from geocov.results.folder import RESULT, Staging, staged
 from geocov.results.geotiff import Raster, RasterSpool
@@ -93,9 +93,9 @@ def _rasters(
     rasters = {}
     for layer, kind in kinds.items():
         tags = credit | numbered_sites if layer == "best_server" else credit
-        rasters[f"{layer}.tif"] = Raster(layer, kind, tags, thresholds_of(layer, kind, target))
+        rasters[f"{layer}.tif"] = Raster(layer, kind, tags, thresholds_of(kind, target))
     for file, name in zip(loss_files, site_names, strict=False):
-        rasters[file] = Raster("path_loss_db", PATH_LOSS, credit | {"SITE": name})
+        rasters[file] = Raster("path_loss_db", LAYERS["path_loss_db"], credit | {"SITE": name})
     return rasters
 
 

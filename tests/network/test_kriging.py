@@ -28,16 +28,16 @@ def test_a_few_residuals_give_the_textbook_solution(seed, count):
     weights = np.linalg.solve(among, towards)
     kriged = field.at(*places_m.T)
     np.testing.assert_allclose(kriged.loss_db, field.loss_db @ weights, atol=1e-9)
-    np.testing.assert_allclose(kriged.doubt, 1 - np.sum(weights * towards, axis=0), atol=1e-9)
+    np.testing.assert_allclose(kriged.variance, 1 - np.sum(weights * towards, axis=0), atol=1e-9)
 
 
 def test_it_fades_smoothly_to_nothing():
     east_m = np.arange(500.0, 1400.0)
     kriged = random_field(np.random.default_rng(0), 200).at(east_m, np.full(east_m.size, 200.0))
     assert np.abs(np.diff(kriged.loss_db)).max() < 0.2
-    assert kriged.doubt[0] < 0.9
+    assert kriged.variance[0] < 0.9
     assert not kriged.loss_db[east_m > 1200].any()
-    assert (kriged.doubt[east_m > 1200] == 1).all()
+    assert (kriged.variance[east_m > 1200] == 1).all()
 
 
 def test_a_place_has_one_value_in_any_company_and_after_pickling():

@@ -165,3 +165,23 @@ def test_one_tilted_wall_gives_one_echo(tmp_path, bisector):
     assert layers.echo_delay_spread_us.values[cell] == pytest.approx(
         found["delay_spread_us"], rel=1e-4
     )
+
+
+@pytest.mark.parametrize(
+    ("distance_km", "frequency_mhz", "interferes"),
+    [(296.9, 450.0125, True), (297.1, 450.0125, False), (297.1, 450, True)],
+)
+def test_another_channel_interferes_out_to_297_km(tmp_path, distance_km, frequency_mhz, interferes):
+    dem = world.write_dem(tmp_path / "shore.tif", world.flat)
+    (tmp_path / "r.csv").write_text("offset_khz,rejection_db\n12.5,30\n25,70\n")
+    lon, lat, _ = world.GEOD.fwd(10.01, 45.0, 90, 1000 * distance_km)
+    far = world.site("Far", lat, lon, frequency_mhz=frequency_mhz, role="interferer")
+    keys = world.settings(
+        dem,
+        [world.site(), far],
+        terrain={"missing": "sea"},
+        model={"name": "free-space"},
+        adjacent={"rejection": str(tmp_path / "r.csv")},
+    )
+    budget = geocov.link_budget(geocov.Study.from_dict(keys), (45.0, 10.01))
+    assert [each.site for each in budget.interferers] == ["Far"] * interferes

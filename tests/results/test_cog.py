@@ -11,14 +11,14 @@ from hypothesis.extra.numpy import arrays
 import geocov
 from geocov.geodesy import Position, Projection
 from geocov.grid.grid import Grid
-from geocov.network.layers import LayerKind
+from geocov.network.layers import LAYERS
 from geocov.results import geotiff
 from geocov.results.folder import staged
 from geocov.results.precision import DB_STEP, RELIABILITY_STEP, rounded
 from tests import world
 
 UTM = Projection(pyproj.CRS(32632), Position(45, 10))
-KINDS = [LayerKind("", "m"), LayerKind("", "", "uint16", 65_535), LayerKind("", "", "uint8", 0)]
+KINDS = [LAYERS["height_for_sight_m"], LAYERS["sites_in_sight"], LAYERS["change"]]
 SIZES = st.sampled_from([1, 2, 255, 256, 257, 513, 700])
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import geocov
 from geocov.engine.opening.equipment import open_equipment
+from geocov.engine.opening.service import site_receiver
 from tests import world
 
 
@@ -16,7 +17,7 @@ def equipment(receiver, service, **tables):
 
 def floor_dbm(receiver, service):
     opened = equipment(receiver, service)
-    return opened.service.floor_dbm(opened.channels.noise[0].median_dbm)
+    return opened.receiver.threshold_dbm(opened.channels.noise[0].median_dbm)
 
 
 @pytest.mark.parametrize(
@@ -44,8 +45,10 @@ def test_man_made_noise_adds_to_that_which_a_sensitivity_implies():
 
 
 def test_sites_listen_with_the_same_sensitivity():
-    opened = equipment({"sensitivity_dbm": -119}, {}, talkback={"power_dbm": 30})
-    assert opened.talkback.budget_db[0] == pytest.approx(30 + 2.15 + 119 - 1)
+    keys = world.settings("dem", receiver={"sensitivity_dbm": -119}, talkback={"power_dbm": 30})
+    study = geocov.Study.from_dict(keys)
+    at_site = site_receiver(study, study.sites[0], 30.0, None)
+    assert (at_site.gain_dbi, at_site.threshold_dbm(at_site.noise_dbm(450))) == (2.15, -119)
 
 
 @pytest.mark.parametrize(

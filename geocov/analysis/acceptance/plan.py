@@ -18,14 +18,16 @@ from geocov.analysis.acceptance.plan_file import (
 from geocov.analysis.acceptance.sizing import AcceptanceCriterion
 from geocov.analysis.field_log import FieldReceiver
 from geocov.arrays import Floats, Ints, Mask
+from geocov.engine.opening.service import receiver_of
 from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError, check_number, check_whole, warn
 from geocov.files.text import split_layer
 from geocov.files.vectors import read_polygons
 from geocov.grid.grid import Grid
 from geocov.network.layers import EXPECTED, EXPECTED_OF, STANDARD
+from geocov.network.receiver import Receiver
 from geocov.results.reader import Results, ResultsLike, as_results
-from geocov.study.settings import ReceiverSettings
+from geocov.study.settings import ReceiverSettings, ServiceSettings
 from geocov.units import wavelength_m
 from geocov.version import VERSION
 
@@ -123,7 +125,8 @@ def plan_acceptance_test(
     elif note is None or summary.expected:
         note = "Run the study again for its expected reliability, which these results lack."
 
-    users = FieldReceiver.of(ReceiverSettings.model_validate(summary.settings.get("receiver", {})))
+    receiver = _users_receiver(summary)
+    users = FieldReceiver.of(receiver)
     return AcceptancePlan(
         format_version=1,
         name=summary.name,
@@ -138,7 +141,7 @@ def plan_acceptance_test(
         predicted_reliability=float(predicted.mean()),
         expected_reliability=expected,
         expected_reliability_note=note,
-        threshold_dbm=_least_level_dbm(summary) + users.body_loss_db + users.building_loss_db,
+        threshold_dbm=_outdoor_threshold_dbm(receiver, summary),
         receiver=users,
         readings_taken=users.for_test().whereabouts(),
         level_limits=_level_limits(summary, layer),
@@ -202,13 +205,18 @@ def _random_places(
     return grid.positions(*places)
 
 
-def _least_level_dbm(summary: Summary) -> float:
-    """That which gives service at a user's receiver, with no interference."""
-    minimum_dbm: float | None = summary.settings["service"].get("minimum_dbm")
-    if minimum_dbm is not None:
-        return minimum_dbm
+def _users_receiver(summary: Summary) -> Receiver:
+    settings = summary.settings
+    return receiver_of(
+        ReceiverSettings.model_validate(settings.get("receiver", {})),
+        ServiceSettings.model_validate(settings["service"]),
+    )
+
+
+def _outdoor_threshold_dbm(receiver: Receiver, summary: Summary) -> float:
+    """The level at the users' antenna, outdoors and off the body, that just gives service."""
     noise_dbm = max(site.noise_dbm for site in summary.sites if site.role == "server")
-    return noise_dbm + summary.required_cinr_db
+    return receiver.threshold_dbm(noise_dbm) + receiver.body_loss_db + receiver.building_loss_db
 
 
 def _level_limits(summary: Summary, layer: str) -> tuple[str, ...]:

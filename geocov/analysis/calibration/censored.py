@@ -27,12 +27,12 @@ def censored_regression(
     """Tobit regression on a sparse design. Each coefficient's square costs its penalty."""
     inverse = np.linalg.pinv((design.T @ design).toarray() + np.diag(penalties), hermitian=True)
     filled = values.copy()
-    doubt = np.zeros(0)
+    unknown_variance = np.zeros(0)
     for _ in range(MOST_STEPS):
         coefficients = inverse @ (design.T @ filled)
         expected = design @ coefficients
-        sigma = _sigma(filled - expected, doubt)
-        beyond, doubt = _beyond((values - expected)[censored], sigma)
+        sigma = _sigma(filled - expected, unknown_variance)
+        beyond, unknown_variance = _beyond((values - expected)[censored], sigma)
         moved = np.abs(expected[censored] + beyond - filled[censored]).max(initial=0.0)
         filled[censored] = expected[censored] + beyond
         if moved < SETTLED:
@@ -45,16 +45,18 @@ def censored_rms(errors: Floats, censored: Mask) -> float:
     filled = errors.copy()
     sigma = _sigma(errors, np.zeros(0))
     for _ in range(MOST_STEPS):
-        filled[censored], doubt = _beyond(errors[censored], sigma)
+        filled[censored], unknown_variance = _beyond(errors[censored], sigma)
         before = sigma
-        sigma = _sigma(filled, doubt)
+        sigma = _sigma(filled, unknown_variance)
         if abs(sigma - before) < SETTLED:
             break
     return sigma
 
 
-def _sigma(errors: Floats, doubt: Floats) -> float:
-    return max(float(np.sqrt((errors @ errors + doubt.sum()) / errors.size)), LEAST_SIGMA)
+def _sigma(errors: Floats, unknown_variance: Floats) -> float:
+    return max(
+        float(np.sqrt((errors @ errors + unknown_variance.sum()) / errors.size)), LEAST_SIGMA
+    )
 
 
 def _beyond(bounds: Floats, sigma: float) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from geocov.analysis.calibration.drive_test import Means
 from geocov.arrays import Bytes, Floats, Ints, Mask
 from geocov.engine.opening.prepared import PreparedStudy
 from geocov.network.correction import free_space_db
+from geocov.network.receiver import received_dbm
 from geocov.network.site_losses import site_loss
 
 
@@ -53,8 +54,9 @@ def predict(prepared: PreparedStudy, means: Means, receiver_gain_db: float) -> S
             places_m[own] = np.column_stack(cells.offsets_m(site.mast.position))[at]
             classes[own] = cells.classes[at]
             basic_loss_db[own] = losses.loss_db[at]
-            predicted_dbm[own] = site.eirp_dbm - site_loss(cells, site, losses).total_db[at]
-            frequency_mhz[own] = site.mast.link.frequency_mhz
+            total_db = site_loss(cells, site, losses).total_db[at]
+            predicted_dbm[own] = received_dbm(site.eirp_dbm, total_db, receiver_gain_db)
+            frequency_mhz[own] = site.mast.frequency_mhz
     distance_m = np.maximum(np.hypot(*places_m.T), 1.0)
     return Samples(
         site=means.site,
@@ -62,6 +64,6 @@ def predict(prepared: PreparedStudy, means: Means, receiver_gain_db: float) -> S
         distance_m=distance_m,
         classes=classes,
         excess_db=basic_loss_db - free_space_db(frequency_mhz, distance_m),
-        error_db=predicted_dbm + receiver_gain_db - means.level_dbm,
+        error_db=predicted_dbm - means.level_dbm,
         censored=means.censored,
     )

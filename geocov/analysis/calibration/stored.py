@@ -41,10 +41,11 @@ def fit_correction(
     fields = residual_fields(samples, fit.residuals_db, correlation)
     main_site = prepared.network.sites[int(np.bincount(samples.site).argmax())]
     offsets_db = np.array([trend.offset_db for trend in fit.site_trends.values()])
+    class_loss_db = main_site.class_losses.at(study.receiver.height_m)
     keys = {
         "format_version": FORMAT_VERSION,
         "model": study.model.name,
-        "frequency_mhz": main_site.mast.link.frequency_mhz,
+        "frequency_mhz": main_site.mast.frequency_mhz,
         "rx_height_m": study.receiver.height_m,
         **_stored_trend(fit.trend),
         "sigma_db": _stored_sigma(sigmas.held_out_db),
@@ -59,7 +60,7 @@ def fit_correction(
             for index in fit.site_trends
         ],
         "class_loss_db": {
-            NAMES[place]: round(float(main_site.class_loss_db[place]) + step_db, 2)
+            NAMES[place]: round(float(class_loss_db[place]) + step_db, 2)
             for place, step_db in fit.class_steps_db.items()
         },
     }
@@ -79,7 +80,7 @@ def _measured_site(
         "lon": site.lon,
         "ground_m": transmitter.ground_m,
         "roof_m": None if math.isnan(roof_m) else roof_m,
-        "height_m": transmitter.mast.link.tx_height_m,
+        "height_m": transmitter.mast.height_m,
         "frequency_mhz": site.frequency_mhz,
         "azimuth_deg": site.azimuth_deg,
         **{name: value for name, value in line.items() if name in MeasuredSite.model_fields},

@@ -61,7 +61,7 @@ class HeldOut:
 
     near_db: Floats
     """Of the whole correction, in the small squares."""
-    doubt: Floats
+    kriging_variance: Floats
     """That of the kriging there."""
     away_db: Floats
     """Of the trend alone, in the large squares."""
@@ -71,7 +71,7 @@ def cross_validate(samples: Samples, squares: Squares, pairs: Pairs) -> HeldOut:
     """Everything is fitted afresh in each fold, the residuals' range too."""
     near_db = samples.error_db.copy()
     away_db = samples.error_db.copy()
-    doubt = np.ones(samples.site.size)
+    kriging_variance = np.ones(samples.site.size)
     near_folds = deal_folds(squares.near)
     away_folds = deal_folds(squares.away)
     for fold in range(FOLDS):
@@ -88,8 +88,8 @@ def cross_validate(samples: Samples, squares: Squares, pairs: Pairs) -> HeldOut:
             own = held & (samples.site == site)
             kriged = field.at(*samples.places_m[own].T)
             near_db[own] -= kriged.loss_db
-            doubt[own] = kriged.doubt
-    return HeldOut(near_db=near_db, doubt=doubt, away_db=away_db)
+            kriging_variance[own] = kriged.variance
+    return HeldOut(near_db=near_db, kriging_variance=kriging_variance, away_db=away_db)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,12 +101,12 @@ class Sigmas:
     """The share of readings no weaker than their prediction less 1.645 of that σ."""
     away_db: float
     near_by_site_db: dict[int, float]
-    """Where kriging leaves no doubt."""
+    """The σ of the error where the kriging variance is 0."""
     away_by_site_db: dict[int, float]
 
 
 def measure_sigmas(held_out: HeldOut, means: Means, readings: Readings) -> Sigmas:
-    """A site's σ² runs from near² to away² with the kriging's doubt.
+    """A site's σ² runs from near² to away² with the kriging variance.
 
     Its near σ is set so that the mean of that, over the held-out readings, is their variance.
     """
@@ -127,7 +127,7 @@ def measure_sigmas(held_out: HeldOut, means: Means, readings: Readings) -> Sigma
         variance = _variance(near_errors_db[own], at_floor, own_share, sigma_db)
         away_variance = _variance(away_errors_db[own], at_floor, own_share, sigma_away_db)
         away_variance = max(away_variance, variance)
-        known = max(1.0 - float(held_out.doubt[entry[own]].mean()), 0.1)
+        known = max(1.0 - float(held_out.kriging_variance[entry[own]].mean()), 0.1)
         near_variance = away_variance - (away_variance - variance) / known
         near_by_site_db[site] = math.sqrt(max(near_variance, LEAST_NEAR_SHARE**2 * away_variance))
         away_by_site_db[site] = math.sqrt(away_variance)

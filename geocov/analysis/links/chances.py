@@ -1,13 +1,11 @@
 """A link's chance of working: that its margin holds, given the model's measured error."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from geocov.arrays import Bytes, Floats
 from geocov.engine.opening.service import curves_against_noise
-from geocov.grid.antennas import losses_to
 from geocov.grid.losses import PathLosses
 from geocov.grid.paths import MastPaths
 from geocov.grid.points import Points
@@ -40,7 +38,7 @@ def flat_ridges(
     errors = LinkErrors(*np.zeros((len(LinkErrors._fields), points.size)))
     if paths.model.name != "anderson2d":
         return errors
-    link = paths.mast.link
+    link = paths.link
     east_m, north_m = points.offsets_m(paths.mast.position)
     if paths.sight_fan.has_heights:  # the fault is in how it sees the bare ground
         bare = paths.fan.tracer(standard_rays(east_m, north_m))
@@ -52,9 +50,9 @@ def flat_ridges(
         from geocov.propagation.hybrid.model import LOWEST_ANTENNA_M, Hybrid
 
         tx_m, rx_m = np.maximum([link.tx_height_m, link.rx_height_m], LOWEST_ANTENNA_M).tolist()
-        by_hybrid = paths.under(Hybrid, replace(link, tx_height_m=tx_m, rx_height_m=rx_m))
+        by_hybrid = paths.under(Hybrid, paths.mast._replace(height_m=tx_m), rx_m)
         heights_m = np.maximum(heights_m[faulty], LOWEST_ANTENNA_M)
-        loss_db = losses_to(by_hybrid, east_m[faulty], north_m[faulty], heights_m).loss_db
+        loss_db = by_hybrid.losses_to_antennas(points.part(faulty), heights_m).loss_db
         errors.ridge_bias_db[faulty] = loss_db - losses.loss_db[faulty]
         errors.ridge_spread_db[faulty] = error.at(
             0.0, points.classes[faulty], 0.0, heights_m

@@ -12,10 +12,10 @@ from geocov.arrays import Floats, Ints, Mask
 from geocov.clutter.losses import ClassLosses
 from geocov.engine.opening.prepared import PreparedStudy
 from geocov.geodesy import GEOD
-from geocov.grid.antennas import losses_to, model_for
 from geocov.grid.paths import MastPaths
 from geocov.grid.points import Points
 from geocov.grid.tiled import standard_rays
+from geocov.network.receiver import received_dbm
 from geocov.network.site_losses import corrected_loss_db, site_loss
 from geocov.propagation.clearance import Clearances, clearances_along
 from geocov.units import SHORTEST_PATH_M
@@ -24,7 +24,7 @@ Progress = Callable[[int, int], None]
 
 
 class LinkFigures(NamedTuple):
-    """In order of site and then of station."""
+    """A column for each figure of a link, with the links in order of site and then of station."""
 
     site: Ints
     station: Ints
@@ -50,7 +50,8 @@ class _Row(NamedTuple):
     azimuth_deg: Floats
     back_azimuth_deg: Floats
     loss_db: Floats
-    isotropic_dbm: Floats
+    total_loss_db: Floats
+    """With the sender's pattern."""
     errors: LinkErrors
     clearances: Clearances
 
@@ -58,7 +59,7 @@ class _Row(NamedTuple):
 def link_figures(
     prepared: PreparedStudy, stations: Stations, progress: Progress | None = None
 ) -> LinkFigures:
-    """It leaves out pairs beyond the study's range, and sites that stand in one place."""
+    """Every link but those beyond the study's range, and those between sites in one place."""
     sharing = prepared.network.sites_by_mast()
     by_site: dict[int, _Row] = {}
     for done, (mast, numbers) in enumerate(sharing.items(), 1):
@@ -71,15 +72,15 @@ def link_figures(
     back_azimuth_deg = np.concatenate([row.back_azimuth_deg for row in rows])
     clearances = Clearances(*np.hstack([row.clearances for row in rows]))
 
-    level_dbm = np.concatenate([row.isotropic_dbm for row in rows]) + stations.gain_db[station]
+    total_loss_db = np.concatenate([row.total_loss_db for row in rows])
     for number, pattern in stations.patterns.items():
         arriving = np.flatnonzero(station == number)
         bearing = np.radians(back_azimuth_deg[arriving])
         slope = clearances.rx_slope[arriving]
-        level_dbm[arriving] -= pattern.loss_db(np.sin(bearing), np.cos(bearing), slope)
-    own_floor_dbm = stations.own_floor_dbm[station]
-    floor_dbm = np.where(np.isnan(own_floor_dbm), stations.channel_floor_dbm[site], own_floor_dbm)
-    margin_db = level_dbm - floor_dbm
+        total_loss_db[arriving] += pattern.loss_db(np.sin(bearing), np.cos(bearing), slope)
+    eirp_dbm = np.array([sender.eirp_dbm for sender in prepared.network.sites])
+    level_dbm = received_dbm(eirp_dbm[site], total_loss_db, stations.gain_db[station])
+    margin_db = level_dbm - stations.threshold_dbm[site, station]
     errors = LinkErrors(*np.hstack([row.errors for row in rows]))
     return LinkFigures(
         site=site,
@@ -97,13 +98,13 @@ def link_figures(
 
 
 def model_warnings(prepared: PreparedStudy, stations: Stations) -> list[str]:
-    """Of the lowest and the highest station, which stand for the rest."""
+    """The model's warnings for the lowest and the highest station, which stand for the rest."""
     extremes_m = {float(stations.height_m.min()), float(stations.height_m.max())}
     return [
         text
         for paths in prepared.paths.values()
         for height_m in sorted(extremes_m)
-        for text in model_for(paths, height_m).warnings()
+        for text in paths.model_for(height_m).warnings()
     ]
 
 
@@ -130,23 +131,23 @@ def _from_mast(
     )
     east_m, north_m = points.offsets_m(origin)
     heights_m = stations.height_m[chosen]
-    losses = losses_to(paths, east_m, north_m, heights_m)
+    losses = paths.losses_to_antennas(points, heights_m)
     tracer = paths.sight_fan.tracer(standard_rays(east_m, north_m))
-    clearances = clearances_along(tracer, paths.mast.link, heights_m)
+    clearances = clearances_along(tracer, paths.link, heights_m)
     ridges = flat_ridges(paths, points, heights_m, losses, clearances)
     rows = {}
     for number in numbers:
         site = prepared.network.sites[number]
         if stations.are_sites:  # clutter tables and drive tests are of receivers near the ground
             site = replace(site, correction=None, class_losses=ClassLosses.none())
-        loss = site_loss(points, site, losses, heights_m)
+        loss = site_loss(points, site, losses)
         rows[number] = _Row(
             station=chosen,
             distance_m=distance_m[chosen],
             azimuth_deg=azimuth_deg[chosen] % 360.0,
             back_azimuth_deg=back_azimuth_deg[chosen] % 360.0,
-            loss_db=corrected_loss_db(points, site, losses, heights_m).astype(float),
-            isotropic_dbm=site.eirp_dbm - loss.total_db.astype(float),
+            loss_db=corrected_loss_db(points, site, losses).astype(float),
+            total_loss_db=loss.total_db.astype(float),
             errors=errors_of(site, loss, ridges),
             clearances=clearances,
         )

@@ -209,9 +209,8 @@ def _credible_margins_db(
         return figures.margin_db
     unknown = figures.site[np.isnan(figures.chance)]
     if unknown.size:
-        reason = why_unmeasured(
-            prepared.study.model.name, prepared.network.sites[unknown[0]].mast.link
-        )
+        link = prepared.paths[prepared.network.sites[unknown[0]].mast].link
+        reason = why_unmeasured(prepared.study.model.name, link)
         raise InputError(f"links cannot be judged by their chance, since {reason}")
     return np.where(figures.chance >= min_chance, figures.margin_db, -np.inf)
 
@@ -236,7 +235,7 @@ def _links(
     stations = point_stations(prepared, targets.places) if targets else site_stations(prepared)
     figures = link_figures(prepared, stations, progress)
     sites = tuple(
-        LinkEnd(site.name, *sender.mast.position, sender.mast.link.tx_height_m, site.role)
+        LinkEnd(site.name, *sender.mast.position, sender.mast.height_m, site.role)
         for site, sender in zip(study.sites, prepared.network.sites, strict=True)
     )
     points: tuple[LinkEnd, ...] = ()
@@ -348,6 +347,11 @@ def _reservations(
         warnings.append(f"{pairs - figures.site.size:,} links beyond max_range_km were left out")
     if any(site.role == "interferer" for site in study.sites):
         warnings.append("the margins of links are over noise alone, and leave out the interferers")
+    if study.service.minimum_dbm is not None and stations.are_sites:
+        warnings.append(
+            "minimum_dbm is for talk-out, and is not used between sites, which need their noise "
+            "plus the required ratio; set rx_noise_dbm to change that"
+        )
     if study.model.calibration and stations.are_sites:
         warnings.append("the calibration is of the study's receiver, and is not used between sites")
     elif study.model.calibration and (stations.height_m != study.receiver.height_m).any():

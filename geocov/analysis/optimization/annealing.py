@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocov.analysis.optimization.design import Design, units_of
-from geocov.analysis.optimization.footprints import Footprint
 from geocov.analysis.optimization.problem import Problem
+from geocov.analysis.optimization.site_signals import SiteSignal
 from geocov.arrays import Floats, Ints, Singles
 from geocov.jit.kernel import inline_kernel, kernel
 
@@ -90,13 +90,15 @@ def annealed(
 
 def _lay_out(problem: Problem, units: Sequence[Design], tunings: Sequence[list[Design]]) -> _Plan:
     screen = problem.screen
-    footprints = Footprint(*map(np.array, zip(*map(screen.footprints.of, units), strict=True)))
-    owner = footprints.level.argmax(axis=0)
+    signals = SiteSignal(*map(np.array, zip(*map(screen.signals.of, units), strict=True)))
+    owner = signals.level.argmax(axis=0)
     every = np.arange(owner.size)
-    bearable = footprints.wanted[owner, every] - 1.0
-    cells = np.flatnonzero((bearable > 0.0) & footprints.hears[owner, every])
+    bearable = signals.wanted[owner, every] - 1.0
+    is_voting = screen.signals.is_voting
+    hearing = signals.hearing.sum(axis=0) if is_voting else signals.hearing[owner, every]
+    cells = np.flatnonzero((bearable > 0.0) & (hearing >= 1.0))
     cells = cells[np.argsort(owner[cells], kind="stable")]
-    harm = np.minimum(footprints.harm[:, cells] / bearable[cells], GREATEST_HARM)
+    harm = np.minimum(signals.harm[:, cells] / bearable[cells], GREATEST_HARM)
     harm[owner[cells], np.arange(cells.size)] = 0.0
 
     couplings = np.array([[screen.coupling(unit[0]) for unit in own] for own in tunings])

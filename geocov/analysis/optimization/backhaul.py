@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from geocov.analysis.links.links import two_way_margins_db
-from geocov.analysis.optimization.design import Design, Radios, with_sites
+from geocov.analysis.optimization.design import Design, Networks, with_sites
 from geocov.arrays import Floats, Ints, Mask
 from geocov.engine.opening.prepared import prepare
 from geocov.engine.opening.recall import Recall
@@ -19,18 +19,18 @@ HOP_COST = 1e-9
 
 class Backhaul:
     def __init__(
-        self, radios: Radios, wired: Design, margin_db: float, chance: float | None
+        self, networks: Networks, wired: Design, margin_db: float, chance: float | None
     ) -> None:
         """`wired` sites count as joined to each other, whatever their radios can do."""
         self.margin_db = margin_db
         self._chance = chance
-        self._radios = radios
+        self._networks = networks
         self._wired = {site.name for site in wired}
         # Links leave out interference, so the statistics need not be able to do all these sites.
-        study = radios.study
+        study = networks.study
         service = study.service.model_copy(update={"access": "shared"})
         self._study = study.model_copy(update={"service": service, "echoes": None})
-        grid = radios.landscape.area.grid
+        grid = networks.landscape.area.grid
         lat, lon = np.transpose([(site.lat, site.lon) for site in _servers(tuple(study.sites))])
         self._area = at_points(lat, lon, grid.crs, grid.resolution_m)
         self._recall = Recall()
@@ -97,8 +97,8 @@ class Backhaul:
 
     def _linked(self, sites: Sequence[Site], others: Sequence[Site]) -> Mask:
         """A row for each of `sites`, with all on the channels that stand for their bands."""
-        sites = list(map(self._radios.mid_band, sites))
-        others = list(map(self._radios.mid_band, others))
+        sites = list(map(self._networks.mid_band, sites))
+        others = list(map(self._networks.mid_band, others))
         known = self._margins_db
         wanted = set(others)
         if lacking := [site for site in sites if not wanted <= known.get(site, {}).keys()]:

@@ -10,7 +10,7 @@ from geocov.engine.opening.equipment import transmitter
 from geocov.engine.opening.landscape import Landscape
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.radiation import Antennas, Radiation
-from geocov.engine.opening.service import open_service, open_talkback
+from geocov.engine.opening.service import open_receiver, open_service, open_talkback
 from geocov.network.network import Network, Transmitter
 from geocov.study.schema import Study
 from geocov.study.site import Site
@@ -25,14 +25,15 @@ KEPT_SITES = 20_000
 
 @functools.lru_cache(KEPT_SITES)
 def changed(site: Site, **changes: object) -> Site:
-    """A copy, unchecked. The same change gives the same object, which is quick to compare."""
+    """A site with other keys, unchecked. The same change gives the same object, which is quick to
+    compare."""
     if all(getattr(site, key) == value for key, value in changes.items()):
         return site
     return site.model_copy(update=changes)
 
 
 def with_sites(study: Study, sites: Iterable[Site]) -> Study:
-    """A copy, unchecked."""
+    """A study with other sites, unchecked."""
     return study.model_copy(update={"sites": list(sites)})
 
 
@@ -54,7 +55,7 @@ def has_server(design: Design) -> bool:
     return any(site.role == "server" for site in design)
 
 
-class Radios:
+class Networks:
     """Makes the network of any design, as an ordinary run would, on ground that is open already."""
 
     def __init__(
@@ -65,6 +66,7 @@ class Radios:
         self.landscape = landscape
         self._correction = open_correction(study, Provenance())
         self.service = open_service(study, self._correction)
+        self.receiver = open_receiver(study)
         self._antennas = Antennas(study, Provenance())
         self._band_mhz = _band_middles_mhz(channels_mhz)
         self.transmitter = functools.lru_cache(KEPT_SITES)(self._transmitter)
@@ -75,15 +77,15 @@ class Radios:
         middle_mhz = self._band_mhz.get(site.frequency_mhz)
         return changed(site, frequency_mhz=middle_mhz) if middle_mhz else site
 
-    def network(self, design: Design, counts_servers: bool = False) -> Network:
+    def of(self, design: Design, counts_servers: bool = False) -> Network:
         study = with_sites(self.study, design)
         channels = plan_channels(study, self.service, Provenance())
-        radiations = [self.radiation(site) for site in design]
         return Network(
             sites=tuple(map(self.transmitter, design)),
+            receiver=self.receiver,
             channels=channels,
             service=dataclasses.replace(self.service, counts_servers=counts_servers),
-            talkback=open_talkback(study, self.service, channels, radiations, Provenance()),
+            talkback=open_talkback(study, self.service, channels),
         )
 
     def _radiation(self, site: Site) -> Radiation:

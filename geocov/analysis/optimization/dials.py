@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from geocov.analysis.optimization.design import Radios, changed
+from geocov.analysis.optimization.design import Networks, changed
 from geocov.errors import InputError
 from geocov.study.optimize_settings import POWER_BOUNDS, AdjustSettings
 from geocov.study.site import HEIGHTS, POWERS, Site, given
@@ -27,10 +27,10 @@ class Dial(ABC):
     site_keys: tuple[str, ...] = ()
     """The forms in which a site may give it."""
 
-    def __init__(self, key: str, bounds: list[float], radios: Radios) -> None:
+    def __init__(self, key: str, bounds: list[float], networks: Networks) -> None:
         self.key = key
         self.least, self.greatest = bounds
-        self._radios = radios
+        self._networks = networks
 
     @abstractmethod
     def value(self, site: Site) -> float: ...
@@ -67,7 +67,7 @@ class Power(Dial):
     site_keys = POWERS
 
     def value(self, site: Site) -> float:
-        radiation = self._radios.radiation(site)
+        radiation = self._networks.radiation(site)
         kind, unit = self.key.split("_")
         gain_dbi = {"eirp": 0.0, "erp": DIPOLE_GAIN_DBI, "power": radiation.net_gain_dbi}[kind]
         if gain_dbi is None:
@@ -107,7 +107,7 @@ class Height(Dial):
     site_keys = HEIGHTS
 
     def value(self, site: Site) -> float:
-        return self._radios.transmitter(site).mast.link.tx_height_m
+        return self._networks.transmitter(site).mast.height_m
 
     def choices(self, site: Site) -> list[float]:
         spaced = np.linspace(self.least, self.greatest, HEIGHT_STEPS + 1)[1:-1].round()
@@ -132,7 +132,7 @@ class Azimuth(Dial):
         )
 
     def fits(self, site: Site) -> bool:
-        pattern = self._radios.radiation(site).pattern
+        pattern = self._networks.radiation(site).pattern
         return pattern is not None and bool(np.ptp(pattern.horizontal_db) > EVEN_DB)
 
     def _nearest_allowed(self, value: float) -> float:
@@ -156,16 +156,16 @@ class Downtilt(Dial):
         return self._allowed([self.least, self.greatest, *wide, *narrow])
 
     def fits(self, site: Site) -> bool:
-        pattern = self._radios.radiation(site).pattern
+        pattern = self._networks.radiation(site).pattern
         return pattern is not None and bool(np.ptp(pattern.vertical_db) > EVEN_DB)
 
 
-def dials_of(adjust: AdjustSettings | None, radios: Radios) -> list[Dial]:
+def dials_of(adjust: AdjustSettings | None, networks: Networks) -> list[Dial]:
     kinds: dict[str, type[Dial]] = {"azimuth_deg": Azimuth, "downtilt_deg": Downtilt}
     kinds |= dict.fromkeys(POWER_BOUNDS, Power)
     kinds["height_m"] = Height
     return [
-        kind(key, bounds, radios)
+        kind(key, bounds, networks)
         for key, kind in kinds.items()
         if (bounds := getattr(adjust, key, None))
     ]

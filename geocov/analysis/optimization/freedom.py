@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from geocov.analysis.optimization.candidates import Candidates
-from geocov.analysis.optimization.design import Design, Radios, changed, units_of
+from geocov.analysis.optimization.design import Design, Networks, changed, units_of
 from geocov.analysis.optimization.dials import Dial, dials_of
 from geocov.errors import InputError, suggest
 from geocov.study.optimize_settings import OptimizeSettings
@@ -13,12 +13,12 @@ from geocov.study.site import Site, name_key
 
 class Freedom:
     def __init__(
-        self, study: Study, settings: OptimizeSettings, candidates: Candidates, radios: Radios
+        self, study: Study, settings: OptimizeSettings, candidates: Candidates, networks: Networks
     ) -> None:
         self.own: Design = tuple(study.sites)
         self.candidates = candidates
         self.channels_mhz = list(dict.fromkeys(settings.channels_mhz or ()))
-        self.dials = dials_of(settings.adjust, radios)
+        self.dials = dials_of(settings.adjust, networks)
         everything = (*self.own, *candidates.sites)
         self.given = {site.name: site for site in everything}
         """Each site as the user gave it, in the order that designs have."""

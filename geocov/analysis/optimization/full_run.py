@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.analysis.optimization.judge import Criterion
 from geocov.arrays import Floats, Mask
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.engine.run.running import RunOptions, WholeLayers, run_blocks
 from geocov.engine.summary.summary import Summary
 from geocov.grid.cells import Cells
 from geocov.network.layers import Layers
+from geocov.network.served import Criterion
 from geocov.study.schema import Study
 
 Progress = Callable[[str, int, int], None]
@@ -24,8 +24,8 @@ class FullRun(NamedTuple):
     summary: Summary
 
     def served(self, criterion: Criterion) -> Mask:
-        """Over the whole grid."""
-        return criterion.served(self.layers, self.prepared.network.service)
+        """Which cells of the whole grid are served."""
+        return criterion.is_served(self.layers, self.summary.target_reliability)
 
     def total(self, weigh: Callable[[Cells], Floats], chosen: Mask) -> float:
         """The weight of some of the grid's cells."""
@@ -33,12 +33,11 @@ class FullRun(NamedTuple):
         return float(sum(weigh(cells) @ in_cells(chosen, cells) for cells in blocks))
 
     def share(self, criterion: Criterion) -> float:
-        """Of the demand, that is served."""
+        """The share of the demand that is served."""
         demand = self.summary.demand
         assert demand, "only stored results lack it"
-        shares = {"reliability": demand.served_share} | demand.other_shares
-        if layer := criterion.as_one_layer():
-            return shares[layer]
+        if criterion.min_servers == 1:
+            return demand.share_by(criterion.layer)
         served = self.total(self.prepared.landscape.demand.weights, self.served(criterion))
         return round(served / demand.total, 6)
 
@@ -53,5 +52,5 @@ def run_in_full(
 
 
 def in_cells(over_grid: Mask, cells: Cells) -> Floats:
-    """As 1 or 0."""
+    """A mask of the whole grid, in some of its cells, as 1 or 0."""
     return cells.picked(lambda block: over_grid[block.slices].astype(np.float64))

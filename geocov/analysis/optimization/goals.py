@@ -243,7 +243,7 @@ class Pursuit:
         """All that a site or group could serve, whatever other servers there are."""
         self._on_step()
         problem = self._problem
-        talkback = problem.sample.radios.study.talkback
+        talkback = problem.sample.networks.study.talkback
         hears_alone = problem.criterion.min_servers == 1 and not (
             talkback and talkback.combining == "voting"
         )

@@ -61,7 +61,7 @@ class Moves:
         self, design: Design, least_gain: float, barred: Collection[str] = ()
     ) -> Design | None:
         """With the site, or chain of linked sites, that gains most for its cost, if any gains."""
-        additions = self._newcomers(design, barred)
+        additions = self._additions(design, barred)
         if not additions:
             return None
         now, *values = self._problem.estimate(design, [(), *additions]).tolist()
@@ -100,7 +100,7 @@ class Moves:
         if not (site := _named(design, name)):
             return None
         rest = without(design, [site])
-        return Choice(rest, [(site,), (), *self._newcomers(rest, barred=[name])])
+        return Choice(rest, [(site,), (), *self._additions(rest, barred=[name])])
 
     def _retune(self, name: str, design: Design) -> Choice | None:
         unit = next((unit for unit in units_of(design) if _named(unit, name)), None)
@@ -117,7 +117,7 @@ class Moves:
         self._problem.sample.trace(turned)
         return Choice(without(design, [site]), [(each,) for each in dict.fromkeys([site, *turned])])
 
-    def _newcomers(self, design: Design, barred: Collection[str]) -> list[Design]:
+    def _additions(self, design: Design, barred: Collection[str]) -> list[Design]:
         spare = self._capacity * (1.0 + ROUNDING) - self.cost(design)
         return [
             option

@@ -8,15 +8,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocov.analysis.optimization.design import Design, Radios, changed, with_sites
+from geocov.analysis.optimization.design import Design, Networks, changed, with_sites
 from geocov.analysis.optimization.full_run import FullRun, in_cells, run_in_full
-from geocov.analysis.optimization.judge import Criterion, Judge
+from geocov.analysis.optimization.judge import Judge
 from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import Estimates, Screen
 from geocov.arrays import Floats, Mask
 from geocov.engine.opening.landscape import open_landscape
 from geocov.errors import InputError
 from geocov.grid.cells import Cells
+from geocov.network.served import Criterion
 from geocov.study.optimize_settings import OptimizeSettings, ProtectSettings
 from geocov.study.schema import Study
 
@@ -53,8 +54,8 @@ class Neighbour:
 
         everything = with_sites(self._study, self._as_rivals((*study.sites, *candidates)))
         channels_mhz = settings.channels_mhz or ()
-        radios = Radios(everything, open_landscape(everything), channels_mhz)
-        self._sample = Sample(radios, self._weigh, settings.seed, threads)
+        networks = Networks(everything, open_landscape(everything), channels_mhz)
+        self._sample = Sample(networks, self._weigh, settings.seed, threads)
         self.ground_km2 = self._sample.total
         self._judge = Judge(self._sample, Criterion())
         self.screen = Screen(self._sample, Criterion(), channels_mhz)

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from geocov.analysis.optimization.design import Design, has_server
 from geocov.analysis.optimization.full_run import Progress
 from geocov.analysis.optimization.goals import Goal, Pursuit
-from geocov.analysis.optimization.judge import Criterion
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.optimization.result import Optimization, Runs, changes_table, curve_table
 from geocov.analysis.optimization.setting_up import (
@@ -23,6 +22,8 @@ from geocov.analysis.optimization.verdict import Verdict
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError, warn
 from geocov.grid.blocks import thread_count
+from geocov.network.layers import LAYERS
+from geocov.network.served import Criterion
 from geocov.study.optimize_settings import OptimizeSettings
 from geocov.study.schema import Study, as_study, origin_of
 
@@ -124,7 +125,7 @@ def _result(
         gap = max(pursuit.most_share - problem.judge.share(after.design), 0.0)
         bound_share = round(min(after.share + gap, 1.0), 6)
     prepared = after.run.prepared
-    all_ground = problem.sample.radios.landscape
+    all_ground = problem.sample.networks.landscape
     return Optimization(
         study=after.study,
         served_means=_in_words(problem.criterion, prepared.network.service.target),
@@ -157,7 +158,7 @@ def _result(
 
 
 def _in_words(criterion: Criterion, target: float) -> str:
-    words = f"{100 * target:g} % {criterion.layer.replace('_', ' ')}"
+    words = f"{100 * target:g} % {LAYERS[criterion.directions.talk_out].title.lower()}"
     if criterion.two_way:
         words += ", both ways"
     if criterion.min_servers > 1:

@@ -8,14 +8,15 @@ import numpy as np
 from geocov.analysis.optimization.backhaul import Backhaul
 from geocov.analysis.optimization.design import Design
 from geocov.analysis.optimization.freedom import Freedom
-from geocov.analysis.optimization.judge import Criterion, Judge
+from geocov.analysis.optimization.judge import Judge
 from geocov.analysis.optimization.neighbours import Neighbour
 from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import Screen
 from geocov.arrays import Floats
+from geocov.network.served import Criterion
 
 TIE_BREAK = 1e-6
-"""The weight of comfort, which decides only between designs that serve the same."""
+"""The weight of the margin score, which decides only between designs that serve the same."""
 PENALTY = 10.0
 """For each island too many, and each neighbour that is harmed too much."""
 HARM_SLOPE = 100.0
@@ -39,12 +40,12 @@ class Problem:
 
     def estimate(self, rest: Design, options: Sequence[Design]) -> Floats:
         """The value of `rest` with each option, by the screen."""
-        shares, comfort = self.screen.estimate(rest, options)
-        values = shares + TIE_BREAK * comfort - self._link_penalties(rest, options)
+        shares, margin_score = self.screen.estimate(rest, options)
+        values = shares + TIE_BREAK * margin_score - self._link_penalties(rest, options)
         for neighbour in self.neighbours:
-            kept, ease = neighbour.estimate(rest, options)
+            kept, kept_margin_score = neighbour.estimate(rest, options)
             lost = 1.0 - kept + neighbour.screen_error
-            values -= _harm_penalties(lost - neighbour.allowance, ease)
+            values -= _harm_penalties(lost - neighbour.allowance, kept_margin_score)
         return values
 
     def estimate_of(self, design: Design) -> float:
@@ -75,5 +76,7 @@ class Problem:
         return np.asarray(PENALTY * np.maximum(islands - 1.0, 0.0))
 
 
-def _harm_penalties(excess: Floats, ease: Floats) -> Floats:
-    return np.where(excess > ROUNDING, PENALTY + HARM_SLOPE * (excess + 1.0 - ease), 0.0)
+def _harm_penalties(excess: Floats, kept_margin_score: Floats) -> Floats:
+    return np.where(
+        excess > ROUNDING, PENALTY + HARM_SLOPE * (excess + 1.0 - kept_margin_score), 0.0
+    )

@@ -8,10 +8,10 @@ import pandas
 
 from geocov.analysis.optimization.design import Design, without
 from geocov.analysis.optimization.full_run import FullRun
-from geocov.analysis.optimization.judge import Criterion
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.tables import records
 from geocov.engine.summary.summary import Summary
+from geocov.network.served import Criterion
 from geocov.study.schema import Study
 from geocov.study.site import HEIGHTS, POWERS, Site, given
 
@@ -99,7 +99,7 @@ def changes_table(problem: Problem, design: Design) -> pandas.DataFrame:
         details = _details(freedom.given[site.name], site)
         if not (is_new or details):
             continue
-        transmitter = problem.sample.radios.transmitter(site)
+        transmitter = problem.sample.networks.transmitter(site)
         rows.append(
             {
                 "site": site.name,
@@ -107,7 +107,7 @@ def changes_table(problem: Problem, design: Design) -> pandas.DataFrame:
                 "lat": site.lat,
                 "lon": site.lon,
                 "frequency_mhz": site.frequency_mhz,
-                "height_m": round(transmitter.mast.link.tx_height_m, 2),
+                "height_m": round(transmitter.mast.height_m, 2),
                 "eirp_dbm": round(transmitter.eirp_dbm, 2),
                 "azimuth_deg": site.azimuth_deg,
                 "downtilt_deg": site.downtilt_deg,

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from geocov.analysis.optimization.design import Radios
+from geocov.analysis.optimization.design import Networks
 from geocov.arrays import Floats, Ints
 from geocov.engine.incremental.retuning import retuned
 from geocov.grid.blocks import in_order
 from geocov.grid.cells import Cells
 from geocov.grid.losses import Mast, PathLosses
-from geocov.grid.paths import STEEPEST_SLOPE, MastPaths
+from geocov.grid.paths import MastPaths
 from geocov.network.site_losses import SiteLoss, site_loss
 from geocov.study.site import Site
 
@@ -33,15 +33,15 @@ class Sample:
     """
 
     def __init__(
-        self, radios: Radios, weigh: Callable[[Cells], Floats], seed: int, threads: int
+        self, networks: Networks, weigh: Callable[[Cells], Floats], seed: int, threads: int
     ) -> None:
-        self.radios = radios
+        self.networks = networks
         self._threads = threads
-        landscape = radios.landscape
+        landscape = networks.landscape
         blocks = list(in_order(landscape.cells, landscape.area.blocks(BLOCK_SIDE), threads))
         weights = np.concatenate([weigh(cells) for cells in blocks])
         self.total = float(weights.sum())
-        size = int(np.clip(PATHS_TO_TRACE / len(radios.study.sites), FEWEST_CELLS, MOST_CELLS))
+        size = int(np.clip(PATHS_TO_TRACE / len(networks.study.sites), FEWEST_CELLS, MOST_CELLS))
         self.is_whole = np.count_nonzero(weights) <= size
         if self.is_whole:
             chosen = np.flatnonzero(weights)
@@ -66,27 +66,21 @@ class Sample:
                 progress(done, len(lacking))
 
     def _mast(self, site: Site) -> Mast:
-        return self.radios.transmitter(self.radios.mid_band(site)).mast
+        return self.networks.transmitter(self.networks.mid_band(site)).mast
 
     def _loss(self, site: Site) -> SiteLoss:
         self.trace([site])
-        transmitter = self.radios.transmitter(site)
+        transmitter = self.networks.transmitter(site)
         losses = retuned(self._traced[self._mast(site)], transmitter.mast)
         return site_loss(self.cells, transmitter, losses)
 
     def _trace(self, mast: Mast, name: str) -> PathLosses:
-        tracing = self.radios.landscape.tracing
+        tracing = self.networks.landscape.tracing
+        rx_height_m = self.networks.receiver.height_m
         if mast.position not in self._paths:
-            self._paths[mast.position] = MastPaths(name, mast, tracing)
-        paths = self._paths[mast.position].for_mast(mast, name)
-        east_m, north_m = self.cells.offsets_m(mast.position)
-        in_range = np.hypot(east_m, north_m) <= tracing.range_m
-        loss_db = np.full(self.cells.size, np.nan, np.float32)
-        slope = np.zeros(self.cells.size, np.float16)
-        if in_range.any():
-            loss_db[in_range], slopes = paths.to_points(east_m[in_range], north_m[in_range])
-            slope[in_range] = slopes.clip(-STEEPEST_SLOPE, STEEPEST_SLOPE)
-        return PathLosses(mast, loss_db, slope)
+            self._paths[mast.position] = MastPaths(name, mast, rx_height_m, tracing)
+        paths = self._paths[mast.position].for_ends(name, mast, rx_height_m)
+        return paths.losses_to_scattered(self.cells)
 
 
 def _drawn(weights: Floats, size: int, seed: int) -> tuple[Ints, Floats]:

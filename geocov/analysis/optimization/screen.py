@@ -6,51 +6,55 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.analysis.optimization.design import Design, changed, units_of, without
-from geocov.analysis.optimization.footprints import Footprint, Footprints
-from geocov.analysis.optimization.judge import Criterion
 from geocov.analysis.optimization.sample import Sample
-from geocov.arrays import Floats, Ints, Mask, Singles
+from geocov.analysis.optimization.site_signals import SiteSignal, SiteSignals
+from geocov.arrays import Floats, Ints, Singles
 from geocov.engine.opening.adjacent import couplings_db
 from geocov.interruption import checkpoint
 from geocov.jit.kernel import kernel
+from geocov.network.served import Criterion
 from geocov.study.site import Site
 
 CALL_WORK = 8000
 """What it costs to start a pass over the cells, counted in cells."""
-FOOTPRINT_PASSES = 25
-STANDING_PASSES = 2
+SIGNAL_PASSES = 25
+PASSES_FOR_EACH_UNIT = 2
 LANES = 512
 """Cells are summed in this many running totals, so that the loop vectorises."""
 
 
 class Estimates(NamedTuple):
     shares: Floats
-    """Of the demand, that is served."""
-    comfort: Floats
+    """The share of the demand that is served."""
+    margin_score: Floats
     """From 0 to 1. It grows with every cell's margin, even where the share does not change."""
 
 
-class Standing(NamedTuple):
-    """How the rest of a design serves. The first four have a row for each of a cell's strongest
-    servers, the best first."""
+class RestOfDesign(NamedTuple):
+    """How a design serves without the site or group that is being tried.
+
+    The first four have a row for each of a cell's strongest servers, the best first.
+    """
 
     level: Singles
     wanted: Singles
     load: Singles
     """What `wanted` must reach: 1 for the noise, and the harm of each interferer."""
     channel: Ints
-    best_hears: Mask
-    any_hears: Mask
+    best_hearing: Singles
+    """The `hearing` of the best server."""
+    all_hearing: Singles
+    """The sum of every site's `hearing`."""
 
 
-class Newcomer(NamedTuple):
-    """One more site or group, beside a `Standing`."""
+class TriedUnit(NamedTuple):
+    """One more site or group, beside a `RestOfDesign`."""
 
-    footprint: Footprint
+    signal: SiteSignal
     load: Singles
     """What its own `wanted` must reach."""
     coupling: Singles
-    """The share of its harm that reaches each of the standing's servers."""
+    """The share of its harm that reaches each of the rest's servers."""
 
 
 class Screen:
@@ -64,9 +68,8 @@ class Screen:
         """`ignores_servers` leaves out the interference between them."""
         self._sample = sample
         self._criterion = criterion
-        self.footprints = Footprints(sample, criterion)
-        study = sample.radios.study
-        self._is_voting = bool(study.talkback and study.talkback.combining == "voting")
+        self.signals = SiteSignals(sample, criterion)
+        study = sample.networks.study
         served_mhz = [site.frequency_mhz for site in study.sites if site.role == "server"]
         self.channels = {mhz: row for row, mhz in enumerate(sorted({*served_mhz, *channels_mhz}))}
         self._free_channels_mhz = channels_mhz
@@ -81,11 +84,11 @@ class Screen:
     @property
     def work(self) -> int:
         """The cells that it has passed over so far, which measures effort without a clock."""
-        passes = self._passes + FOOTPRINT_PASSES * self.footprints.made
+        passes = self._passes + SIGNAL_PASSES * self.signals.made
         return passes * self.pass_work
 
     def estimate(self, rest: Design, options: Sequence[Design]) -> Estimates:
-        """For `rest` with each option, which is one site, sites of one group, or none."""
+        """Estimate `rest` with each option, which is one site, sites of one group, or none."""
         estimates = np.empty((len(options), 2))
         by_group: dict[str | None, list[int]] = {}
         for number, option in enumerate(options):
@@ -97,11 +100,11 @@ class Screen:
         return Estimates(*estimates.T)
 
     def _with_each(self, rest: Design, units: Sequence[Design]) -> Floats:
-        others = [(unit[0], self.footprints.of(unit)) for unit in units_of(rest)]
-        standing = self._standing(others)
+        others = [(unit[0], self.signals.of(unit)) for unit in units_of(rest)]
+        serving = self._rest_of_design(others)
         couplings = np.array([self.coupling(site) for site, _ in others])
         couplings = couplings.reshape(len(others), len(self.channels))
-        footprints = [footprint for _, footprint in others]
+        signals = [signal for _, signal in others]
         loads: dict[bytes, Singles] = {}
         reaching: dict[bytes, Singles] = {}
         lanes = np.empty((3, LANES))
@@ -110,56 +113,56 @@ class Screen:
             checkpoint()
             into_unit = couplings[:, self.channels.get(unit[0].frequency_mhz, 0) if unit else 0]
             if into_unit.tobytes() not in loads:
-                loads[into_unit.tobytes()] = self._load(into_unit, footprints)
+                loads[into_unit.tobytes()] = self._load(into_unit, signals)
             from_unit = self.coupling(unit[0]) if unit else self._none
             if from_unit.tobytes() not in reaching:
-                reaching[from_unit.tobytes()] = from_unit.take(standing.channel)
+                reaching[from_unit.tobytes()] = from_unit.take(serving.channel)
             _add_up(
-                standing,
-                Newcomer(
-                    self.footprints.of(unit),
+                serving,
+                TriedUnit(
+                    self.signals.of(unit),
                     loads[into_unit.tobytes()],
                     reaching[from_unit.tobytes()],
                 ),
                 self._sample.shares,
                 self._criterion.min_servers,
-                self._is_voting,
+                self.signals.is_voting,
                 lanes,
             )
             estimate[:] = lanes[:2].sum(axis=1)
-        self._passes += len(units) + STANDING_PASSES * len(others)
+        self._passes += len(units) + PASSES_FOR_EACH_UNIT * len(others)
         return estimates
 
-    def _standing(self, units: Sequence[tuple[Site, Footprint]]) -> Standing:
+    def _rest_of_design(self, units: Sequence[tuple[Site, SiteSignal]]) -> RestOfDesign:
         """A new site may spoil one of the strongest, so one more than is needed is kept."""
         least = self._criterion.min_servers
         shape = (least + 1 if least > 1 else 1, self._sample.cells.size)
-        standing = Standing(
+        serving = RestOfDesign(
             level=np.zeros(shape, np.float32),
             wanted=np.zeros(shape, np.float32),
             load=np.ones(shape, np.float32),
             channel=np.zeros(shape, np.int64),
-            best_hears=np.zeros(shape[1], bool),
-            any_hears=np.zeros(shape[1], bool),
+            best_hearing=np.zeros(shape[1], np.float32),
+            all_hearing=np.zeros(shape[1], np.float32),
         )
         owners = np.full(shape, -1)
-        for number, (site, footprint) in enumerate(units):
-            np.logical_or(standing.any_hears, footprint.hears, out=standing.any_hears)
+        for number, (site, signal) in enumerate(units):
+            serving.all_hearing[:] += signal.hearing
             if site.role == "server":
-                _rank(footprint, number, self.channels[site.frequency_mhz], standing, owners)
-        for number, (site, footprint) in enumerate(units):
+                _rank(signal, number, self.channels[site.frequency_mhz], serving, owners)
+        for number, (site, signal) in enumerate(units):
             if (coupling := self.coupling(site)).any():
-                _add_harm(footprint.harm, number, coupling, standing, owners)
-        return standing
+                _add_harm(signal.harm, number, coupling, serving, owners)
+        return serving
 
-    def _load(self, couplings: Singles, footprints: Sequence[Footprint]) -> Singles:
+    def _load(self, couplings: Singles, signals: Sequence[SiteSignal]) -> Singles:
         load = np.ones(self._sample.cells.size, np.float32)
         for index in np.flatnonzero(couplings).tolist():
-            load += couplings[index] * footprints[index].harm
+            load += couplings[index] * signals[index].harm
         return load
 
     def coupling(self, site: Site) -> Singles:
-        """The share of its power that gets into each channel."""
+        """The share of a site's power that gets into each channel."""
         return self._couplings[site.role, site.spectrum, site.frequency_mhz]
 
     def _add_couplings(self, sites: Sequence[Site]) -> None:
@@ -168,16 +171,16 @@ class Screen:
             changed(site, frequency_mhz=mhz) for site in kinds for mhz in self._free_channels_mhz
         ]
         unlike = {(s.role, s.spectrum, s.frequency_mhz): s for s in (*sites, *retuned)}
-        study = self._sample.radios.study
+        study = self._sample.networks.study
         columns_db = couplings_db(study, list(unlike.values()), list(self.channels)).T
         for key, column_db in zip(unlike, columns_db, strict=True):
             self._couplings[key] = (10.0 ** (column_db / 10.0)).astype(np.float32)
 
 
 @kernel
-def _rank(unit: Footprint, number: int, channel: int, standing: Standing, owners: Ints) -> None:
+def _rank(unit: SiteSignal, number: int, channel: int, serving: RestOfDesign, owners: Ints) -> None:
     """Put a server in its place among each cell's strongest."""
-    level, wanted, channels = standing.level, standing.wanted, standing.channel
+    level, wanted, channels = serving.level, serving.wanted, serving.channel
     last = level.shape[0] - 1
     for cell in range(unit.level.size):
         if unit.level[cell] <= level[last, cell]:
@@ -194,61 +197,66 @@ def _rank(unit: Footprint, number: int, channel: int, standing: Standing, owners
         channels[row, cell] = channel
         owners[row, cell] = number
         if row == 0:
-            standing.best_hears[cell] = unit.hears[cell]
+            serving.best_hearing[cell] = unit.hearing[cell]
 
 
 @kernel
 def _add_harm(
-    harm: Singles, number: int, coupling: Singles, standing: Standing, owners: Ints
+    harm: Singles, number: int, coupling: Singles, serving: RestOfDesign, owners: Ints
 ) -> None:
     for row in range(owners.shape[0]):
-        load, channel, owner = standing.load[row], standing.channel[row], owners[row]
+        load, channel, owner = serving.load[row], serving.channel[row], owners[row]
         for cell in range(harm.size):
             load[cell] += np.float32(owner[cell] != number) * coupling[channel[cell]] * harm[cell]
 
 
 @kernel
 def _add_up(
-    rest: Standing, new: Newcomer, shares: Floats, min_servers: int, is_voting: bool, lanes: Floats
+    rest: RestOfDesign,
+    new: TriedUnit,
+    shares: Floats,
+    min_servers: int,
+    is_voting: bool,
+    lanes: Floats,
 ) -> None:
-    """The first two rows of `lanes` get the share and the comfort of `Estimates`, in parts."""
-    served, comfort, counted = lanes[0], lanes[1], lanes[2]
+    """The first two rows of `lanes` get the share and the margin_score of `Estimates`, in parts."""
+    served, margin_score, counted = lanes[0], lanes[1], lanes[2]
     for lane in range(LANES):
         served[lane] = 0.0
-        comfort[lane] = 0.0
+        margin_score[lane] = 0.0
         counted[lane] = 1.0
     for start in range(0, shares.size, LANES):
         part = slice(start, start + LANES)
         if min_servers > 1:
             _count_servers(rest, new, start, min_servers, counted[: shares.size - start])
-        level, own_wanted = new.footprint.level[part], new.footprint.wanted[part]
-        harm, hears = new.footprint.harm[part], new.footprint.hears[part]
+        level, own_wanted = new.signal.level[part], new.signal.wanted[part]
+        harm, hearing = new.signal.harm[part], new.signal.hearing[part]
         own_load, coupling = new.load[part], new.coupling[0, part]
         rival_level, rival_wanted = rest.level[0, part], rest.wanted[0, part]
-        rival_load, rival_hears = rest.load[0, part], rest.best_hears[part]
-        any_hears, share = rest.any_hears[part], shares[part]
+        rival_load, rival_hearing = rest.load[0, part], rest.best_hearing[part]
+        all_hearing, share = rest.all_hearing[part], shares[part]
         for lane in range(share.size):
             own = own_wanted[lane] / own_load[lane]
             rival = rival_wanted[lane] / (rival_load[lane] + coupling[lane] * harm[lane])
             is_best = level[lane] > rival_level[lane]
             ratio = own if is_best else rival
-            is_heard = (is_best & hears[lane]) | ((not is_best) & rival_hears[lane])
-            is_heard |= is_voting & (hears[lane] | any_hears[lane])
+            by_best = hearing[lane] if is_best else rival_hearing[lane]
+            is_heard = (hearing[lane] + all_hearing[lane] if is_voting else by_best) >= 1.0
             surplus = np.sqrt(np.sqrt(ratio))  # so that even 80 dB does not saturate
-            ease = surplus / (np.float32(1.0) + surplus)
+            score = surplus / (np.float32(1.0) + surplus)
             served[lane] += share[lane] * ((ratio >= 1.0) & is_heard & (counted[lane] >= 1.0))
-            comfort[lane] += share[lane] * counted[lane] * ease
+            margin_score[lane] += share[lane] * counted[lane] * score
 
 
 @kernel
 def _count_servers(
-    rest: Standing, new: Newcomer, start: int, min_servers: int, counted: Floats
+    rest: RestOfDesign, new: TriedUnit, start: int, min_servers: int, counted: Floats
 ) -> None:
     """For some cells from `start`: 1 where they have enough servers, and less by each lacking."""
     for lane in range(counted.size):
         cell = start + lane
-        servers = int(new.footprint.wanted[cell] >= new.load[cell])
+        servers = int(new.signal.wanted[cell] >= new.load[cell])
         for row in range(rest.level.shape[0]):
-            harm = new.coupling[row, cell] * new.footprint.harm[cell]
+            harm = new.coupling[row, cell] * new.signal.harm[cell]
             servers += rest.wanted[row, cell] >= rest.load[row, cell] + harm
         counted[lane] = (1 + min(servers, min_servers)) / (1 + min_servers)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 from geocov.analysis.optimization.backhaul import Backhaul
 from geocov.analysis.optimization.candidates import Candidates, open_candidates
-from geocov.analysis.optimization.design import Radios, has_server, with_sites
+from geocov.analysis.optimization.design import Networks, has_server, with_sites
 from geocov.analysis.optimization.freedom import Freedom
-from geocov.analysis.optimization.judge import Criterion, Judge
+from geocov.analysis.optimization.judge import Judge
 from geocov.analysis.optimization.neighbours import Neighbour
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.optimization.sample import Sample
@@ -15,6 +15,8 @@ from geocov.engine.opening.landscape import area_centres, open_landscape
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.summary.model_error import expected_reliability_note
 from geocov.errors import InputError
+from geocov.network.layers import EXPECTED
+from geocov.network.served import Criterion
 from geocov.study.optimize_settings import HILLTOPS, OptimizeSettings
 from geocov.study.schema import Study
 from geocov.study.site import position
@@ -63,18 +65,18 @@ def pose(
             f"{MOST_GRID_CELLS:,}; design with a coarser resolution_m, and then map the answer"
         )
     channels_mhz = settings.channels_mhz or ()
-    radios = Radios(everything, landscape, channels_mhz)
-    freedom = Freedom(study, settings, candidates, radios)
+    networks = Networks(everything, landscape, channels_mhz)
+    freedom = Freedom(study, settings, candidates, networks)
     forms = [form for site in candidates.sites for form in freedom.forms(site.name)]
     sites = (*freedom.start(), *forms)
     criterion = Criterion(
-        layer=settings.objective,
+        is_expected=settings.objective == EXPECTED.talk_out,
         two_way=study.talkback is not None and settings.two_way is not False,
         min_servers=settings.min_servers,
     )
-    if criterion.layer == "expected_reliability":
-        _require_measured_error(radios)
-    sample = Sample(radios, landscape.demand.weights, settings.seed, threads)
+    if criterion.is_expected:
+        _require_measured_error(networks)
+    sample = Sample(networks, landscape.demand.weights, settings.seed, threads)
     if not sample.total:
         raise InputError(
             f"[demand] gives no weight to any of the area, by its {landscape.demand.kind}"
@@ -86,7 +88,7 @@ def pose(
     backhaul = None
     if settings.linked:
         wired = freedom.own if settings.linked == "new" else ()
-        backhaul = Backhaul(radios, wired, settings.link_margin_db, settings.link_chance)
+        backhaul = Backhaul(networks, wired, settings.link_margin_db, settings.link_chance)
         backhaul.learn([site for site in sites if site.role == "server"])
     return Problem(
         freedom=freedom,
@@ -145,9 +147,9 @@ def _faults(study: Study, settings: OptimizeSettings) -> Iterator[str]:
         yield 'linked = "new" needs candidates'
 
 
-def _require_measured_error(radios: Radios) -> None:
-    for site in radios.study.sites:
-        transmitter = radios.transmitter(site)
+def _require_measured_error(networks: Networks) -> None:
+    for site in networks.study.sites:
+        transmitter = networks.transmitter(site)
         if not (transmitter.correction or transmitter.error):
-            note = expected_reliability_note(radios.study, radios.network((site,)))
+            note = expected_reliability_note(networks.study, networks.of((site,)))
             raise InputError(f"[optimize]: the objective cannot be expected_reliability. {note}")

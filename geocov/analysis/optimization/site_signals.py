@@ -10,76 +10,115 @@ the usual fading and targets. It only ranks designs: the study's statistics then
 """
 
 import functools
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from geocov.analysis.optimization.design import Design, changed
-from geocov.analysis.optimization.judge import Criterion
 from geocov.analysis.optimization.sample import Sample
 from geocov.arrays import Floats, Mask, Reals, Singles
-from geocov.engine.opening.service import receiver_noise_dbm
+from geocov.geodesy import Position
 from geocov.network.network import Noise
+from geocov.network.receiver import received_dbm
 from geocov.network.reliability import heard_at_site
+from geocov.network.served import Criterion
+from geocov.network.simulcast import arrival_us, rms_spread
 from geocov.stats.cases import lay_out
-from geocov.study.site import POWERS, Site
+from geocov.study.site import POWERS, Site, position
 from geocov.units import NEPERS_PER_DB
 
-KEPT_CELLS = 25_000_000
-"""Sites times cells, at 13 bytes each."""
+KEPT_CELLS = 20_000_000
+"""Sites times cells, at 20 bytes each."""
 SIGMA_STEP_DB = 0.5
 FAR_UNDER_DB = -60.0
 WIDEST_DB = 150.0
 """Levels are held within this of the noise, so that single precision holds their sums."""
+LEAST_POWER = 1e-30
 _ONE_WATT = dict.fromkeys(POWERS) | {"erp_w": 1.0}
 
 
-class Footprint(NamedTuple):
-    """A site's, or a simulcast group's, in each cell."""
+class SiteSignal(NamedTuple):
+    """A site's signal in each cell of the sample, or a simulcast group's."""
 
     level: Singles
-    """Its power, by which the best server is chosen; 0 if it does not serve."""
+    """The power by which the best server is chosen; 0 if the site does not serve."""
+    strongest: Singles
+    """The `level` of a group's strongest site, which is the one that listens to talk-back."""
     wanted: Singles
-    """Its power over the least that gives service against noise alone."""
+    """The power over the least that gives service against noise alone."""
     harm: Singles
-    """What it adds to that least, as an interferer, as a multiple of it."""
-    hears: Mask
-    """Whether talk-back reaches it."""
+    """What the site adds to that least, as an interferer, as a multiple of it."""
+    hearing: Singles
+    """The log of the chance that talk-back fails there, over that which the target allows.
 
-    def joined(self, other: "Footprint") -> "Footprint":
-        return Footprint(
-            self.level + other.level,
-            self.wanted + other.wanted,
-            self.harm + other.harm,
-            np.where(self.level >= other.level, self.hears, other.hears),
-        )
+    It is 1 or more where talk-back meets the target, and it adds up over sites that vote.
+    """
 
 
-class Footprints:
+class SiteSignals:
+    """Works out each site's `SiteSignal`, and keeps those that were last used."""
+
     def __init__(self, sample: Sample, criterion: Criterion) -> None:
         self._sample = sample
-        self._radios = sample.radios
+        self._networks = sample.networks
         self._criterion = criterion
-        self._is_expected = criterion.layer == "expected_reliability"
+        self._is_expected = criterion.is_expected
+        talkback = sample.networks.study.talkback
+        self.is_voting = bool(talkback and talkback.combining == "voting")
         self._noises: dict[tuple[float, float], Noise] = {}
         self._margins_db = functools.cache(self._solve_margins_db)
         kept = KEPT_CELLS // max(sample.cells.size, 1000)
         self._of_site = functools.lru_cache(kept)(self._make)
         none = np.zeros(sample.cells.size, np.float32)
-        self.nothing = Footprint(none, none, none, np.zeros(none.size, bool))
+        self.nothing = SiteSignal(none, none, none, none, none)
+        self._always_heard = np.ones(none.size, np.float32)
+        self._distances_m = functools.lru_cache(kept)(self._distance_m)
         self.made = 0
-        """How many have been worked out."""
+        """The number of sites' signals that have been worked out."""
 
-    def of(self, unit: Design) -> Footprint:
-        parts = [self._of_site(self._radios.mid_band(site)) for site in unit]
-        return functools.reduce(Footprint.joined, parts) if parts else self.nothing
+    def of(self, unit: Design) -> SiteSignal:
+        """The signal of one site, of the sites of one simulcast group, or of none."""
+        parts = [self._of_site(self._networks.mid_band(site)) for site in unit]
+        if len(parts) < 2:
+            return parts[0] if parts else self.nothing
+        whole = functools.reduce(self._joined, parts)
+        if unit[0].role != "server" or math.isinf(self._networks.service.most_delay_spread_us):
+            return whole
+        return whole._replace(wanted=whole.wanted * ~self._is_garbled(unit, parts, whole))
 
-    def _make(self, site: Site) -> Footprint:
+    def _joined(self, one: SiteSignal, other: SiteSignal) -> SiteSignal:
+        if self.is_voting:
+            hearing = one.hearing + other.hearing
+        else:
+            hearing = np.where(one.strongest >= other.strongest, one.hearing, other.hearing)
+        return SiteSignal(
+            level=one.level + other.level,
+            strongest=np.maximum(one.strongest, other.strongest),
+            wanted=one.wanted + other.wanted,
+            harm=one.harm + other.harm,
+            hearing=hearing,
+        )
+
+    def _is_garbled(self, group: Design, parts: Sequence[SiteSignal], whole: SiteSignal) -> Mask:
+        shares = np.array([part.level for part in parts]) / np.maximum(whole.level, LEAST_POWER)
+        distance_m = np.array([self._distances_m(position(site)) for site in group])
+        launch_us = np.array([site.launch_delay_us for site in group], np.float32)
+        spread_us = rms_spread(shares, arrival_us(distance_m, launch_us))
+        return self._networks.service.is_garbled(spread_us)
+
+    def _distance_m(self, place: Position) -> Singles:
+        return self._sample.cells.distance_m(place).astype(np.float32)
+
+    def _make(self, site: Site) -> SiteSignal:
         self.made += 1
-        service = self._radios.service
+        service = self._networks.service
         classes = self._sample.cells.classes
         loss = self._sample.loss(site)
-        level_dbm = self._radios.transmitter(site).eirp_dbm + service.gain_db - loss.total_db
+        receiver = self._networks.receiver
+        eirp_dbm = self._networks.transmitter(site).eirp_dbm
+        level_dbm = received_dbm(eirp_dbm, loss.total_db, receiver.net_gain_db)
         if self._is_expected:
             median_dbm = level_dbm - loss.bias_db
             spread_db = np.maximum(loss.spread_db, service.least_spread_in(classes, slice(None)))
@@ -96,27 +135,31 @@ class Footprints:
         sigmas_db, which = np.unique(sigma_db, return_inverse=True)
         margins_db = np.array([self._margins_db(noise_key, each) for each in sigmas_db.tolist()])
         over_noise_db, over_interferer_db = margins_db.T[:, which]
-        floor_dbm = service.floor_dbm(self._noises[noise_key].median_dbm)
-        surplus_db = median_dbm - floor_dbm - over_noise_db
+        threshold_dbm = receiver.threshold_dbm(self._noises[noise_key].median_dbm)
+        surplus_db = median_dbm - threshold_dbm - over_noise_db
         is_server = site.role == "server"
-        return Footprint(
-            level=_power(level_dbm + 100.0) if is_server else self.nothing.level,
+        level = _power(level_dbm + 100.0) if is_server else self.nothing.level
+        return SiteSignal(
+            level=level,
+            strongest=level,
             wanted=_power(surplus_db - uncertainty_db) if is_server else self.nothing.wanted,
-            harm=_power(surplus_db + service.required_db + over_interferer_db),
-            hears=self._hears(site) if self._criterion.two_way else ~self.nothing.hears,
+            harm=_power(surplus_db + receiver.required_db + over_interferer_db),
+            hearing=self._hearing(site) if self._criterion.two_way else self._always_heard,
         )
 
-    def _hears(self, site: Site) -> Mask:
-        service = self._radios.service
-        talkback = self._radios.network((site,)).talkback
-        assert talkback, "two-way service was checked to have it"
+    def _hearing(self, site: Site) -> Singles:
+        network = self._networks.of((site,))
+        (listener,) = network.sites
+        if not listener.is_own:
+            return self.nothing.hearing
         loss, classes = self._sample.loss(site), self._sample.cells.classes
-        heard = heard_at_site(service, talkback, 0, loss, classes, self._is_expected)
-        return service.meets_target(heard)
+        failing = 1.0 - heard_at_site(network, listener, loss, classes, self._is_expected)
+        allowed = 1.0 - network.service.target
+        return np.asarray(np.log(np.maximum(failing, LEAST_POWER)) / np.log(allowed), np.float32)
 
     def _noise_key(self, site: Site, duty_cycle: float) -> tuple[float, float]:
-        """For `_noises`, whose solver can do this site against one interferer like it."""
-        key = round(receiver_noise_dbm(self._radios.study, site.frequency_mhz), 1), duty_cycle
+        """The key in `_noises` of the noise whose solver can do this site against one like it."""
+        key = round(self._networks.receiver.noise_dbm(site.frequency_mhz), 1), duty_cycle
         if key not in self._noises:
             server = site if site.role == "server" else changed(site, role="server", **_ONE_WATT)
             rival = changed(
@@ -126,23 +169,22 @@ class Footprints:
                 simulcast=None,
                 duty_cycle=duty_cycle,
             )
-            channels = self._radios.network((server, rival)).channels
-            self._noises[key] = (channels.expected_noise if self._is_expected else channels.noise)[
-                0
-            ]
+            channels = self._networks.of((server, rival)).channels
+            by_site = channels.expected_noise if self._is_expected else channels.noise
+            self._noises[key] = by_site[0]
         return key
 
     def _solve_margins_db(
         self, noise_key: tuple[float, float], sigma_db: float
     ) -> tuple[float, float]:
-        """a and b."""
-        service = self._radios.service
+        """The margins that a signal needs over noise alone, and over one interferer alone."""
+        service = self._networks.service
         floor_db = np.array([0.0, FAR_UNDER_DB])
         interferer_db: Floats = np.array([[FAR_UNDER_DB], [0.0]])
         cases, _ = lay_out(
             np.zeros(2),
             floor_db,
-            np.array(service.required_db),
+            np.array(self._networks.receiver.required_db),
             np.array(sigma_db),
             interferer_db,
             np.array([sigma_db]),

@@ -126,10 +126,16 @@ class HeldGrid:
     def _source(self, paths: MastPaths, exact: bool) -> MastPaths:
         if exact or paths.store_key in self._store:
             return paths
-        near = nearest_traced(paths.mast, self._traced.values())
-        if near and store_key(paths.tracing, near) in self._store:
-            return paths.for_mast(near, paths.name)
-        return paths
+        rx_height_m = paths.link.rx_height_m
+        held = [
+            mast
+            for key, mast in self._traced.items()
+            if mast.position == paths.mast.position
+            and key == store_key(paths.tracing, mast, rx_height_m)
+            and key in self._store
+        ]
+        near = nearest_traced(paths.mast, held)
+        return paths.for_ends(paths.name, near, rx_height_m) if near else paths
 
     def _block(self, plan: Plan, block: Box) -> ComputedBlock:
         prepared = plan.prepared
@@ -214,7 +220,7 @@ def _same_cells(last: HeldBlock, piece: Piece) -> bool:
 
 
 def _loss_digest(prepared: PreparedStudy, index: int, source: MastPaths) -> bytes:
-    """Of all that a site's whole loss depends on, which is not its power."""
+    """A digest of all that a site's whole loss depends on, which is not its power."""
     site = prepared.network.sites[index]
     calibration = None
     if site.correction:  # which part of it a site takes depends on all their names and places
@@ -225,7 +231,8 @@ def _loss_digest(prepared: PreparedStudy, index: int, source: MastPaths) -> byte
         ]
         calibration = stamps(prepared.opening.inputs["calibration"]), site.name, places
     pattern = pickle.dumps(site.pattern)
-    return _digest(source.store_key, site.mast, pattern, site.class_loss_db.tobytes(), calibration)
+    class_losses = prepared.network.class_loss_db(index).tobytes()
+    return _digest(source.store_key, site.mast, pattern, class_losses, calibration)
 
 
 def _radio_files(prepared: PreparedStudy) -> list[Path]:

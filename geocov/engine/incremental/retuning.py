@@ -12,24 +12,23 @@ NEAR_SHARE = 0.005
 
 def nearest_traced(mast: Mast, traced: Iterable[Mast]) -> Mast | None:
     """The mast that differs from this one in frequency alone, and least, if any is near enough."""
-    frequency_mhz = mast.link.frequency_mhz
+    frequency_mhz = mast.frequency_mhz
 
     def offset_mhz(other: Mast) -> float:
-        return abs(other.link.frequency_mhz - frequency_mhz)
+        return abs(other.frequency_mhz - frequency_mhz)
 
     near = [
         other
         for other in traced
-        if other.position == mast.position
-        and offset_mhz(other) <= NEAR_SHARE * frequency_mhz
-        and dataclasses.replace(other.link, frequency_mhz=frequency_mhz) == mast.link
+        if offset_mhz(other) <= NEAR_SHARE * frequency_mhz
+        and other._replace(frequency_mhz=frequency_mhz) == mast
     ]
     return min(near, key=offset_mhz, default=None)
 
 
 def retuned(losses: PathLosses, mast: Mast) -> PathLosses:
-    """For a mast at a nearby frequency. The loss changes by 20 log f, as in free space."""
+    """Path loss for a mast at a nearby frequency. It changes by 20 log f, as in free space."""
     if losses.mast == mast:
         return losses
-    ratio = mast.link.frequency_mhz / losses.mast.link.frequency_mhz
+    ratio = mast.frequency_mhz / losses.mast.frequency_mhz
     return dataclasses.replace(losses, mast=mast, loss_db=losses.loss_db + 20.0 * math.log10(ratio))

@@ -10,18 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.arrays import Floats, Singles
-from geocov.engine.opening.landscape import Landscape
-from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
-from geocov.files.downloads.footprint import Footprint
-from geocov.geodesy import offsets_m, positions
 from geocov.interruption import checkpoint
 from geocov.jit.kernel import inline_kernel, kernel
-from geocov.network.network import Network, Transmitter
+from geocov.network.network import Transmitter
 from geocov.propagation.free_space import free_space_loss_db
-from geocov.study.schema import Study
 from geocov.terrain.fan import Fan
-from geocov.terrain.surface import Surface
 from geocov.terrain.tracer import Rays
 from geocov.units import EARTH_RADIUS_M, METRES_PER_US, NEPERS_PER_DB
 
@@ -66,12 +60,13 @@ class Echo(NamedTuple):
 class Echoes:
     """One site's reflecting patches."""
 
-    def __init__(self, site: Transmitter, fan: Fan, reach_m: float, rules: Rules) -> None:
-        self._fan, self._rx_height_m = fan, site.mast.link.rx_height_m
-        self._bulge, post_m = (
-            0.5 / (site.mast.link.k_factor * EARTH_RADIUS_M),
-            rules.patch_m / POSTS_PER_PATCH,
-        )
+    def __init__(
+        self, site: Transmitter, rx_height_m: float, fan: Fan, reach_m: float, rules: Rules
+    ) -> None:
+        self._fan = fan
+        self._rx_height_m = rx_height_m
+        self._bulge = 0.5 / (site.mast.k_factor * EARTH_RADIUS_M)
+        post_m = rules.patch_m / POSTS_PER_PATCH
         half = math.ceil(reach_m / rules.patch_m) * POSTS_PER_PATCH
         if (2 * half + 1) ** 2 > MOST_POSTS:
             raise InputError(
@@ -89,8 +84,8 @@ class Echoes:
             heights_m=heights_m,
             post_m=post_m,
             patches=np.empty((0, 11)),
-            tx_m=site.ground_m + site.mast.link.tx_height_m,
-            frequency_mhz=site.mast.link.frequency_mhz,
+            tx_m=site.ground_m + site.mast.height_m,
+            frequency_mhz=site.mast.frequency_mhz,
             cos_incidence=math.cos(math.radians(rules.max_incidence_deg)),
             cos_bisector=math.cos(math.radians(rules.max_bisector_deg)),
             in_space=rules.bisector == "space",
@@ -126,40 +121,6 @@ class Echoes:
     def _ground_m(self, east_m: Floats, north_m: Floats) -> Floats:
         ends = self._fan.ends(Rays(east_m, north_m, np.ones(east_m.size, np.int64)), 1)
         return np.asarray(ends.elevation_m[:, 0] - self._bulge * (east_m**2 + north_m**2))
-
-
-def open_echoes(
-    study: Study, network: Network, landscape: Landscape, provenance: Provenance
-) -> dict[int, Echoes]:
-    """For each server, out to a multiple of the area's radius, or of its farthest part."""
-    settings = study.echoes
-    if not settings:
-        return {}
-    rules = Rules(*(getattr(settings, name) for name in Rules._fields))
-    outline = landscape.area.outline(720)
-    range_m = landscape.tracing.range_m
-    azimuth = np.linspace(0.0, 2.0 * np.pi, 64, endpoint=False)
-    echoes = {}
-    for index, site in enumerate(network.sites):
-        if not site.serves:
-            continue
-        origin = site.mast.position
-        farthest_m = float(np.hypot(*offsets_m(origin, *outline)).max())
-        radius_m = 1000.0 * study.area.radius_km if study.area.radius_km else farthest_m
-        reach_m = settings.range_factor * min(radius_m, range_m)
-        rim_m = max(reach_m + 2.0 * rules.patch_m, min(farthest_m, range_m))
-        east_m = rim_m * np.sin(azimuth)
-        north_m = rim_m * np.cos(azimuth)
-        lat, lon = positions(origin, east_m, north_m)
-        surface = Surface(landscape.terrain.mosaic(Footprint([(lat, lon)])), lat, lon, slack=0.01)
-        provenance.inputs["terrain"] += surface.files
-        echoes[index] = Echoes(site, Fan(surface, origin, east_m, north_m, False), reach_m, rules)
-        if share := echoes[index].unknown_share:
-            provenance.warnings.append(
-                f'{100 * share:.1f} % of the ground that could echo site "{site.name}" has no '
-                "terrain, and gives no echo"
-            )
-    return echoes
 
 
 def _patches(

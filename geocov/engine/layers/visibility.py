@@ -1,16 +1,19 @@
 """The layers of sight: how many sites a receiver sees, and how high it must be to see one."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from geocov.arrays import Floats
-from geocov.engine.opening.prepared import PreparedStudy
 from geocov.grid.cells import Cells
+from geocov.grid.losses import Mast
 from geocov.grid.paths import SURVEY_RAYS, MastPaths
 from geocov.grid.radial import radial_losses
 from geocov.grid.tiled import tiled_losses
 from geocov.interruption import checkpoint
 from geocov.jit.kernel import kernel
 from geocov.network.layers import LAYERS, Layers
+from geocov.network.network import Network
 from geocov.propagation.batch import Batch, departure_slope, load
 from geocov.propagation.formulas import FreeSpace
 from geocov.propagation.standing import raise_measured
@@ -20,29 +23,28 @@ ROUNDING_M = 1e-6
 """A height under this is 0: the ground itself is in sight."""
 
 
-def visibility_layers(prepared: PreparedStudy, cells: Cells) -> Layers:
-    """Of the study's own sites within its range: all but the interferers."""
+def visibility_layers(network: Network, paths: Mapping[Mast, MastPaths], cells: Cells) -> Layers:
+    """The layers of sight, of the study's own sites within its range: all but the interferers."""
     counts = LAYERS["sites_in_sight"].unserved(cells.size)
     least_m = LAYERS["height_for_sight_m"].unserved(cells.size)
-    roles = [site.role for site in prepared.study.sites]
-    for mast, sites in prepared.network.sites_by_mast().items():
-        own_sites = sum(roles[site] != "interferer" for site in sites)
+    for mast, sites in network.sites_by_mast().items():
+        own_sites = sum(network.sites[site].is_own for site in sites)
         if own_sites:
-            height_m = _height_for_sight_m(prepared.paths[mast], cells)
-            counts[height_m <= mast.link.rx_height_m] += own_sites
+            height_m = _height_for_sight_m(paths[mast], cells)
+            counts[height_m <= network.receiver.height_m] += own_sites
             np.fmin(least_m, height_m, out=least_m)
     return {"sites_in_sight": counts, "height_for_sight_m": least_m}
 
 
 def _height_for_sight_m(paths: MastPaths, cells: Cells) -> Floats:
-    """By the study's engine. It is NaN beyond the study's range."""
+    """The least height that sees a mast, by the study's engine; NaN beyond the study's range."""
     checkpoint()
     tracing = paths.tracing
     east_m, north_m = cells.offsets_m(paths.mast.position)
     in_range = np.hypot(east_m, north_m) <= tracing.range_m
     east_m = east_m[in_range]
     north_m = north_m[in_range]
-    sight = _Sight(paths.mast.link)
+    sight = _Sight(paths.link)
     if tracing.engine == "radial":
         needed_m = radial_losses(
             paths.sight_fan, sight, east_m, north_m, tracing.grid.resolution_m

@@ -9,7 +9,7 @@ from geocov.arrays import Floats, Mask
 from geocov.engine.opening.adjacent import coupling_db
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.scenario_levels import background
-from geocov.engine.opening.service import choose_solver, receiver_noise_dbm
+from geocov.engine.opening.service import choose_solver, open_receiver
 from geocov.network.network import ChannelPlan, Noise, Service
 from geocov.stats.channel import Load
 from geocov.stats.curves import noise_curves
@@ -35,6 +35,7 @@ def plan_channels(study: Study, service: Service, provenance: Provenance) -> Cha
         least_sigma_db=float(service.sigma_db.min()),
     )
     solver = choose_solver(study, load)
+    receiver = open_receiver(study)
 
     @functools.cache
     def noise(thermal_dbm: float, solver: Solver, is_alone: bool) -> Noise:
@@ -42,7 +43,7 @@ def plan_channels(study: Study, service: Service, provenance: Provenance) -> Cha
 
     def by_site(solver: Solver) -> tuple[Noise, ...]:
         return tuple(
-            noise(receiver_noise_dbm(study, site.frequency_mhz), solver, not row.any())
+            noise(receiver.noise_dbm(site.frequency_mhz), solver, not row.any())
             for site, row in zip(study.sites, interferes, strict=True)
         )
 

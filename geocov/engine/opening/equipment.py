@@ -9,12 +9,18 @@ from geocov.engine.opening.channels import plan_channels
 from geocov.engine.opening.landscape import Landscape
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.radiation import Antennas, Radiation
-from geocov.engine.opening.service import open_service, open_talkback
+from geocov.engine.opening.service import (
+    assumed_gain_warnings,
+    open_receiver,
+    open_service,
+    open_talkback,
+    site_receiver,
+)
 from geocov.engine.opening.setting_warnings import setting_warnings
 from geocov.errors import InputError
 from geocov.grid.losses import Mast
 from geocov.network.network import ChannelPlan, Network, Service, Talkback, Transmitter
-from geocov.propagation.link import Link
+from geocov.network.receiver import Receiver
 from geocov.propagation.loss import MODELS
 from geocov.propagation.measured_error import measured_error
 from geocov.study.correction import Correction
@@ -28,6 +34,7 @@ class Equipment:
     radiations: tuple[Radiation, ...]
     """By site."""
     correction: Correction | None
+    receiver: Receiver
     service: Service
     channels: ChannelPlan
     talkback: Talkback | None
@@ -35,7 +42,7 @@ class Equipment:
 
 
 def open_equipment(study: Study) -> Equipment:
-    """It is quick, so that a mistake here is told before any terrain is read or downloaded."""
+    """Open a study's radio side. That is quick, so a mistake is told before any terrain is read."""
     require_server(study)
     origin = origin_of(study)
     provenance = Provenance([*origin.warnings], inputs={"study": [*origin.files]})
@@ -45,12 +52,16 @@ def open_equipment(study: Study) -> Equipment:
     service = open_service(study, correction)
     channels = plan_channels(study, service, provenance)
     provenance.warnings += setting_warnings(study, channels)
+    if study.talkback:
+        net_gains_dbi = [radiation.net_gain_dbi for radiation in radiations]
+        provenance.warnings += assumed_gain_warnings(study.sites, net_gains_dbi)
     return Equipment(
         radiations=radiations,
         correction=correction,
+        receiver=open_receiver(study),
         service=service,
         channels=channels,
-        talkback=open_talkback(study, service, channels, radiations, provenance),
+        talkback=open_talkback(study, service, channels),
         provenance=provenance,
     )
 
@@ -62,6 +73,7 @@ def build_network(study: Study, equipment: Equipment, landscape: Landscape) -> N
     )
     return Network(
         sites=sites,
+        receiver=equipment.receiver,
         channels=equipment.channels,
         service=equipment.service,
         talkback=equipment.talkback,
@@ -79,15 +91,17 @@ def transmitter(
     mast = mast_of(study, site, ground_m, landscape.roof_m[position(site)])
     return Transmitter(
         name=site.name,
+        role=site.role,
         mast=mast,
         ground_m=ground_m,
         eirp_dbm=radiation.eirp_dbm,
+        net_gain_dbi=radiation.net_gain_dbi,
         pattern=radiation.pattern,
+        receiver=site_receiver(study, site, mast.height_m, radiation.net_gain_dbi),
         class_losses=_class_losses(site, correction, landscape),
         correction=site_correction(correction, site, study.sites) if correction else None,
-        error=measured_error(study.model.name, mast.link),
-        serves=site.role == "server",
-        duty_cycle=_duty_cycle(study, site),
+        error=measured_error(study.model.name, mast.link(study.receiver.height_m)),
+        duty_cycle=site.duty_cycle,
         group=site.simulcast,
         launch_delay_us=site.launch_delay_us,
     )
@@ -104,27 +118,17 @@ def _class_losses(site: Site, correction: Correction | None, landscape: Landscap
     return losses.with_fitted(correction.class_loss_db)
 
 
-def _duty_cycle(study: Study, site: Site) -> float:
-    """A simulcast group keys up together, so its sites share the greatest of theirs."""
-    if not site.simulcast:
-        return site.duty_cycle
-    mates = [each.duty_cycle for each in study.sites if each.simulcast == site.simulcast]
-    return max([site.duty_cycle, *mates])
-
-
 def mast_of(study: Study, site: Site, ground_m: float, roof_m: float) -> Mast:
     uses_ground = "ground" in MODELS[study.model.name].settings
-    link = Link(
+    return Mast(
+        position=position(site),
+        height_m=mast_height_m(site, ground_m, roof_m),
         frequency_mhz=site.frequency_mhz,
-        tx_height_m=mast_height_m(site, ground_m, roof_m),
-        rx_height_m=study.receiver.height_m,
         polarization=site.polarization,
         k_factor=study.model.k_factor,
         ground=site.ground if site.ground and uses_ground else study.model.ground,
         options=model_options(study.model),
-        tx_latitude_deg=site.lat,
     )
-    return Mast(position(site), link)
 
 
 def mast_height_m(site: Site, ground_m: float, roof_m: float) -> float:

@@ -60,7 +60,7 @@ def _of_masts(network: Network, landscape: Landscape) -> Iterator[str]:
     under = {}
     for site, cover in zip(network.sites, _classes(landscape, lat, lon).tolist(), strict=True):
         roof_m = landscape.roof_m[site.mast.position]
-        if warning := under_clutter_warning(site.mast.link.tx_height_m, cover, roof_m):
+        if warning := under_clutter_warning(site.mast.height_m, cover, roof_m):
             under[f'"{site.name}"'] = warning
     names = list(under)
     for name in names[:MOST_NAMED]:

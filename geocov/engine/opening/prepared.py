@@ -6,21 +6,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from geocov.engine.layers.echoes import Echoes, open_echoes
+from geocov.engine.layers.echoes import Echoes
+from geocov.engine.opening.echoes import open_echoes
 from geocov.engine.opening.equipment import build_network, open_equipment
 from geocov.engine.opening.ground_warnings import ground_warnings
 from geocov.engine.opening.landscape import Landscape, open_landscape
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.reach import Reach, faint_ranges_m
 from geocov.engine.opening.recall import Recall
-from geocov.engine.summary.self_interference import with_servers_taking_turns
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.area import Area
 from geocov.grid.blocks import USUAL_SIDE, block_side
 from geocov.grid.cells import Cells
 from geocov.grid.losses import Mast, PathLosses
-from geocov.grid.paths import MastPaths, Tracing, survey
+from geocov.grid.paths import MastPaths, Tracing
 from geocov.grid.store import LossStore
+from geocov.grid.survey import survey
 from geocov.network.evaluate import layer_names
 from geocov.network.layers import LAYERS, LayerKind
 from geocov.network.network import Network
@@ -67,23 +68,18 @@ class PreparedStudy:
             names += ["sites_in_sight", "height_for_sight_m"]
         return {name: kind for name, kind in LAYERS.items() if name in names}
 
-    @functools.cached_property
-    def quiet_network(self) -> Network | None:
-        """As it would be if no server interfered. None if none does."""
-        return with_servers_taking_turns(self.network)
-
     @property
     def block_side(self) -> int:
         return block_side(len(self.network.sites), self.largest_block_side)
 
     def blocks(self) -> list[Box]:
-        """Those that have cells in the area, row by row."""
+        """The blocks that have cells in the area, row by row."""
         return self.area.blocks(self.block_side)
 
     def losses(
         self, cells: Cells, store: LossStore | None = None, even_if_faint: bool = False
     ) -> Iterator[PathLosses]:
-        """Each mast's in turn, so that a run need not hold them all.
+        """Each mast's path loss in turn, so that a run need not hold them all.
 
         `even_if_faint` makes them hold for any power, and not only for this network's.
         """
@@ -101,7 +97,10 @@ def prepare(
     visibility: bool = False,
     threads: int = 1,
 ) -> PreparedStudy:
-    """`area` takes the place of the study's own. `recall` is for a study that is being edited."""
+    """Open and check a study.
+
+    `area` takes the place of the study's own. `recall` is for a study that is being edited.
+    """
     recall = recall or Recall()
     equipment = open_equipment(study)
     landscape = open_landscape(study, area, recall, threads)
@@ -129,10 +128,11 @@ def _paths(
 ) -> dict[Mast, MastPaths]:
     """Masts at one place share their geometry, with each other and with `earlier` ones."""
     by_place = {mast.position: paths for mast, paths in (earlier or {}).items()}
+    rx_height_m = network.receiver.height_m
     paths = {}
     for mast, sites in network.sites_by_mast().items():
         name = network.sites[sites[0]].name
         if mast.position not in by_place:
-            by_place[mast.position] = MastPaths(name, mast, tracing)
-        paths[mast] = by_place[mast.position].for_mast(mast, name)
+            by_place[mast.position] = MastPaths(name, mast, rx_height_m, tracing)
+        paths[mast] = by_place[mast.position].for_ends(name, mast, rx_height_m)
     return paths

@@ -9,6 +9,7 @@ from geocov.arrays import Floats, Mask
 from geocov.grid.cells import Cells
 from geocov.grid.losses import Mast
 from geocov.network.network import Network
+from geocov.network.receiver import received_dbm
 from geocov.propagation.free_space import LOSS_AT_1_MHZ_1_KM_DB
 from geocov.study.schema import Study
 from geocov.units import LONGEST_PATH_M
@@ -25,7 +26,7 @@ def faint_ranges_m(study: Study, network: Network) -> dict[Mast, float]:
         network.talkback
         or study.model.calibration
         or study.background
-        or network.service.minimum_dbm is not None
+        or network.receiver.minimum_dbm is not None
     )
     return {
         mast: math.inf if has_no_bound else max(_faint_m(study, network, site) for site in sites)
@@ -39,15 +40,18 @@ def _faint_m(study: Study, network: Network, index: int) -> float:
     heard_on[index] = True
     noise_dbm = min(network.channels.noise[other].median_dbm for other in np.flatnonzero(heard_on))
     negligible_dbm = noise_dbm - UNDER_NOISE_DB - 10.0 * math.log10(len(network.sites))
-    least_clutter_db = site.class_loss_db.min() + min(study.model.clutter_factor_db or 0.0, 0.0)
-    best_dbm = site.eirp_dbm + network.service.gain_db + BEST_GAIN_DB - least_clutter_db
+    least_clutter_db = network.class_loss_db(index).min()
+    least_clutter_db += min(study.model.clutter_factor_db or 0.0, 0.0)
+    best_dbm = received_dbm(
+        site.eirp_dbm, least_clutter_db - BEST_GAIN_DB, network.receiver.net_gain_db
+    )
     free_space_db = best_dbm - negligible_dbm
     km_mhz = 10.0 ** ((free_space_db - LOSS_AT_1_MHZ_1_KM_DB) / 20.0)
-    return float(1000.0 * km_mhz / site.mast.link.frequency_mhz)
+    return float(1000.0 * km_mhz / site.mast.frequency_mhz)
 
 
 class Reach:
-    """Of a network's masts, in one set of cells."""
+    """The cells of one set that each of a network's masts has to be traced to."""
 
     def __init__(self, cells: Cells, network: Network, range_m: float) -> None:
         """Beyond `range_m`, which is the user's, every site is left out."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from geocov.clutter.classes import find_class
 from geocov.clutter.losses import table_warnings
-from geocov.engine.opening.service import own_noise_dbm, receiver_bandwidth_khz
+from geocov.engine.opening.service import open_receiver
 from geocov.network.network import ChannelPlan
 from geocov.network.noise import HIGHEST_MAN_MADE_MHZ, thermal_dbm
 from geocov.propagation.loss import MODELS
@@ -133,10 +133,11 @@ def _of_noise(study: Study, channels: ChannelPlan) -> Iterator[str]:
         )
     if study.background and not (study.background.noise or study.background.interferers):
         yield "[background] was not used, since it has no noise or interferers"
-    bandwidth_khz = receiver_bandwidth_khz(study)
-    if bandwidth_khz and own_noise_dbm(study) < thermal_dbm(bandwidth_khz):
+    mobile = open_receiver(study)
+    bandwidth_khz = mobile.bandwidth_khz
+    if bandwidth_khz and mobile.own_noise_dbm < thermal_dbm(bandwidth_khz):
         yield (
-            f"the receiver's noise comes to {own_noise_dbm(study):.1f} dBm, which is under the "
+            f"the receiver's noise comes to {mobile.own_noise_dbm:.1f} dBm, which is under the "
             f"thermal noise in {bandwidth_khz:g} kHz; check it, and the required ratio"
         )
     noise_dbm = max(noise.median_dbm for noise in channels.noise)
@@ -185,7 +186,7 @@ def _of_adjacent_channels(study: Study, channels: ChannelPlan) -> Iterator[str]:
         return
     if adjacent.filter_shape == "rectangular":
         yield from _unused(adjacent, ["filter_order"], "the filter is rectangular")
-    noise_khz = receiver_bandwidth_khz(study) or filter_khz
+    noise_khz = open_receiver(study).bandwidth_khz or filter_khz
     if max(noise_khz / filter_khz, filter_khz / noise_khz) > SAME_BANDWIDTH_RATIO:
         yield (
             f"the receiver is {noise_khz:g} kHz wide for noise, but {filter_khz:g} kHz for "

@@ -15,7 +15,7 @@ from geocov.files.rasters.mosaic import Box
 from geocov.grid.cells import Cells, Piece
 from geocov.grid.losses import PathLosses
 from geocov.grid.store import LossStore
-from geocov.network.evaluate import combine
+from geocov.network.evaluate import evaluate
 from geocov.network.layers import Layers
 from geocov.network.site_losses import SiteLoss, corrected_loss_db, site_losses
 
@@ -26,7 +26,7 @@ class ComputedBlock(NamedTuple):
     """For the piece's cells. path_loss_db has a row for each site."""
     tally: Tally
     paths_computed: int
-    """Those that were not in the store."""
+    """The number of paths that were traced, and not read from the store."""
 
 
 def compute_block(
@@ -61,12 +61,12 @@ def evaluate_block(
 
 
 def block_layers(prepared: PreparedStudy, cells: Cells, losses: Sequence[SiteLoss]) -> Layers:
-    """The network's, and those that need the terrain as well."""
-    layers = combine(cells, prepared.network, losses)
+    """The network's layers, and those that need the terrain as well."""
+    layers = evaluate(cells, prepared.network, losses)
     if prepared.echoes:
         layers["echo_delay_spread_us"] = _echo_spread_us(prepared, cells, losses, layers)
     if prepared.has_visibility:
-        layers |= visibility_layers(prepared, cells)
+        layers |= visibility_layers(prepared.network, prepared.paths, cells)
     return layers
 
 
@@ -76,7 +76,7 @@ def tallied(
     demand = prepared.landscape.demand
     weights = None if demand.kind == "area" else demand.weights(cells)
     tally = Tally.of(cells, prepared.network, layers, weights)
-    if quiet := prepared.quiet_network:
+    if quiet := prepared.network.with_servers_taking_turns:
         lost_km2 = regained_km2(cells, quiet, losses, layers)
         tally = dataclasses.replace(tally, lost_to_servers_km2=lost_km2)
     (piece,) = cells.pieces
@@ -93,6 +93,7 @@ def _echo_spread_us(
             site = prepared.network.sites[index]
             east_m, north_m = cells.offsets_m(site.mast.position)
             # The clutter around a receiver weakens the echoes as it does the direct signal.
-            direct_db = losses[index].total_db[served] - site.class_loss_db[cells.classes[served]]
+            clutter_db = prepared.network.class_loss_db(index)[cells.classes[served]]
+            direct_db = losses[index].total_db[served] - clutter_db
             spread_us[served] = echoes.spread_us(east_m[served], north_m[served], direct_db)
     return spread_us

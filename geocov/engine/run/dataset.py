@@ -12,7 +12,7 @@ from geocov.engine.summary.summary import Summary
 from geocov.errors import warn
 from geocov.grid.blocks import thread_count
 from geocov.grid.grid import Grid
-from geocov.network.layers import LAYERS, PATH_LOSS, LayerKind, Layers
+from geocov.network.layers import LayerKind, Layers, kind_of
 from geocov.study.schema import Study, as_study
 
 HEADLINE = ("name", "area_km2", "served_km2", "area_reliability", "target_reliability")
@@ -48,9 +48,7 @@ def run(
 
 
 def as_dataset(grid: Grid, layers: Layers, summary: Summary) -> xarray.Dataset:
-    variables = {
-        name: _variable(values, LAYERS.get(name, PATH_LOSS)) for name, values in layers.items()
-    }
+    variables = {name: _variable(values, kind_of(name)) for name, values in layers.items()}
     x, y = grid.centres()
     headline = {name: getattr(summary, name) for name in HEADLINE}
     dataset = xarray.Dataset(

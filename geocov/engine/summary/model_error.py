@@ -1,7 +1,10 @@
 """Whether a study can have `expected_reliability`, and what to tell its reader."""
 
+from collections.abc import Iterator
+
 from geocov.engine.opening.heights import model_has_heights
 from geocov.network.network import Network
+from geocov.propagation.link import Link
 from geocov.propagation.loss import MODELS
 from geocov.propagation.measured_error import (
     MEASURED_HEIGHTS_M,
@@ -23,8 +26,7 @@ def expected_reliability_note(study: Study, network: Network) -> str:
         source = "the calibrated model erred on its drive test"
         return f"{DIFFERENCE.format(source=source)}, so it is the figure to expect near that drive."
     if not network.has_measured_error:
-        links = (site.mast.link for site in network.sites)
-        reason = next(filter(None, (why_unmeasured(model, link) for link in links)))
+        reason = next(filter(None, (why_unmeasured(model, link) for link in _links(network))))
         return f"There is no expected reliability, since {reason}; a calibration would give one."
     difference = DIFFERENCE.format(source=f"{model} has erred on measured paths")
     if not (land_cover_of(study) or model_has_heights(study)):
@@ -43,7 +45,7 @@ def expected_reliability_limit(study: Study, network: Network) -> str | None:
     """How the study lies beyond the measurements, if it does."""
     if study.model.calibration or not network.has_measured_error:
         return None
-    limits = filter(None, (what_is_extrapolated(site.mast.link) for site in network.sites))
+    limits = filter(None, map(what_is_extrapolated, _links(network)))
     longest = max(limits, key=len, default=None)
     sentences = [f"{longest[0].upper()}{longest[1:]}."] if longest else []
     if land_cover_of(study) and study.receiver.height_m < MEASURED_HEIGHTS_M[0]:
@@ -51,3 +53,7 @@ def expected_reliability_limit(study: Study, network: Network) -> str | None:
     if model_has_heights(study):
         sentences.append("No measurement tests the heights of buildings and trees.")
     return " ".join(sentences) or None
+
+
+def _links(network: Network) -> Iterator[Link]:
+    return (site.mast.link(network.receiver.height_m) for site in network.sites)

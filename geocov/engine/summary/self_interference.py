@@ -1,42 +1,31 @@
 """How much ground a network loses to its own servers, and the hint that says what to do."""
 
-import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 
 from geocov.grid.cells import Cells
-from geocov.network.evaluate import combine
+from geocov.network.evaluate import evaluate
 from geocov.network.layers import Layers
 from geocov.network.network import Network
 from geocov.network.site_losses import SiteLoss
+from geocov.network.target import meets_target
 
 SAMPLE_CELLS = 1000
 """Of each block's."""
 
 
-def with_servers_taking_turns(network: Network) -> Network | None:
-    """The same network with no server as an interferer. None if it has none anyway."""
-    channels = network.channels
-    serves = np.array([site.serves for site in network.sites])
-    if not channels.interferes[:, serves].any():
-        return None
-    quiet = dataclasses.replace(
-        channels, coupling_db=np.where(serves, -np.inf, channels.coupling_db)
-    )
-    return dataclasses.replace(network, channels=quiet)
-
-
 def regained_km2(cells: Cells, quiet: Network, losses: Sequence[SiteLoss], layers: Layers) -> float:
     """The unserved area that a quieter network would serve, from a sample of the cells."""
-    is_lost = ~quiet.service.meets_target(layers["reliability"]) & (layers["best_server"] > 0)
+    target = quiet.service.target
+    is_lost = ~meets_target(layers["reliability"], target) & (layers["best_server"] > 0)
     lost = np.flatnonzero(is_lost)
     if lost.size == 0:
         return 0.0
     chosen = lost[:: (lost.size // SAMPLE_CELLS) | 1]  # odd, so as not to follow columns
     sample = [loss.part(chosen) for loss in losses]
-    reliability = combine(cells.part(chosen), quiet, sample, {"reliability"})["reliability"]
-    share = quiet.service.meets_target(reliability).mean()
+    reliability = evaluate(cells.part(chosen), quiet, sample, {"reliability"})["reliability"]
+    share = meets_target(reliability, target).mean()
     return float(share * cells.area_km2[chosen].mean() * lost.size)
 
 

@@ -12,7 +12,6 @@ from geocov.clutter.classes import NO_COVER
 from geocov.engine.opening.ground_warnings import area_warnings
 from geocov.engine.opening.heights import model_has_heights
 from geocov.engine.opening.prepared import PreparedStudy
-from geocov.engine.opening.service import own_noise_dbm
 from geocov.engine.summary import self_interference
 from geocov.engine.summary.model_error import expected_reliability_limit, expected_reliability_note
 from geocov.engine.summary.summary import (
@@ -25,10 +24,11 @@ from geocov.engine.summary.summary import (
     SiteSummary,
     Summary,
 )
-from geocov.engine.summary.tally import BANDS, Tally
+from geocov.engine.summary.tally import Tally
 from geocov.errors import InputError
 from geocov.grid.area import Area
 from geocov.jit.kernel import NUMBA_VERSION
+from geocov.network.layers import RELIABILITY_BANDS
 from geocov.study.schema import Study
 from geocov.version import RESULT_FORMAT, VERSION
 
@@ -55,13 +55,13 @@ def summarise(prepared: PreparedStudy, tally: Tally) -> Summary:
         credits=tuple(provenance.credits),
         warnings=(*provenance.warnings, *_run_warnings(prepared, tally)),
         method=prepared.network.channels.method,
-        required_cinr_db=service.required_db,
+        required_cinr_db=prepared.network.receiver.required_db,
         sigma_db=float(service.sigma_db[NO_COVER]),
         target_reliability=service.target,
         **coverage.pop("reliability").model_dump(),
         reliability_bands=tuple(
             ReliabilityBand(lowest=edge, area_km2=round(float(area_km2), 6))
-            for edge, area_km2 in zip(BANDS, tally.bands_km2, strict=True)
+            for edge, area_km2 in zip(RELIABILITY_BANDS, tally.bands_km2, strict=True)
         ),
         other_reliabilities=coverage,
         sites=tuple(_site(prepared, tally, index) for index in range(len(prepared.study.sites))),
@@ -131,7 +131,7 @@ def _settings(prepared: PreparedStudy) -> dict[str, Any]:
             sigma_db = float(prepared.network.service.sigma_db[NO_COVER])
         settings["service"] |= {"sigma_db": sigma_db, "assumed_sigma_db": sigma_db}
     if prepared.study.receiver.noise_dbm is not None and not prepared.study.receiver.environment:
-        settings["receiver"]["noise_dbm"] = own_noise_dbm(prepared.study)
+        settings["receiver"]["noise_dbm"] = prepared.network.receiver.own_noise_dbm
     return settings
 
 
@@ -162,6 +162,6 @@ def _site(prepared: PreparedStudy, tally: Tally, index: int) -> SiteSummary:
         noise_dbm=round(prepared.network.channels.noise[index].median_dbm, 3),
         eirp_dbm=round(placed.eirp_dbm, 3) if math.isfinite(placed.eirp_dbm) else None,
         ground_m=round(placed.ground_m, 2),
-        height_m=round(placed.mast.link.tx_height_m, 2),
+        height_m=round(placed.mast.height_m, 2),
         **tally.of_site(index + 1)._asdict(),
     )

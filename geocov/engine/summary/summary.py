@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from geocov.errors import check_choice
+
 
 class Record(BaseModel):
     """Keys that a later release adds are kept, so that a stored summary opens whole."""
@@ -55,6 +57,10 @@ class DemandSummary(Record):
     served_share: float
     other_shares: dict[str, float]
     """The share that is served by each other layer of reliability."""
+
+    def share_by(self, layer: str) -> float:
+        """The share of the demand that is served, by any of the result's layers of reliability."""
+        return self.served_share if layer == "reliability" else self.other_shares[layer]
 
 
 class ReliabilityBand(Record):
@@ -128,6 +134,25 @@ class Summary(Record):
     def expected(self) -> Coverage | None:
         """The area's figures by `expected_reliability`, if the result has that layer."""
         return self.other_reliabilities.get("expected_reliability")
+
+    def coverage(self, layer: str) -> Coverage:
+        """The area's figures by one of the result's layers of reliability.
+
+        Args:
+            layer: Such as "reliability" or "two_way_reliability".
+
+        Returns:
+            The area, the part of it that is served, and the mean reliability.
+        """
+        if layer != "reliability":
+            return self.other_reliabilities[
+                check_choice("layer", layer, ["reliability", *self.other_reliabilities])
+            ]
+        return Coverage(
+            area_km2=self.area_km2,
+            served_km2=self.served_km2,
+            area_reliability=self.area_reliability,
+        )
 
     def to_json(self) -> str:
         """The text of summary.json."""

@@ -5,15 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints, Singles
+from geocov.arrays import Floats, Ints, Mask, Singles
 from geocov.clutter.classes import NAMES
 from geocov.grid.cells import Cells
 from geocov.jit.kernel import kernel
-from geocov.network.layers import LAYERS, Layers
+from geocov.network.layers import LAYERS, RELIABILITY_BANDS, Layers
 from geocov.network.network import Network
-
-BANDS = (0.0, 0.5, 0.8, 0.9, 0.95, 0.97, 0.99)
-"""The lower edges of the bands of reliability that the summary gives."""
+from geocov.network.target import meets_target
 
 
 class Served(NamedTuple):
@@ -42,11 +40,11 @@ class Tally:
         cls, cells: Cells, network: Network, layers: Layers, weights: Floats | None = None
     ) -> "Tally":
         """`weights` are the cells' demand, if that is not their area."""
-        target = np.float32(network.service.target)
 
         def by_server(weights: Floats, chance: Singles) -> Floats:
             sums = np.zeros((len(network.sites) + 1, 3))
-            _add_by_server(weights, chance, target, layers["best_server"], sums)
+            is_served = meets_target(chance, network.service.target)
+            _add_by_server(weights, chance, is_served, layers["best_server"], sums)
             return sums
 
         sums_km2 = {}
@@ -56,8 +54,13 @@ class Tally:
                 sums_km2[name] = by_server(cells.area_km2, chance)
                 sums = sums_km2[name] if weights is None else by_server(weights, chance)
                 demand[name] = sums.sum(axis=0)
-        bands_km2 = np.zeros(len(BANDS))
-        _add_by_band(cells.area_km2, layers["reliability"], np.array(BANDS, np.float32), bands_km2)
+        bands_km2 = np.zeros(len(RELIABILITY_BANDS))
+        _add_by_band(
+            cells.area_km2,
+            layers["reliability"],
+            np.array(RELIABILITY_BANDS, np.float32),
+            bands_km2,
+        )
         return cls(sums_km2, bands_km2, np.bincount(cells.classes, minlength=len(NAMES)), demand)
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -88,13 +91,13 @@ def _served(sums_km2: Floats) -> Served:
 
 @kernel
 def _add_by_server(
-    area_km2: Floats, chance: Singles, target: np.float32, best_server: Ints, sums_km2: Floats
+    area_km2: Floats, chance: Singles, is_served: Mask, best_server: Ints, sums_km2: Floats
 ) -> None:
     for cell in range(area_km2.size):
         sums = sums_km2[best_server[cell]]
         sums[0] += area_km2[cell]
         sums[1] += area_km2[cell] * chance[cell]
-        sums[2] += area_km2[cell] * (chance[cell] >= target)
+        sums[2] += area_km2[cell] * is_served[cell]
 
 
 @kernel

@@ -73,6 +73,7 @@ export class PlacePanel {
     const sight = answer.line_of_sight ? "in sight" : "out of sight";
     const isRadial = this.store.state.settings.model.method === "radial";
     return [
+      answer.verdict && element("p", { id: "cause", className: answer.served ? "served" : "unserved" }, answer.verdict),
       verdict(answer),
       element("h3", {}, `From ${answer.site}: ${fixed(answer.distance_km)} km at ${fixed(answer.azimuth_deg, 0)}°, ${sight}`),
       profileChart(answer.profile, answer.line_of_sight),
@@ -90,13 +91,12 @@ export class PlacePanel {
 
 function verdict(answer) {
   if (answer.reliability === null) return null;
-  const isServed = answer.reliability >= answer.target_reliability;
   const figure = (label, value, detail) => element("div", {}, element("dt", {}, label), element("dd", {}, value, element("small", {}, detail)));
   const expected = answer.expected_reliability !== null && `${fixed(100 * answer.expected_reliability)} % expected`;
   return element(
     "dl",
-    { id: "verdict", className: `figures ${isServed ? "served" : "unserved"}` },
-    figure(isServed ? "Served" : "Not served", `${fixed(100 * answer.reliability)} %`, expected),
+    { id: "verdict", className: "figures" },
+    figure("Talk-out", `${fixed(100 * answer.reliability)} %`, expected),
     figure("C/(I+N)", `${fixed(answer.cinr_db)} dB`, `needs ${fixed(answer.required_cinr_db)}`),
     figure("Margin", answer.margin_db === null ? "–" : `${signed(answer.margin_db)} dB`, "at the target"),
   );

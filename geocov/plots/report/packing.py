@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocov.grid.blocks import in_order, thread_count
-from geocov.plots.shading import Service, shade_of
+from geocov.plots.shading import ServedCells, shade_of
 from geocov.plots.webmap.scene import Json, legend_of
 from geocov.results.hillshade import WATER
 from geocov.results.reader import Results
@@ -64,7 +64,7 @@ def _pack_all(results: Results, stride: int, decimals: int) -> Packed:
     )
     shade = shade_of(results, stride)
     levels = np.where(shade == WATER, WATER, np.maximum(shade // SHADE_STEP, 1))
-    in_area, served = Service.of(results, stride)
+    in_area, served = ServedCells.of(results, stride)
     return Packed(stride, list(layers), _squeeze(levels), _squeeze(in_area * 1 + served))
 
 

@@ -219,3 +219,15 @@ def test_too_many_links_are_refused_before_the_terrain_is_opened():
 def test_refusals(dem, arguments, message):
     with pytest.raises(geocov.GeocovError, match=message):
         geocov.links(study_of(dem), **arguments)
+
+
+def test_stating_a_sites_usual_noise_changes_no_margin(tmp_path):
+    """minimum_dbm is the mobile's, so a site's threshold is its noise plus the required ratio."""
+    dem = world.write_dem(tmp_path / "flat.tif", world.flat)
+    service = {"outage_criterion": "separate", "minimum_dbm": -90}
+    for stated in {}, {"rx_noise_dbm": -124}:
+        sites = [world.site("A", **stated), world.site("B", 45.03, **stated)]
+        result = geocov.links(geocov.Study.from_dict(world.settings(dem, sites, service=service)))
+        link = result.between("A", "B")
+        assert link.margin_db == pytest.approx(link.level_dbm + 124 - 17, abs=1e-3)
+        assert any("minimum_dbm is for talk-out" in text for text in result.warnings)

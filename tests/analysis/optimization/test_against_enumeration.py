@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from geocov.analysis.optimization import sample
-from tests import designs
+from tests import designs, world
 
 SHARED = {"access": "shared"}
 HALF_A_POINT = 0.005
@@ -130,3 +130,30 @@ def test_two_way_service(dem, tmp_path):
     assert [site.erp_w for site in result.study.sites] == [1, 1]
     one_way = designs.optimize(dem, optimize=optimize | {"two_way": False}, **tables)
     assert [site.erp_w for site in one_way.study.sites] == [20, 20]
+
+
+@pytest.mark.parametrize(("seed", "limit_us"), [(10, 0.5), (11, 1), (12, 2), (13, 4)])
+def test_a_simulcast_group_with_a_limit_on_delay_spread(tmp_path, seed, limit_us):
+    """In free space the signals overlap widely, so the limit decides which sites to build."""
+    dem = world.write_dem(tmp_path / "flat.tif", world.flat)
+    tables = {"model": {"name": "free-space"}, "simulcast": {"max_delay_spread_us": limit_us}}
+    sites = designs.scattered(12, seed, erp_w=2e-4, simulcast="G")
+    levels_dbm = designs.levels_dbm(dem, sites, model=tables["model"])
+    power_mw = 10 ** (levels_dbm / 10)
+    distance_m = 10 ** ((10 * np.log10(2e-4) + 32.15 - levels_dbm) / 20) / (
+        4 * np.pi * 450 / 299.79
+    )
+
+    def share(chosen, limit_us):
+        delay_us, weights = distance_m[chosen] / 299.79, power_mw[chosen]
+        mean_us = np.average(delay_us, 0, weights)
+        spread_us = np.sqrt(np.average((delay_us - mean_us) ** 2, 0, weights))
+        return np.mean(designs.covers(10 * np.log10(weights.sum(axis=0))) & (spread_us <= limit_us))
+
+    choices = subsets(12, range(1, 5))
+    best = max(share(chosen, limit_us) for chosen in choices)
+    heedless = max(choices, key=lambda chosen: share(chosen, np.inf))
+    assert share(heedless, limit_us) < best - 0.02
+    optimize = {"candidates": designs.table(tmp_path, sites), "add_sites": 4}
+    result = designs.optimize(dem, optimize=optimize, **tables)
+    assert result.served_share == pytest.approx(best, abs=HALF_A_POINT)

@@ -171,3 +171,19 @@ def test_a_large_grid_in_large_blocks_gives_the_map_of_an_ordinary_run(dem):
     assert held.map(study_of(dem, **tables)).prepared.block_side == held_grid.LARGE_SIDE
     study = study_of(dem, edited(1, erp_w=30), **tables)
     assert_same(held.run(study), geocov.run(study), within=0.002)
+
+
+def test_a_calibration_that_is_added_changed_or_removed_reaches_the_held_losses(dem, tmp_path):
+    def calibrated(name, offset_db):
+        keys = {"format_version": 1, "model": "anderson2d", "frequency_mhz": 450.0}
+        keys |= {"rx_height_m": 1.5, "offset_db": offset_db, "slope_db_per_decade": 0.0}
+        keys |= {"reference_km": 2.0, "nearest_km": 1.0, "farthest_km": 4.0, "sigma_db": 7.0}
+        file = world.write_toml(tmp_path / name, keys | {"class_loss_db": {}})
+        return study_of(dem, model={"calibration": str(file)})
+
+    held = geocov.HeldLosses()
+    plain_dbm = held.run(study_of(dem)).signal_dbm
+    for name, offset_db in ("a.toml", 4.0), ("b.toml", -3.0), ("b.toml", 11.25):
+        signal_dbm = held.run(calibrated(name, offset_db)).signal_dbm
+        np.testing.assert_allclose(signal_dbm, plain_dbm - offset_db, atol=1e-3)
+    np.testing.assert_array_equal(held.run(study_of(dem)).signal_dbm, plain_dbm)

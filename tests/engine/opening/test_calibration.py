@@ -1,5 +1,6 @@
 """A calibration file in studies other than the one that it was fitted to."""
 
+import dataclasses
 import pickle
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import geocov
+from geocov.engine.opening.places import points_on
 from geocov.engine.opening.prepared import prepare
 from geocov.study.correction import correction_text, read_correction
 from tests import world
@@ -55,18 +57,23 @@ def test_cells_samples_and_places_agree(dem, method):
             [correction.added_db(cells, losses), correction.spread_db(cells, losses)]
         )
         chosen = np.arange(cells.size) % 3 == 0
-        sampled_db = correction.added_db(cells.part(chosen), losses.part(chosen))
+        of_sample = dataclasses.replace(losses, loss_db=losses.loss_db[chosen])
+        sampled_db = correction.added_db(cells.part(chosen), of_sample)
         np.testing.assert_array_equal(sampled_db, in_cells[0, chosen])
-        at_places = correction.at_places(site.mast, *cells.positions(), losses.loss_db)
+        points = points_on(ready, *cells.positions())
+        at_places = [correction.added_db(points, losses), correction.spread_db(points, losses)]
         np.testing.assert_allclose(at_places, in_cells, atol=1e-3)
 
 
 def test_the_spread_grows_away_from_the_drive(dem):
-    site = prepared(dem).network.sites[0]
+    ready = prepared(dem)
+    site = ready.network.sites[0]
     lon, lat, _ = world.GEOD.fwd([10, 10], [45, 45], [90, 270], [2000, 2000])
-    spread = site.correction.at_places(site.mast, lat, lon, np.array([100.0, 100.0]))
-    doubt = 1 - 1 / 1.5
-    assert spread.sigma_db == pytest.approx([np.sqrt(16 + (64 - 16) * doubt), 8])
+    points = points_on(ready, np.array(lat), np.array(lon))
+    losses = ready.paths[site.mast].losses_to_antennas(points, np.array([1.5, 1.5]))
+    spread_db = site.correction.spread_db(points, losses)
+    variance = 1 - 1 / 1.5
+    assert spread_db == pytest.approx([np.sqrt(16 + (64 - 16) * variance), 8])
 
 
 @pytest.mark.parametrize(

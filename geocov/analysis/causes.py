@@ -1,0 +1,68 @@
+"""Whether one place is served, and why not, in a planner's words."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from geocov.grid.points import Points
+from geocov.network.layers import STANDARD
+from geocov.network.network import Network
+from geocov.network.served import Cause, Criterion, Verdicts
+from geocov.network.site_losses import SiteLoss
+
+CAUSES = {
+    Cause.TOO_WEAK: "too weak",
+    Cause.INTERFERENCE: "interference",
+    Cause.DELAY_SPREAD: "delay spread",
+    Cause.TALK_BACK: "talk-back",
+}
+
+
+class Explanation(NamedTuple):
+    served: bool
+    cause: str | None
+    interferer: str | None
+    sentence: str
+
+
+def explain(
+    point: Points, network: Network, losses: Sequence[SiteLoss], values: Mapping[str, float | None]
+) -> Explanation:
+    """The verdict on one point, both ways if the network has talk-back.
+
+    `values` are those of the network's layers at the point.
+    """
+    criterion = Criterion(two_way=network.talkback is not None)
+    verdicts = Verdicts(point, network, losses, criterion)
+    target = network.service.target
+
+    def against_target(layer: str) -> str:
+        return _against_target(values[layer] or 0.0, target)
+
+    if verdicts.served[0]:
+        ways = " both ways" if criterion.two_way else ""
+        sentence = f"Served{ways}: {against_target(criterion.layer)}."
+        return Explanation(True, None, None, sentence)
+
+    cause = Cause(verdicts.causes[0])
+    interferer = None
+    if cause is Cause.TOO_WEAK:
+        reason = (
+            f"the signal, at {values['signal_dbm']:.1f} dBm, is too weak even with no interferer"
+        )
+    elif cause is Cause.INTERFERENCE:
+        interferer = network.sites[verdicts.interferers[0]].name
+        reason = f'interference, most of all from "{interferer}"'
+    elif cause is Cause.DELAY_SPREAD:
+        limit_us = network.service.most_delay_spread_us
+        reason = f"delay spread {values['delay_spread_us']:.1f} µs, over the limit of {limit_us:g}"
+    else:
+        reason = f"talk-out works, but talk-back has {against_target(STANDARD.talk_back)}"
+    return Explanation(False, CAUSES[cause], interferer, f"Not served: {reason}.")
+
+
+def _against_target(reliability: float, target: float) -> str:
+    """With enough decimals that a reliability which falls short does not read as the target."""
+    decimals = 1
+    while decimals < 5 and reliability < target <= round(reliability, decimals + 2):
+        decimals += 1
+    return f"{100 * reliability:.{decimals}f} % reliability, where {100 * target:g} % is needed"

@@ -1,0 +1,68 @@
+"""Who listens: the level that reaches a receiver, and the least level that it can use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocov.arrays import Floats, Reals
+from geocov.network.noise import with_outside_noise_dbm
+
+
+def received_dbm(
+    eirp_dbm: Floats | float, loss_db: Reals | float, gain_db: Floats | float = 0.0
+) -> Floats:
+    """The median level at a receiver's input: EIRP − loss + gain.
+
+    Args:
+        eirp_dbm: At the peak of the sender's pattern.
+        loss_db: From there to an isotropic antenna: path, clutter, calibration and patterns.
+        gain_db: The receiving antenna's `net_gain_db`.
+    """
+    return np.asarray(np.subtract(eirp_dbm + gain_db, loss_db, dtype=np.float64))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceivingAntenna:
+    """An antenna where it is used: all of a receiver that decides the level which it gets."""
+
+    gain_dbi: float
+    height_m: float
+    body_loss_db: float = 0.0
+    building_loss_db: float = 0.0
+
+    @property
+    def net_gain_db(self) -> float:
+        """From an isotropic antenna outdoors to the receiver's input."""
+        return self.gain_dbi - self.body_loss_db - self.building_loss_db
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receiver(ReceivingAntenna):
+    """A radio that listens: a mobile, a portable, or a site that hears talk-back or a link.
+
+    Attributes:
+        own_noise_dbm: k T0 B F, of the receiver alone.
+        required_db: The C/(I+N) that it needs.
+        minimum_dbm: A stated least level, which takes the place of noise plus `required_db`.
+        environment: The surroundings whose man-made noise it picks up, if any.
+        bandwidth_khz: In which it picks that noise up.
+    """
+
+    own_noise_dbm: float
+    required_db: float
+    minimum_dbm: float | None = None
+    environment: str | None = None
+    bandwidth_khz: float | None = None
+
+    def noise_dbm(self, frequency_mhz: float) -> float:
+        """The receiver's own noise and that of its surroundings, on a channel."""
+        if not self.environment:
+            return self.own_noise_dbm
+        assert self.bandwidth_khz is not None, "an environment is refused without a bandwidth"
+        return with_outside_noise_dbm(
+            self.own_noise_dbm, self.bandwidth_khz, self.environment, frequency_mhz
+        )
+
+    def threshold_dbm(self, noise_dbm: float) -> float:
+        """The least wanted level that gives service against some noise, with no interferer."""
+        return noise_dbm + self.required_db if self.minimum_dbm is None else self.minimum_dbm
