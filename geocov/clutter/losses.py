@@ -18,12 +18,7 @@ from geocov.clutter.classes import (
     usual_heights_m,
 )
 from geocov.errors import InputError, suggest
-from geocov.files.memory.inputs import (
-    InMemory,
-    Input,
-    located,
-    on_disk,
-)
+from geocov.files.memory.inputs import InMemory, Input, located, on_disk
 from geocov.files.tables import Table, read_table
 from geocov.files.tables.numbers import readings
 

@@ -7,11 +7,7 @@ from pathlib import Path
 
 from geocov.clutter.classes import CLASS_COLUMNS, NAMES, NO_COVER, class_in_row
 from geocov.errors import InputError, suggest
-from geocov.files.memory.inputs import (
-    InMemory,
-    located,
-    on_disk,
-)
+from geocov.files.memory.inputs import InMemory, located, on_disk
 from geocov.files.tables import key, read_table
 
 CODE_COLUMNS = ("code", "value", "grid_code", "gridcode")

@@ -16,12 +16,7 @@ from geocov.clutter.schemes import SCHEMES, Scheme
 from geocov.files.downloads.catalogue import credits_by_name
 from geocov.files.downloads.footprint import Footprint
 from geocov.files.downloads.sources import Downloads, named
-from geocov.files.memory.inputs import (
-    Entry,
-    Input,
-    located,
-    titled,
-)
+from geocov.files.memory.inputs import Entry, Input, located, titled
 from geocov.files.rasters.files import RasterFile
 from geocov.files.rasters.finding import rasters_in, unused_crs_warnings
 from geocov.files.rasters.mosaic import Box

@@ -16,12 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    InMemory,
-    Input,
-    ending_of,
-    on_disk,
-)
+from geocov.files.memory.inputs import InMemory, Input, ending_of, on_disk
 from geocov.files.text import (
     LARGEST_FILE_BYTES,
     is_file,

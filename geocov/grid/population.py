@@ -7,9 +7,7 @@ import numpy as np
 
 from geocov.arrays import Floats, Mask
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Input,
-)
+from geocov.files.memory.inputs import Input
 from geocov.files.rasters.files import files_of
 from geocov.files.rasters.finding import find_rasters
 from geocov.files.rasters.mosaic import Box, build_layers

@@ -14,9 +14,7 @@ from geocov.analysis.compare import (
 from geocov.analysis.zone_shapes import Zones, open_zones
 from geocov.engine.summary.summary import LayerSummary, Summary
 from geocov.errors import warn
-from geocov.files.memory.inputs import (
-    ShapesLike,
-)
+from geocov.files.memory.inputs import ShapesLike
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.grid import Grid
 from geocov.network.layers import Layers

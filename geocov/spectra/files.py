@@ -9,10 +9,7 @@ import numpy as np
 
 from geocov.arrays import Floats
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    InMemory,
-    Input,
-)
+from geocov.files.memory.inputs import InMemory, Input
 from geocov.files.tables import read_table
 from geocov.files.tables.reader import NoHeaderError
 from geocov.files.text import listed, read_text

@@ -17,13 +17,7 @@ from geocov.antenna.files import pattern_files
 from geocov.engine.opening.position_errors import likely_slips
 from geocov.errors import InputError, OutputError, check_choice, warn
 from geocov.files.downloads.sources import named
-from geocov.files.memory.inputs import (
-    InMemory,
-    RasterLike,
-    ShapesLike,
-    TableLike,
-    each_held,
-)
+from geocov.files.memory.inputs import InMemory, RasterLike, ShapesLike, TableLike, each_held
 from geocov.files.memory.saving import names_beside, written
 from geocov.files.rasters.finding import expand
 from geocov.files.rasters.side_files import files_behind

@@ -6,9 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from geocov.clutter.classes import NAMES, find_class
 from geocov.errors import suggest
-from geocov.files.memory.inputs import (
-    InMemory,
-)
+from geocov.files.memory.inputs import InMemory
 from geocov.study.data_keys import one_input
 from geocov.study.section import Section, ranging
 

@@ -6,10 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from geocov.files.memory.inputs import (
-    InMemory,
-    recalled,
-)
+from geocov.files.memory.inputs import InMemory, recalled
 from geocov.files.rasters.finding import is_pattern
 from geocov.files.text import user_path
 from geocov.study.section import Section, keys_of

@@ -4,9 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from geocov.files.memory.inputs import (
-    InMemory,
-)
+from geocov.files.memory.inputs import InMemory
 from geocov.spectra.coupling import FILTERS
 from geocov.spectra.modulations import SPECTRA
 from geocov.study.data_keys import one_input

@@ -4,9 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from geocov.files.memory.inputs import (
-    InMemory,
-)
+from geocov.files.memory.inputs import InMemory
 from geocov.study.data_keys import one_input
 from geocov.study.section import Section, one_of, ranging
 from geocov.units import FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M

@@ -5,9 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from geocov.errors import check_choice
-from geocov.files.memory.inputs import (
-    InMemory,
-)
+from geocov.files.memory.inputs import InMemory
 from geocov.stats.distribution import DEFAULT_STEP_DB, STEP_RANGE_DB
 from geocov.study.data_keys import one_input
 from geocov.study.section import Section, ranging

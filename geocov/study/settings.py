@@ -10,10 +10,7 @@ from geocov.clutter.classes import CLASSES, find_class
 from geocov.clutter.losses import TABLES
 from geocov.clutter.schemes import SCHEMES
 from geocov.errors import check_choice, suggest
-from geocov.files.memory.inputs import (
-    InMemory,
-    is_data,
-)
+from geocov.files.memory.inputs import InMemory, is_data
 from geocov.geodesy import check_position, parse_crs
 from geocov.grid.paths import ENGINES
 from geocov.network.noise import ENVIRONMENTS

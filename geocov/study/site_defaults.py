@@ -4,9 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    is_data,
-)
+from geocov.files.memory.inputs import is_data
 from geocov.study.section import Section, keys_of, overlaid, suggest_key, validated
 from geocov.study.site import GAINS, SECTOR_KEYS, Gain, Site
 

@@ -8,9 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    is_data,
-)
+from geocov.files.memory.inputs import is_data
 
 DEEPEST = 24
 MOST_DIGITS = 100

@@ -7,10 +7,7 @@ from typing import Any, TypeVar
 import pydantic
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    InMemory,
-    each_held,
-)
+from geocov.files.memory.inputs import InMemory, each_held
 from geocov.study.contents import FORMAT_VERSION, Origin, StudyContents, StudyFile
 from geocov.study.section import problems, validated
 from geocov.study.site import MOST_SITES, Site

@@ -6,11 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from geocov.errors import InputError, suggest
-from geocov.files.memory.inputs import (
-    Input,
-    as_input,
-    is_data,
-)
+from geocov.files.memory.inputs import Input, as_input, is_data
 from geocov.files.tables import Row, Table, read_table
 from geocov.terrain.profile import ZONES, Profile, standard_intervals
 from geocov.units import FOOT_M

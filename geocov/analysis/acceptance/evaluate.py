@@ -21,11 +21,7 @@ from geocov.analysis.acceptance.sizing import (
 )
 from geocov.analysis.field_log import FieldReceiver, SkippedRows, idle_flag_warnings
 from geocov.errors import InputError, check_choice, check_number, warn
-from geocov.files.memory.inputs import (
-    TableLike,
-    as_input,
-    on_disk,
-)
+from geocov.files.memory.inputs import TableLike, as_input, on_disk
 from geocov.files.text import listed
 from geocov.network.layers import TALK_BACK
 

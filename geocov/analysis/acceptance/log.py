@@ -14,9 +14,7 @@ from geocov.analysis.acceptance.plan_file import AcceptancePlan, tile_grid
 from geocov.analysis.field_log import LEVEL_COLUMNS, SkippedRows, skip_warnings
 from geocov.arrays import Floats, Ints
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Input,
-)
+from geocov.files.memory.inputs import Input
 from geocov.files.tables import Row, Table, read_table
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, quoted
 from geocov.files.text import listed, read_text

@@ -25,12 +25,7 @@ from geocov.engine.opening.calibration import PERCENT_SETTINGS, WIDEST_BAND_RATI
 from geocov.engine.opening.equipment import open_equipment
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, check_choice, check_number, warn
-from geocov.files.memory.inputs import (
-    TableLike,
-    as_input,
-    located,
-    on_disk,
-)
+from geocov.files.memory.inputs import TableLike, as_input, located, on_disk
 from geocov.files.text import listed
 from geocov.geodesy import parse_crs
 from geocov.grid.area import at_points

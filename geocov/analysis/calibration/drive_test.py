@@ -10,9 +10,7 @@ from geocov.analysis import field_log
 from geocov.analysis.field_log import LEVEL_COLUMNS, SkippedRows, skip_warnings
 from geocov.arrays import Floats, Ints, Mask
 from geocov.errors import InputError, suggest
-from geocov.files.memory.inputs import (
-    Input,
-)
+from geocov.files.memory.inputs import Input
 from geocov.files.tables import Table, read_table
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, quoted
 from geocov.files.text import listed

@@ -12,11 +12,7 @@ from scipy.spatial import KDTree
 
 from geocov.arrays import Floats, Ints
 from geocov.errors import InputError, check_number
-from geocov.files.memory.inputs import (
-    TableLike,
-    as_input,
-    is_data,
-)
+from geocov.files.memory.inputs import TableLike, as_input, is_data
 from geocov.geodesy import check_position
 from geocov.study.schema import Study
 from geocov.study.sites.files import Place, read_places

@@ -10,9 +10,7 @@ from geocov.analysis.optimization.hilltops import find_hilltops, search_step_m
 from geocov.engine.opening.landscape import open_area, open_terrain
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    located,
-)
+from geocov.files.memory.inputs import located
 from geocov.files.text import listed
 from geocov.files.vectors import read_polygons, vector_files
 from geocov.geodesy import GEOD

@@ -12,11 +12,7 @@ from geocov.engine.opening.demand_places import read_points, read_routes
 from geocov.engine.opening.ground import CellHeights, is_water
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Input,
-    located,
-    titled,
-)
+from geocov.files.memory.inputs import Input, located, titled
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.area import Area
 from geocov.grid.cells import Cells

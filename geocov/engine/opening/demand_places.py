@@ -9,10 +9,7 @@ import numpy as np
 from geocov.arrays import Floats, Ints
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Input,
-    ending_of,
-)
+from geocov.files.memory.inputs import Input, ending_of
 from geocov.files.tables import read_table
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, Table
 from geocov.files.text import listed

@@ -6,9 +6,7 @@ from pathlib import Path
 from geocov.arrays import Floats
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.recall import Recall
-from geocov.files.memory.inputs import (
-    each_held,
-)
+from geocov.files.memory.inputs import each_held
 from geocov.files.rasters.finding import unused_crs_warnings
 from geocov.geodesy import parse_crs
 from geocov.propagation.loss import MODELS

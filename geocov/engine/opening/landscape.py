@@ -24,9 +24,7 @@ from geocov.engine.opening.recall import Recall
 from geocov.errors import MissingTerrainError
 from geocov.files.downloads.footprint import Footprint
 from geocov.files.downloads.sources import entries_of
-from geocov.files.memory.inputs import (
-    located,
-)
+from geocov.files.memory.inputs import located
 from geocov.files.rasters.mosaic import Box
 from geocov.files.rasters.side_files import stamps
 from geocov.files.vectors import read_polygons, vector_files

@@ -9,11 +9,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Input,
-    located,
-    on_disk,
-)
+from geocov.files.memory.inputs import Input, located, on_disk
 from geocov.files.tables import read_table
 from geocov.stats.distribution import Distribution, poisson
 from geocov.stats.middleton import random_walk_density

@@ -13,12 +13,7 @@ from geocov.errors import DownloadError, InputError, suggest
 from geocov.files.downloads.catalogue import DATA_SETS, DataSet, Tile
 from geocov.files.downloads.footprint import Footprint
 from geocov.files.downloads.store import Store
-from geocov.files.memory.inputs import (
-    Entry,
-    InMemory,
-    RasterLike,
-    each_held,
-)
+from geocov.files.memory.inputs import Entry, InMemory, RasterLike, each_held
 from geocov.files.rasters.archives import Location
 from geocov.files.rasters.files import RasterFile, describe
 from geocov.files.rasters.finding import is_pattern

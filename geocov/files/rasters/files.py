@@ -16,9 +16,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from geocov.arrays import Mask
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    InMemory,
-)
+from geocov.files.memory.inputs import InMemory
 from geocov.files.rasters.archives import Location
 from geocov.files.rasters.height_units import StatedUnit, stated_units
 from geocov.files.rasters.side_files import files_behind, read_vrt

@@ -10,11 +10,7 @@ from pathlib import Path
 import pyproj
 
 from geocov.errors import InputError, warn
-from geocov.files.memory.inputs import (
-    ARRAY,
-    Entry,
-    InMemory,
-)
+from geocov.files.memory.inputs import ARRAY, Entry, InMemory
 from geocov.files.rasters.archives import Location, is_archive, unpacked
 from geocov.files.rasters.companions import some_of, without_companions
 from geocov.files.rasters.files import NotARasterError, PictureError, RasterFile, describe

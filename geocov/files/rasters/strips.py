@@ -7,9 +7,7 @@ import numpy as np
 from rasterio.windows import Window
 
 from geocov.arrays import Mask
-from geocov.files.memory.inputs import (
-    InMemory,
-)
+from geocov.files.memory.inputs import InMemory
 from geocov.files.rasters.files import RasterFile
 
 BAND_ROWS = 400

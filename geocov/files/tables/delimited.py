@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    InMemory,
-)
+from geocov.files.memory.inputs import InMemory
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.sheet import Records, Sheet, cell_text
 from geocov.files.text import listed, read_text

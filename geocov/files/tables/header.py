@@ -4,10 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from geocov.errors import InputError, suggest
-from geocov.files.memory.inputs import (
-    InMemory,
-    Input,
-)
+from geocov.files.memory.inputs import InMemory, Input
 from geocov.files.tables import positions
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.positions import LAT_COLUMNS, LON_COLUMNS, POSITION_COLUMNS

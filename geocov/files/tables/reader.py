@@ -4,11 +4,7 @@ import itertools
 from collections.abc import Callable, Collection, Iterator, Mapping
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    TABLE,
-    InMemory,
-    Input,
-)
+from geocov.files.memory.inputs import TABLE, InMemory, Input
 from geocov.files.tables.delimited import frame_sheet, text_sheets
 from geocov.files.tables.header import NoHeaderError, Wanted
 from geocov.files.tables.numbers import readings

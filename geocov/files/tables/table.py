@@ -5,9 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Input,
-)
+from geocov.files.memory.inputs import Input
 from geocov.files.tables import coordinates
 from geocov.files.tables.numbers import parse_degrees, readings
 from geocov.files.tables.positions import FORMS, LAT_COLUMNS, LON_COLUMNS, position_forms

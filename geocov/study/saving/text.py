@@ -15,9 +15,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from geocov.errors import GeocovError, InputError, OutputError
-from geocov.files.memory.inputs import (
-    InMemory,
-)
+from geocov.files.memory.inputs import InMemory
 from geocov.files.memory.saving import names_beside, written
 from geocov.files.rasters.finding import expand
 from geocov.files.text import split_layer, user_path

@@ -6,12 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    InMemory,
-    Input,
-    located,
-    on_disk,
-)
+from geocov.files.memory.inputs import InMemory, Input, located, on_disk
 from geocov.files.rasters.finding import expand
 from geocov.files.tables.reader import MOST_ROWS
 from geocov.files.tables.table import naming_advice, quoted

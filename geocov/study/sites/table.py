@@ -9,9 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Input,
-)
+from geocov.files.memory.inputs import Input
 from geocov.files.tables import Row, Table, key, read_table
 from geocov.files.tables.coordinates import is_locator
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, naming_advice, places, quoted

@@ -13,10 +13,7 @@ from rasterio.transform import Affine
 
 from geocov.arrays import Floats, Singles
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Input,
-    on_disk,
-)
+from geocov.files.memory.inputs import Input, on_disk
 from geocov.files.rasters.files import RasterFile
 from geocov.files.rasters.mosaic import Box, Layer
 from geocov.files.rasters.side_files import files_behind

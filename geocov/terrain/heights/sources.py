@@ -15,11 +15,7 @@ from rasterio.windows import Window
 
 from geocov.arrays import Singles
 from geocov.errors import InputError
-from geocov.files.memory.inputs import (
-    Entry,
-    Input,
-    located,
-)
+from geocov.files.memory.inputs import Entry, Input, located
 from geocov.files.rasters.files import RasterFile, files_of
 from geocov.files.rasters.finding import RasterSource, open_rasters, rasters_in
 from geocov.files.rasters.mosaic import Box, Layer, build_layers
