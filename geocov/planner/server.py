@@ -7,7 +7,7 @@ import socket
 import threading
 import time
 import webbrowser
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import filelock
@@ -22,7 +22,7 @@ from geocov.planner.guard import LOOPBACK, Guard
 from geocov.planner.routes import Extras, Routes
 from geocov.planner.session import Session
 from geocov.planner.tasks import Task
-from geocov.plots.overlays import read_overlays
+from geocov.plots.overlays import OverlaysLike, read_overlays
 from geocov.plots.webmap.tiles import tile_source
 from geocov.study.schema import Study
 
@@ -37,7 +37,7 @@ def serve(
     output: StrPath | None = None,
     basemap: bool | str = False,
     basemap_credit: str | None = None,
-    overlays: Sequence[StrPath] = (),
+    overlays: OverlaysLike = (),
     threads: int | None = None,
 ) -> None:
     """Plan a study in the browser, until Ctrl-C. It prints the page's address.
@@ -52,7 +52,7 @@ def serve(
         output: The folder that Export writes. By default, NAME-results beside NAME.toml.
         basemap: True for OpenStreetMap, or the address of other tiles with {z}, {x} and {y} in it.
         basemap_credit: The credit that those tiles ask for.
-        overlays: Vector files to draw over the map.
+        overlays: Vector files or objects to draw over the map, as for `draw_map`.
         threads: By default, one for each processor.
     """
     with running(
@@ -80,7 +80,7 @@ def running(
     output: StrPath | None = None,
     basemap: bool | str = False,
     basemap_credit: str | None = None,
-    overlays: Sequence[StrPath] = (),
+    overlays: OverlaysLike = (),
     threads: int | None = None,
 ) -> Iterator[str]:
     """As `serve`, on other threads. It gives the page's address."""

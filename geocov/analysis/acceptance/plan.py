@@ -1,8 +1,6 @@
 """Laying test tiles over a service area."""
 
 import math
-import os
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -21,7 +19,7 @@ from geocov.arrays import Floats, Ints, Mask
 from geocov.engine.opening.service import receiver_of
 from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError, check_number, check_whole, warn
-from geocov.files.text import split_layer
+from geocov.files.memory.inputs import Input, ShapesLike, as_input, on_disk
 from geocov.files.vectors import read_polygons
 from geocov.grid.grid import Grid
 from geocov.network.layers import EXPECTED, EXPECTED_OF, STANDARD
@@ -40,7 +38,7 @@ MOST_THROWS = 40
 class _ServiceArea:
     """A result's area, or the part of it within a boundary."""
 
-    def __init__(self, results: Results, layer: str, boundary: Path | None) -> None:
+    def __init__(self, results: Results, layer: str, boundary: Input | None) -> None:
         self.results = results
         self.layer = layer
         self.boundary = None
@@ -67,7 +65,7 @@ def plan_acceptance_test(
     error: float = 0.02,
     confidence: float = 0.99,
     test: str = "greater-than",
-    boundary: str | os.PathLike[str] | None = None,
+    boundary: "ShapesLike | None" = None,
     tile_m: float | None = None,
     layer: str = "reliability",
     seed: int = 0,
@@ -78,7 +76,7 @@ def plan_acceptance_test(
         results: A folder of results, or the Dataset that `geocov.run` returned.
         reliability: The criterion; by default, the study's target.
         error: As for `size_acceptance_test`, like `confidence` and `test`.
-        boundary: A file of polygons: the service area, within the study's.
+        boundary: The service area, within the study's: a file, GeoDataFrame or geometry.
         tile_m: The tiles' side; by default, the widest that gives enough of them.
         layer: The layer of reliability that predicts the outcome.
         seed: It fixes the places.
@@ -99,7 +97,8 @@ def plan_acceptance_test(
     seed = check_whole("the seed", seed, 0, 2**128)
     if tile_m is not None:
         tile_m = check_number("the tiles' side in metres", tile_m, 1.0, 1e6)
-    area = _ServiceArea(stored, layer, None if boundary is None else Path(boundary))
+    outline = None if boundary is None else as_input(boundary, "boundary")
+    area = _ServiceArea(stored, layer, outline)
     warn(area.warnings)
 
     grid, cols, rows = _lay_tiles(area, criterion.tiles, tile_m)
@@ -155,7 +154,7 @@ def plan_acceptance_test(
         centre=stored.grid.centre,
         lattice=Lattice(left=grid.left, top=grid.top, width=grid.width, height=grid.height),
         places=places,
-        input_files=(*stored.input_files, *([split_layer(Path(boundary))[0]] if boundary else [])),
+        input_files=(*stored.input_files, *(on_disk(outline) if outline else [])),
     )
 
 

@@ -17,6 +17,7 @@ from geocov.engine.opening.landscape import Landscape
 from geocov.engine.opening.places import prepare_for, reaching
 from geocov.engine.opening.prepared import PreparedStudy
 from geocov.errors import InputError, check_choice, check_number, warn
+from geocov.files.memory.inputs import TableLike
 from geocov.files.text import listed
 from geocov.propagation.measured_error import why_unmeasured
 from geocov.study.schema import Study, as_study
@@ -120,7 +121,7 @@ class Links:
 def links(
     study: Study | str | os.PathLike[str],
     *,
-    to: str | os.PathLike[str] | Mapping[str, Sequence[float]] | None = None,
+    to: "TableLike | Mapping[str, Sequence[float]] | None" = None,
     min_margin_db: float = 0.0,
     min_chance: float | None = None,
     hops_from: str | None = None,
@@ -135,8 +136,8 @@ def links(
 
     Args:
         study: A study, or its file.
-        to: A table of points, or names with (latitude, longitude) or (latitude, longitude,
-            height_m). They have the study's receiver.
+        to: A file, DataFrame or GeoDataFrame of points, or names with (latitude, longitude) or
+            (latitude, longitude, height_m). They have the study's receiver.
         min_margin_db: The margin at which a link counts as working.
         min_chance: The chance, from 0 to 1, that it must also have.
         hops_from: The site from which hops are counted; by default, the first server.
@@ -147,7 +148,7 @@ def links(
         The links and, between sites, the network of those that work both ways.
     """
     study = as_study(study)
-    if columns and not isinstance(to, str | os.PathLike):
+    if columns and (to is None or isinstance(to, Mapping)):
         raise InputError("columns are named for a table of points, and none was given")
     targets = None if to is None else read_targets(to, columns)
     places = targets.places if targets else None

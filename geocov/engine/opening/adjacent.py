@@ -9,10 +9,11 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError, suggest
+from geocov.files.memory.inputs import InMemory, Input, located
 from geocov.spectra.coupling import Spectrum, standard_filter
 from geocov.spectra.files import read_rejection, read_selectivity, read_spectrum
 from geocov.spectra.modulations import SPECTRA, built_in
-from geocov.study.schema import Study, study_path
+from geocov.study.schema import Study
 from geocov.study.site import Site
 
 NEAR_KHZ = 25.0
@@ -64,8 +65,8 @@ def _coupler(study: Study, provenance: Provenance) -> tuple[Callable[[Site, floa
     settings = study.adjacent
     assert settings
 
-    def file(name: str) -> Path:
-        return provenance.read("adjacent", study_path(study, name))
+    def file(name: str | InMemory) -> Input:
+        return provenance.read("adjacent", located(name, study.folder))
 
     if settings.rejection:
         rejection_db, widest_khz, warnings = read_rejection(file(settings.rejection))
@@ -82,17 +83,17 @@ def _coupler(study: Study, provenance: Provenance) -> tuple[Callable[[Site, floa
         )
 
     @functools.cache
-    def spectrum(name: str) -> Spectrum:
-        if name in SPECTRA:
+    def spectrum(name: str | InMemory) -> Spectrum:
+        if isinstance(name, str) and name in SPECTRA:
             return built_in(name)
-        if not Path(name).suffix:
+        if isinstance(name, str) and not Path(name).suffix:
             raise InputError(f'unknown spectrum "{name}"; {suggest(name, SPECTRA)} (or a file)')
         trace, warnings = read_spectrum(file(name))
         provenance.warnings += warnings
         return trace
 
     @functools.cache
-    def share_db(name: str, khz: float) -> float:
+    def share_db(name: str | InMemory, khz: float) -> float:
         return spectrum(name).coupled_db(selectivity, khz)
 
     def coupled_db(site: Site, khz: float) -> float:

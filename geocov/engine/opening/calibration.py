@@ -77,7 +77,7 @@ def _check_land_cover(path: Path, correction: Correction, study: Study) -> list[
         if correction.format_version == 1:  # which does not say whether its study had [clutter]
             return [problem]
         raise InputError(problem)
-    if correction.clutter_table not in (None, Path(land_cover.table).name):
+    if correction.clutter_table not in (None, land_cover.table_name):
         return [
             f'{path} was fitted with the clutter table "{correction.clutter_table}"; its losses '
             f"replace this study's for: {', '.join(correction.class_loss_db)}"

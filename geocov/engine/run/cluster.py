@@ -55,6 +55,7 @@ def on_cluster(
         order = pickle.dumps(
             (prepared.study, prepared.has_visibility, _fingerprint(prepared), store, token)
         )
+        order_held = client.submit(bytes, order)  # sent once, as it may have the terrain in it
         under_way: collections.deque[Any] = collections.deque()
         waiting = collections.deque(prepared.blocks())
         room = 2 * sum(client.nthreads().values()) + 2
@@ -62,7 +63,7 @@ def on_cluster(
             while waiting or under_way:
                 while waiting and len(under_way) < room:
                     under_way.append(
-                        client.submit(_work, order, waiting.popleft(), per_site, pure=False)
+                        client.submit(_work, order_held, waiting.popleft(), per_site, pure=False)
                     )
                 if isinstance(done := under_way.popleft().result(), GeocovError):
                     raise done
