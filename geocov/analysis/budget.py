@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from geocov.network.layers import Layers
 from geocov.network.network import Network, Transmitter
 from geocov.network.signals import EVERY_CELL, Signals
 from geocov.network.site_losses import SiteLoss, corrected_loss_db, site_losses
+from geocov.notebook import ShownAsTables
 from geocov.propagation.clearance import Clearance, clearance_over
 from geocov.propagation.link import Link
 from geocov.propagation.model import PathLoss
@@ -45,12 +46,26 @@ class SiteLevel(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LinkBudget:
+class LinkBudget(ShownAsTables):
     """One site's signal at one place.
 
     The ratio, margin and reliabilities take this site as the wanted one, so they are the map's
     where it is the best server. They are None for a site whose role is "interferer".
     """
+
+    _shown_first: ClassVar = (
+        "site",
+        "verdict",
+        "distance_km",
+        "level_dbm",
+        "threshold_dbm",
+        "cinr_db",
+        "margin_db",
+        "reliability",
+        "expected_reliability",
+        "budget",
+    )
+    _not_shown: ClassVar = ("profile",)
 
     site: str
     lat: float

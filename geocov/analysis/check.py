@@ -22,6 +22,7 @@ from geocov.engine.summary.summary import GridSummary
 from geocov.errors import DownloadError, GeocovError, GeocovWarning, MissingTerrainError, warn
 from geocov.geodesy import positions
 from geocov.grid.area import Area
+from geocov.notebook import ShownAsTables
 from geocov.study.schema import Study, as_study, origin_of
 from geocov.study.site import Site, position
 from geocov.terrain.sources import TerrainSources
@@ -50,7 +51,7 @@ class _SiteFigures:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class StudyCheck:
+class StudyCheck(ShownAsTables):
     """What a run of a study would meet. A figure that an error kept from it is None or NaN."""
 
     name: str

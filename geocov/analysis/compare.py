@@ -4,6 +4,7 @@ import dataclasses
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas
@@ -16,6 +17,7 @@ from geocov.files.rasters.mosaic import Box
 from geocov.grid.grid import Grid
 from geocov.network.layers import LAYERS, Layers
 from geocov.network.target import meets_target
+from geocov.notebook import ShownAsTables
 from geocov.results.reader import TILE, Results
 from geocov.version import VERSION
 
@@ -37,7 +39,7 @@ class Change:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison(Change):
+class Comparison(Change, ShownAsTables):
     """What a change gained and lost. Ground outside a result's area is not served by it.
 
     Attributes:
@@ -53,6 +55,17 @@ class Comparison(Change):
         before: The first result's summary; `after` is the second's.
         outputs: The files that were written, relative to their folder.
     """
+
+    _shown_first: ClassVar = (
+        "name",
+        "layer",
+        "target_reliability",
+        "gained_km2",
+        "lost_km2",
+        "both_km2",
+        "neither_km2",
+        "zones",
+    )
 
     name: str
     layer: str

@@ -19,6 +19,7 @@ from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.scenario_levels import background, on_weights, received
 from geocov.errors import InputError, check_number, suggest, warn
 from geocov.files.text import read_text, user_path
+from geocov.notebook import ShownAsTables
 from geocov.results.reader import TILE, Results
 from geocov.stats.distribution import Distribution
 from geocov.stats.middleton import ClassA, fit_class_a
@@ -31,7 +32,7 @@ TABLE_STEP_DB = 2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Congestion:
+class Congestion(ShownAsTables):
     """How one link fares among interferers whose places are not known."""
 
     name: str

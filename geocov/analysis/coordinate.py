@@ -20,11 +20,12 @@ from geocov.grid.cells import Cells
 from geocov.network.evaluate import evaluate
 from geocov.network.network import Network
 from geocov.network.site_losses import SiteLoss
+from geocov.notebook import ShownAsTables
 from geocov.study.schema import Study, as_study
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class InterferenceImpact:
+class InterferenceImpact(ShownAsTables):
     """A network with and without one of its sites."""
 
     site: str

@@ -18,11 +18,12 @@ from geocov.network.receiver import received_dbm
 from geocov.network.signals import EVERY_CELL, Signals
 from geocov.network.simulcast import power_shares, rms_spread
 from geocov.network.site_losses import site_losses
+from geocov.notebook import ShownAsTables
 from geocov.study.schema import Study, as_study
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DelayProfile:
+class DelayProfile(ShownAsTables):
     """A power delay profile, at the centre of one cell."""
 
     site: str

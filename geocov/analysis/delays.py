@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas
@@ -21,6 +21,7 @@ from geocov.network.signals import Signals
 from geocov.network.simulcast import arrival_us, power_shares, rms_spread, server_groups
 from geocov.network.site_losses import SiteLoss
 from geocov.network.target import meets_target
+from geocov.notebook import ShownAsTables
 from geocov.study.schema import Study, as_study
 from geocov.units import METRES_PER_US
 
@@ -29,8 +30,10 @@ TIE_BREAK = 1e-3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DelayProposal:
+class DelayProposal(ShownAsTables):
     """Launch delays for each simulcast group. Its areas are estimated from a sample of cells."""
+
+    _not_shown: ClassVar = ("study",)
 
     max_delay_spread_us: float
     groups: pandas.DataFrame

@@ -104,7 +104,7 @@ def idle_flag_warnings(users: FieldReceiver, indoors: bool, on_body: bool) -> li
     return warnings
 
 
-class Levels(NamedTuple):
+class LoggedLevels(NamedTuple):
     """One for each of a table's rows."""
 
     dbm: Floats
@@ -113,7 +113,7 @@ class Levels(NamedTuple):
     """Where it was written as <-120, say."""
 
 
-def read_levels(table: Table, floor_dbm: float | None = None) -> Levels:
+def read_levels(table: Table, floor_dbm: float | None = None) -> LoggedLevels:
     """With a floor, a mark for a lost signal such as −999 is let through, as a level under it."""
     column = table.column(LEVEL_COLUMNS)
     parsed: dict[str, tuple[float, bool]] = {}
@@ -128,7 +128,7 @@ def read_levels(table: Table, floor_dbm: float | None = None) -> Levels:
             "in dBm; convert it, or name another column with --column level_dbm=HEADING"
         )
     level_dbm[level_dbm >= LEVEL_RANGE_DBM[1]] = np.nan
-    return Levels(level_dbm, pairs[:, 1].astype(bool))
+    return LoggedLevels(level_dbm, pairs[:, 1].astype(bool))
 
 
 def _level(table: Table, row: Row, column: str, floor_dbm: float | None) -> tuple[float, bool]:

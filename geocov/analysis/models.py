@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.arrays import Singles
+from geocov.engine.opening.cache import OpenedCache
 from geocov.engine.opening.prepared import PreparedStudy, prepare
-from geocov.engine.opening.recall import Recall
 from geocov.engine.run.running import RunOptions, run_blocks
 from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError, check_choice
 from geocov.files.rasters.mosaic import Box
 from geocov.network.layers import EXPECTED_OF, LAYERS, Layers
 from geocov.network.target import meets_target
+from geocov.notebook import ShownAsTables
 from geocov.propagation.loss import MODELS
 from geocov.study.schema import Study
 
@@ -43,7 +44,7 @@ def label_of(figures: ModelFigures) -> str:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ModelComparison:
+class ModelComparison(ShownAsTables):
     """A study's figures under several models, by one layer of reliability.
 
     Attributes:
@@ -102,9 +103,9 @@ def open_contenders(study: Study, names: Sequence[str], layer: str, threads: int
     """They share one copy of the terrain. A fault of the study's own is told first."""
     check_choice("layer", layer, EXPECTED_OF)
     names = list(dict.fromkeys(check_choice("model", name, MODELS) for name in names))
-    recall = Recall()
+    cache = OpenedCache()
     study = study.replace(echoes=None)
-    own = prepare(study, recall=recall, threads=threads)
+    own = prepare(study, cache=cache, threads=threads)
     if layer not in own.layer_kinds:
         raise InputError(f"{layer} needs a [talkback] table")
     if own.area.inside.size > MOST_CELLS:
@@ -119,7 +120,7 @@ def open_contenders(study: Study, names: Sequence[str], layer: str, threads: int
             continue
         try:
             rival = study.replace(model={"name": name, "calibration": None})
-            contenders.studies.append(prepare(rival, recall=recall, threads=threads))
+            contenders.studies.append(prepare(rival, cache=cache, threads=threads))
         except InputError as error:
             contenders.warnings.append(f"{name} was left out: {error}")
     if len(contenders.studies) < 2:

@@ -40,7 +40,9 @@ def open_terrain(
 ) -> "terrain.Terrain":
     from geocov.terrain import sources, terrain
 
-    return terrain.Terrain(sources.TerrainSources(source, sources.Options(**options)), sampling)
+    return terrain.Terrain(
+        sources.TerrainSources(source, sources.TerrainOptions(**options)), sampling
+    )
 
 
 def parse_position(option: str, text: str) -> "Position":

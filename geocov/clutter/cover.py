@@ -26,7 +26,7 @@ RESAMPLED_SHARE = 0.02
 _UNKNOWN = 255
 
 
-class Cells(Protocol):
+class CellGrid(Protocol):
     """A grid. Columns and rows are 0 at its outer corner."""
 
     @property
@@ -43,7 +43,7 @@ class Cells(Protocol):
 class RasterCover:
     """Land-cover rasters, read by window. Its methods may be called from several threads."""
 
-    def __init__(self, rasters: list[RasterFile], scheme: Scheme, grid: Cells) -> None:
+    def __init__(self, rasters: list[RasterFile], scheme: Scheme, grid: CellGrid) -> None:
         self._grid = grid
         self._centre = grid.centre
         self._layers = build_layers([rasters]) if rasters else []

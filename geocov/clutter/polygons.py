@@ -9,7 +9,7 @@ from rasterio.transform import Affine
 
 from geocov.arrays import Bytes, Floats
 from geocov.clutter.classes import CLASS_COLUMNS, CLASSES, NO_COVER, find_class
-from geocov.clutter.cover import Cells
+from geocov.clutter.cover import CellGrid
 from geocov.clutter.schemes import CODE_COLUMNS, Scheme, code_key
 from geocov.errors import InputError
 from geocov.files.memory.inputs import Input, on_disk
@@ -25,7 +25,7 @@ class PolygonCover:
     """Where polygons overlap, the smaller lies on top."""
 
     def __init__(
-        self, path: Input, layer: str | None, field: str | None, scheme: Scheme, cells: Cells
+        self, path: Input, layer: str | None, field: str | None, scheme: Scheme, cells: CellGrid
     ) -> None:
         features = read_polygons(path, layer)
         self.warnings = list(features.attrs.get("warnings", ()))

@@ -10,7 +10,7 @@ import pyproj
 
 from geocov.arrays import Bytes, Floats
 from geocov.clutter.classes import NO_COVER
-from geocov.clutter.cover import Cells, RasterCover
+from geocov.clutter.cover import CellGrid, RasterCover
 from geocov.clutter.losses import LossTable
 from geocov.clutter.schemes import SCHEMES, Scheme
 from geocov.files.downloads.catalogue import credits_by_name
@@ -34,7 +34,7 @@ class Cover(Protocol):
 
 
 @dataclass(frozen=True)
-class Reading:
+class LandCoverReading:
     """How to read the user's own files."""
 
     folder: Path
@@ -69,7 +69,11 @@ class Clutter:
         return list(dict.fromkeys([*sources, *self.tables]))
 
     def add(
-        self, entries: Sequence[Entry], reading: Reading, cells: Cells, footprint: Footprint
+        self,
+        entries: Sequence[Entry],
+        reading: LandCoverReading,
+        cells: CellGrid,
+        footprint: Footprint,
     ) -> None:
         """Open some sources, downloading what a footprint needs."""
         self.warnings += [*reading.scheme.warnings, *self.table.warnings]
@@ -105,7 +109,7 @@ class Clutter:
                     f"the land cover's {name} has no effect, as it is for polygons"
                 )
 
-    def _add_polygons(self, path: Input, reading: Reading, cells: Cells) -> None:
+    def _add_polygons(self, path: Input, reading: LandCoverReading, cells: CellGrid) -> None:
         from geocov.clutter.polygons import PolygonCover
 
         cover = PolygonCover(path, reading.layer, reading.field, reading.scheme, cells)

@@ -8,16 +8,16 @@ from geocov.clutter.source import Clutter
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import in_order
 from geocov.grid.grid import Grid
-from geocov.terrain.fan import Overlay
+from geocov.terrain.fan import CodeRaster
 
 
-def class_overlay(clutter: Clutter, grid: Grid, threads: int) -> Overlay:
+def class_overlay(clutter: Clutter, grid: Grid, threads: int) -> CodeRaster:
     classes = np.empty(grid.box.shape, np.uint8)
     blocks = grid.box.tiles(256)
     by_block = in_order(clutter.classes, blocks, threads)
     for block, in_block in zip(blocks, by_block, strict=True):
         classes[block.slices] = in_block
-    return Overlay(classes, grid.place)
+    return CodeRaster(classes, grid.place)
 
 
 def classes_at(clutter: Clutter, grid: Grid, lat: Floats, lon: Floats) -> Bytes:

@@ -23,7 +23,7 @@ from geocov.interruption import checkpoint
 from geocov.propagation.link import Link
 from geocov.propagation.loss import set_up
 from geocov.propagation.model import Model
-from geocov.terrain.fan import Fan, Overlay
+from geocov.terrain.fan import CodeRaster, Fan
 from geocov.terrain.gaps import missing_terrain
 from geocov.terrain.heights.windows import MeasuredHeights
 from geocov.terrain.sources import TerrainSources
@@ -113,7 +113,7 @@ class Tracing:
 
     grid: Grid
     surface: Surface
-    overlay: Overlay | None
+    overlay: CodeRaster | None
     """The land cover along the paths, for a model that reads it."""
     heights: MeasuredHeights | None
     snapped: bool

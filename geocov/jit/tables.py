@@ -24,7 +24,7 @@ _STRIDE = CAPACITY + 8
 """From one field to the next. With a power of two, all would contend for the same cache lines."""
 
 
-class Table(Generic[Record]):
+class RecordTable(Generic[Record]):
     """Room for `CAPACITY` records, of which the first `count` are in use."""
 
     def __init__(self, kind: type[Record], count: int = 0) -> None:

@@ -12,6 +12,7 @@ from geocov.engine.run.running import RunOptions
 from geocov.engine.summary.summary import Summary
 from geocov.errors import GeocovError, InputError, warn
 from geocov.grid.blocks import thread_count
+from geocov.notebook import ShownAsTables
 from geocov.plots.overlays import Overlay, OverlaysLike, overlay_files, read_overlays
 from geocov.plots.webmap.tiles import TileSource, tile_source
 from geocov.results.reader import Results, as_results
@@ -27,7 +28,7 @@ OVERVIEW = "map.png"
 
 
 @dataclass(frozen=True)
-class WrittenResults:
+class WrittenResults(ShownAsTables):
     """What `write_results` wrote. It can be given wherever a folder of results is wanted.
 
     Attributes:

@@ -23,7 +23,7 @@ PATIENCE_S = 5.0
 """How long closing waits for each thread, which may be compiling."""
 
 
-class Problem(NamedTuple):
+class MappingFailure(NamedTuple):
     """Why a study could not be mapped."""
 
     number: int
@@ -58,7 +58,7 @@ class Session:
         self.shown = self._mapper.first(self.document.saved)
         self.ground: Hillshade = shade_terrain(self.shown.held.prepared)
         self.baseline: Baseline | None = None
-        self.problem: Problem | None = None
+        self.problem: MappingFailure | None = None
         self.proposal: Proposal | None = None
         self.task: Task | None = None
         self.exported: dict[str, Path] = {}
@@ -277,7 +277,9 @@ class Session:
             if study == self.study:
                 step = self.document.step
                 is_new = not self.proposal and not step.is_proved
-                self.problem = Problem(self.version, message, step.cause if is_new else Cause())
+                self.problem = MappingFailure(
+                    self.version, message, step.cause if is_new else Cause()
+                )
                 if self.proposal:
                     self.proposal = None
                 else:

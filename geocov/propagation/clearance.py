@@ -9,6 +9,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.jit.kernel import kernel
 from geocov.jit.reductions import first_at, greater, lesser
+from geocov.notebook import ShownAsTables
 from geocov.propagation.anderson2d.constants import CLEAR_FRACTION
 from geocov.propagation.link import Link
 from geocov.propagation.standing import measured_tops_m, raise_measured
@@ -22,7 +23,7 @@ SAME_POINT_M = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Clearance:
+class Clearance(ShownAsTables):
     """Of the straight ray between two antennas. Each height leaves the other end as it is."""
 
     line_of_sight: bool

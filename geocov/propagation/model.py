@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
 from geocov.arrays import Floats, Ints
+from geocov.notebook import ShownAsTables
 from geocov.propagation.link import Link
 from geocov.terrain.profile import Profile
 from geocov.terrain.tracer import Ends, Tracer
 
 
 @dataclass(frozen=True, kw_only=True)
-class PathLoss:
+class PathLoss(ShownAsTables):
     """Basic transmission loss over one path. Each model's result adds its own terms."""
 
     model: str

@@ -5,7 +5,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.stats.cases import Cases
 from geocov.stats.channel import Channel
-from geocov.stats.exact import Answer, Signals, against_lognormal, exact
+from geocov.stats.exact import Answer, Fades, against_lognormal, exact
 from geocov.stats.fading import STEADY
 from geocov.stats.normal import normal_nodes
 from geocov.stats.sums import SUMS, wilkinson
@@ -16,7 +16,7 @@ SIGMA_STEP_DB = 0.05
 
 
 def approximate(cases: Cases, channel: Channel, method: str, target: float | None) -> Answer:
-    signals = Signals(channel.wanted, channel.interfering, channel.separate)
+    signals = Fades(channel.wanted, channel.interfering, channel.separate)
     if method == "hansen-meno":
         return Answer(_hansen_meno(cases))
     if method == "equivalent-as-printed":
@@ -84,7 +84,7 @@ def _hansen_meno(cases: Cases) -> Floats:
     )
 
 
-def _chan_suzuki(cases: Cases, signals: Signals) -> Floats:
+def _chan_suzuki(cases: Cases, signals: Fades) -> Floats:
     """The interferers fade apart, but one lognormal variable shadows them all."""
     sigma_db = cases.interferer_sigma_db
     unshadowed = cases._replace(interferer_sigma_db=np.zeros(sigma_db.shape))

@@ -21,7 +21,7 @@ class Answer(NamedTuple):
     """At the target, if one was given and the method finds it without a search."""
 
 
-class Signals(NamedTuple):
+class Fades(NamedTuple):
     wanted: Fade
     interfering: Fade
     separate: bool
@@ -35,7 +35,7 @@ def against_lognormal(surplus_db: Floats, sigma_db: Floats, target: float | None
     return Answer(chance_above_zero(surplus_db, sigma_db), margin_db)
 
 
-def exact(cases: Cases, signals: Signals, target: float | None) -> Answer:
+def exact(cases: Cases, signals: Fades, target: float | None) -> Answer:
     wanted, interfering, separate, branches, diversity = signals
     if cases.interferers == 0:
         separate, interfering, diversity = False, wanted, "s/i"
@@ -64,7 +64,7 @@ def exact(cases: Cases, signals: Signals, target: float | None) -> Answer:
     return Answer(reliability)
 
 
-def _by_quantiles(cases: Cases, signals: Signals, target: float | None) -> Answer:
+def _by_quantiles(cases: Cases, signals: Fades, target: float | None) -> Answer:
     reliability, margin_db = quantile_reliability(cases, *signals[:3], target)
     return Answer(reliability, margin_db if target else None)
 

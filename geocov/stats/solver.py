@@ -11,7 +11,7 @@ from geocov.stats.approximations import approximate, with_floor
 from geocov.stats.cases import Cases
 from geocov.stats.channel import Channel
 from geocov.stats.distribution import Distribution
-from geocov.stats.exact import Answer, Signals, exact
+from geocov.stats.exact import Answer, Fades, exact
 from geocov.stats.fading import RAYLEIGH
 from geocov.stats.monte_carlo import DEFAULT_DRAWS, monte_carlo
 from geocov.stats.normal import normal_nodes
@@ -62,7 +62,7 @@ class Solver:
             return Answer(self._correlated(cases))
         if self.method != "exact":
             return approximate(cases, channel, self.method, target)
-        signals = Signals(
+        signals = Fades(
             channel.wanted,
             channel.interfering,
             channel.separate,

@@ -34,7 +34,7 @@ _STEPS = (1.0 - np.cos(np.linspace(0.0, np.pi, 12))) / 2.0
 _NO_OVERLAY = np.empty((0, 0), np.uint8)
 
 
-class Overlay(NamedTuple):
+class CodeRaster(NamedTuple):
     """A raster of codes to read along the paths."""
 
     values: Bytes
@@ -59,7 +59,7 @@ class Fan:
         east_m: Floats,
         north_m: Floats,
         snapped: bool,
-        overlay: Overlay | None = None,
+        overlay: CodeRaster | None = None,
     ) -> None:
         self.snapped = snapped
         self._site = site

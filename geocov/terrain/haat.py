@@ -8,6 +8,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.errors import InputError, check_number
 from geocov.geodesy import Position, positions
+from geocov.notebook import ShownAsTables
 
 AZIMUTHS_DEG = tuple(range(0, 360, 45))
 START_KM = 3.0
@@ -17,7 +18,7 @@ POINTS = 131
 
 
 @dataclass(frozen=True, kw_only=True)
-class Haat:
+class Haat(ShownAsTables):
     haat_m: float
     """The antenna above the mean ground from 3 to 16 km: the mean of `radials_m`."""
     ground_m: float

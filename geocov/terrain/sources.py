@@ -22,7 +22,7 @@ MISSING = ("error", "sea")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class TerrainOptions:
     missing: str = "error"
     units: str | None = None
     crs: str | None = None
@@ -32,7 +32,7 @@ class Options:
 class TerrainSources:
     """A list of sources, with the headers of its local files read and checked."""
 
-    def __init__(self, source: Source, options: Options, folder: Path = Path()) -> None:
+    def __init__(self, source: Source, options: TerrainOptions, folder: Path = Path()) -> None:
         self.sea = check_choice("missing", options.missing, MISSING) == "sea"
         self._heights = _heights(options)
         crs = None if options.crs is None else parse_crs(options.crs)
@@ -93,7 +93,7 @@ class TerrainSources:
         return Mosaic(build_layers(entries), self._heights, self.sea, credits, warnings)
 
 
-def _heights(options: Options) -> Heights:
+def _heights(options: TerrainOptions) -> Heights:
     units = None if options.units is None else check_choice("units", options.units, UNITS)
     if options.floor_m is None:
         return Heights(units, -math.inf)

@@ -24,7 +24,7 @@ from geocov.terrain.gaps import (
 from geocov.terrain.haat import Haat, choose_radials, haat_over, haat_points
 from geocov.terrain.profile import Profile, even_distances_m
 from geocov.terrain.snap import room_needed, snap
-from geocov.terrain.sources import Options, TerrainSources
+from geocov.terrain.sources import TerrainOptions, TerrainSources
 from geocov.terrain.surface import Mosaic, Surface
 from geocov.units import HEIGHT_RANGE_M, LONGEST_PATH_M, SHORTEST_PATH_M
 
@@ -73,7 +73,7 @@ class Terrain:
         Returns:
             The terrain. Files that were left out, and doubts about units, are in its `warnings`.
         """
-        options = Options(missing=missing, units=units, crs=crs, floor_m=floor_m)
+        options = TerrainOptions(missing=missing, units=units, crs=crs, floor_m=floor_m)
         terrain = cls(TerrainSources(source, options, Path.cwd()), sampling)
         warn(terrain.warnings)
         return terrain

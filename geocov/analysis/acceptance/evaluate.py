@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.files.memory.inputs import TableLike, as_input, on_disk
 from geocov.files.text import listed
 from geocov.network.layers import TALK_BACK
+from geocov.notebook import ShownAsTables
 
 TREATMENTS = ("left-out", "passed", "estimated")
 FEWEST_SUBSAMPLES = 51
@@ -33,7 +34,7 @@ _AROUND = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if dow
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class AcceptanceOutcome:
+class AcceptanceOutcome(ShownAsTables):
     """What a field log shows, under the chosen treatment of inaccessible tiles.
 
     Attributes:
@@ -50,6 +51,19 @@ class AcceptanceOutcome:
         tiles: A row for each tile: its place, predicted reliability, result and measured mean.
         input_files: Those that no output may replace.
     """
+
+    _shown_first: ClassVar = (
+        "treatment",
+        "accepted",
+        "unfinished",
+        "passed",
+        "tests",
+        "reliability",
+        "interval",
+        "threshold_dbm",
+        "readings_taken",
+        "treatments",
+    )
 
     plan: AcceptancePlan = field(repr=False)
     treatment: str

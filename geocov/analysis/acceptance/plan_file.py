@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import pandas as pd
 import pydantic
@@ -14,6 +14,7 @@ from geocov.errors import InputError
 from geocov.files.text import read_text
 from geocov.geodesy import Position, Projection, utm_crs
 from geocov.grid.grid import Grid
+from geocov.notebook import ShownAsTables
 
 PLAN = "plan.json"
 MOST_CELLS = 4_000_000
@@ -58,7 +59,7 @@ class _Place(_Part):
     expected_reliability: float | None = None
 
 
-class AcceptancePlan(_Part):
+class AcceptancePlan(_Part, ShownAsTables):
     """The tiles of an acceptance test. Its attributes are the keys of plan.json.
 
     Attributes:
@@ -75,6 +76,18 @@ class AcceptancePlan(_Part):
             expected_reliability.
         input_files: Those that no output may replace. They are not stored.
     """
+
+    _shown_first: ClassVar = (
+        "name",
+        "tiles",
+        "tile_m",
+        "layer",
+        "predicted_reliability",
+        "expected_reliability",
+        "threshold_dbm",
+        "readings_taken",
+        "places",
+    )
 
     format_version: Literal[1]
     name: str

@@ -9,8 +9,8 @@ import numpy as np
 
 from geocov.analysis.benchmark.path_folder import (
     LENGTH_TOLERANCE,
+    EndCover,
     Reading,
-    Terminal,
     shipped_folder,
 )
 from geocov.errors import InputError
@@ -54,14 +54,14 @@ def measured_rows(
 def path_loss_of(model: Model, link: Link, reading: Reading) -> PathLoss:
     """Only hybrid takes the land cover at the ends. The others have the profile alone."""
     path = reading.path
-    if isinstance(model, Hybrid) and path.terminals != (Terminal(), Terminal()):
+    if isinstance(model, Hybrid) and path.terminals != (EndCover(), EndCover()):
         tx = surroundings_at(path.terminals[0], link.tx_height_m)
         rx = surroundings_at(path.terminals[1], link.rx_height_m)
         return model.path_between(path.profile, tx, rx)
     return model.path(path.profile)
 
 
-def surroundings_at(terminal: Terminal, height_m: float) -> Surroundings:
+def surroundings_at(terminal: EndCover, height_m: float) -> Surroundings:
     """A fixed antenna is taken to be sited in the open, as the shipped ones were.
 
     One lower than any of those is a mobile, and stands amid its class of land cover.

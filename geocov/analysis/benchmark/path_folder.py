@@ -24,7 +24,7 @@ _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "
 
 
 @dataclass(frozen=True)
-class Terminal:
+class EndCover:
     """The land cover at one end of a path."""
 
     cover: int = NO_COVER
@@ -37,7 +37,7 @@ class MeasuredPath:
     name: str
     profile: Profile
     """At the standard spacing."""
-    terminals: tuple[Terminal, ...]
+    terminals: tuple[EndCover, ...]
     in_report: bool
     """Whether it is one of the WG8.8 report's 31."""
 
@@ -105,7 +105,7 @@ def read_path_folder(folder: Path) -> PathFolder:
             paths[name] = MeasuredPath(
                 name,
                 _profile(profile_file, listing, listed[name]),
-                terminals.get(name, (Terminal(), Terminal())),
+                terminals.get(name, (EndCover(), EndCover())),
                 in_report=listed[name].cells.get("benchmark") == "yes",
             )
         readings.append(_reading(measurements, row, paths[name]))
@@ -191,7 +191,7 @@ def _reading(table: Table, row: Row, path: MeasuredPath) -> Reading:
 
 def _read_terminals(
     file: Path, listed: dict[str, Row], warnings: list[str]
-) -> dict[str, tuple[Terminal, ...]]:
+) -> dict[str, tuple[EndCover, ...]]:
     table = read_table(file, [["path"], *([f"{end}_forest_share", f"{end}_nlcd"] for end in ENDS)])
     rows = _rows_by_path(table)
     warnings += table.warnings
@@ -202,14 +202,14 @@ def _read_terminals(
     return {name: tuple(_terminal(table, row, end) for end in ENDS) for name, row in rows.items()}
 
 
-def _terminal(table: Table, row: Row, end: str) -> Terminal:
-    terminal = Terminal()
+def _terminal(table: Table, row: Row, end: str) -> EndCover:
+    terminal = EndCover()
     if row.cells.get(column := f"{end}_nlcd"):
         code = table.number(row, column)
         classes = SCHEMES["nlcd"].classes
         if code not in classes:
             raise table.error(row, f"{column} is {code:g}, which is no NLCD class")
-        terminal = Terminal(cover=classes[int(code)])
+        terminal = EndCover(cover=classes[int(code)])
     if row.cells.get(column := f"{end}_forest_share"):
         share = _number(table, row, column, (0.0, 1.0))
         terminal = dataclasses.replace(terminal, forest_share=share)

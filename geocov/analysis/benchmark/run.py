@@ -5,13 +5,14 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from geocov.analysis.benchmark.errors import errors_by_band
 from geocov.analysis.benchmark.measured import FITTED_FOLDERS, measured_rows
 from geocov.analysis.benchmark.path_folder import read_path_folder, shipped_folder
 from geocov.analysis.benchmark.radials import losses_by_radial, radial_rows
 from geocov.errors import GeocovWarning, InputError, check_choice, warn
+from geocov.notebook import ShownAsTables
 from geocov.propagation.loss import MODELS
 from geocov.terrain.terrain import Terrain
 
@@ -30,7 +31,7 @@ CREDIT = (
 
 
 @dataclass(frozen=True)
-class Benchmark:
+class Benchmark(ShownAsTables):
     """What `benchmark` returns.
 
     Attributes:
@@ -47,6 +48,8 @@ class Benchmark:
         inputs: The tables that were read.
         warnings: Reservations about the result.
     """
+
+    _shown_first: ClassVar = ("summary", "credit")
 
     measured: bool
     rows: "pd.DataFrame"

@@ -3,12 +3,13 @@
 import dataclasses
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from geocov.analysis.field_log import SkippedRows
 from geocov.grid.grid import Grid
+from geocov.notebook import ShownAsTables
 from geocov.study.correction import Correction, correction_keys
 from geocov.study.schema import Study
 
@@ -17,7 +18,7 @@ FIGURES = ("mean_db", "std_db", "rms_db")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Calibration:
+class Calibration(ShownAsTables):
     """A model fitted to a drive test, and how well it does on readings that it has not seen.
 
     An error is the predicted less the measured level. It is given at three stages: `before` the
@@ -43,6 +44,17 @@ class Calibration:
         grid: That of the cells.
         input_files: The log and the files of the study, which no output may replace.
     """
+
+    _shown_first: ClassVar = (
+        "readings",
+        "sigma_db",
+        "sigma_away_db",
+        "within_95",
+        "better_model",
+        "models",
+        "sites",
+    )
+    _not_shown: ClassVar = ("study", "grid")
 
     correction: Correction = field(repr=False)
     readings: int

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from geocov.engine.opening.prepared import PreparedStudy
 from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.files.memory.inputs import TableLike
 from geocov.files.text import listed
+from geocov.notebook import ShownAsTables
 from geocov.propagation.measured_error import why_unmeasured
 from geocov.study.schema import Study, as_study
 from geocov.study.sites.files import Place
@@ -84,8 +85,11 @@ class LinkEnd(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Links:
+class Links(ShownAsTables):
     """A study's links, in the order of its sites."""
+
+    _shown_first: ClassVar = ("name", "min_margin_db", "min_chance", "links", "network")
+    _not_shown: ClassVar = ("landscape",)
 
     name: str
     min_margin_db: float

@@ -8,8 +8,8 @@ from scipy.sparse import csgraph, csr_array
 from geocov.analysis.links.links import two_way_margins_db
 from geocov.analysis.optimization.design import Design, Networks, with_sites
 from geocov.arrays import Floats, Ints, Mask
+from geocov.engine.opening.cache import OpenedCache
 from geocov.engine.opening.prepared import prepare
-from geocov.engine.opening.recall import Recall
 from geocov.grid.area import at_points
 from geocov.study.site import Site
 
@@ -33,7 +33,7 @@ class Backhaul:
         grid = networks.landscape.area.grid
         lat, lon = np.transpose([(site.lat, site.lon) for site in _servers(tuple(study.sites))])
         self._area = at_points(lat, lon, grid.crs, grid.resolution_m)
-        self._recall = Recall()
+        self._cache = OpenedCache()
         self._margins_db: dict[Site, dict[Site, float]] = {}
 
     def islands(self, design: Design, margin_db: float) -> int:
@@ -112,7 +112,7 @@ class Backhaul:
         if len(servers) < 2:
             return np.full((len(servers), len(servers)), np.inf)
         study = with_sites(self._study, servers)
-        return two_way_margins_db(prepare(study, self._area, self._recall), self._chance)
+        return two_way_margins_db(prepare(study, self._area, self._cache), self._chance)
 
 
 def _servers(design: Design) -> Design:

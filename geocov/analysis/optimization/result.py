@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas
 
@@ -12,6 +12,7 @@ from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.tables import records
 from geocov.engine.summary.summary import Summary
 from geocov.network.served import Criterion
+from geocov.notebook import ShownAsTables
 from geocov.study.schema import Study
 from geocov.study.site import HEIGHTS, POWERS, Site, given
 
@@ -32,8 +33,21 @@ class Runs:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Optimization:
+class Optimization(ShownAsTables):
     """A designed network. Its shares are of the study's demand, from 0 to 1."""
+
+    _shown_first: ClassVar = (
+        "served_means",
+        "share_before",
+        "served_share",
+        "bound_share",
+        "added",
+        "cost",
+        "goal_met",
+        "notes",
+        "changes",
+    )
+    _not_shown: ClassVar = ("study", "runs")
 
     study: Study
     """With the new sites and settings, and without [optimize]. It runs as it stands."""

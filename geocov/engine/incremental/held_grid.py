@@ -12,9 +12,9 @@ import numpy as np
 from geocov.arrays import Mask
 from geocov.engine.incremental.edits import is_local, touched_cells
 from geocov.engine.incremental.retuning import nearest_traced, retuned
+from geocov.engine.opening.cache import OpenedCache
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.engine.opening.reach import Reach
-from geocov.engine.opening.recall import Recall
 from geocov.engine.run.blocks import ComputedBlock, block_layers, tallied
 from geocov.errors import InputError
 from geocov.files.rasters.mosaic import Box
@@ -82,7 +82,7 @@ class HeldGrid:
         """By their keys in the store."""
         self._blocks: dict[Box, HeldBlock] = {}
         """By their places on the lattice. Each is replaced whole, so that none is half done."""
-        self._recall = Recall()
+        self._cache = OpenedCache()
         self._ground_stamps: Sequence[tuple[str, int, int, int]] = []
 
     def plan(self, study: Study, exact: bool) -> Plan:
@@ -116,8 +116,8 @@ class HeldGrid:
 
     def _prepare(self, study: Study) -> PreparedStudy:
         if stamps(name for name, *_ in self._ground_stamps) != self._ground_stamps:
-            self._recall = Recall()
-        prepared = prepare(study, recall=self._recall)
+            self._cache = OpenedCache()
+        prepared = prepare(study, cache=self._cache)
         self._ground_stamps = stamps(prepared.landscape.files)
         if prepared.area.inside.size >= self._threads * LARGE_SIDE**2:
             return replace(prepared, largest_block_side=LARGE_SIDE)

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from geocov.arrays import Floats
+from geocov.engine.opening.cache import OpenedCache
 from geocov.engine.opening.provenance import Provenance
-from geocov.engine.opening.recall import Recall
 from geocov.files.memory.inputs import each_held
 from geocov.files.rasters.finding import unused_crs_warnings
 from geocov.geodesy import parse_crs
 from geocov.propagation.loss import MODELS
 from geocov.study.schema import Study, has_heights, land_cover_of
 from geocov.study.settings import ClutterSettings
-from geocov.terrain.heights.sources import HeightSources, Reading, open_height_sources
+from geocov.terrain.heights.sources import HeightSources, HeightsReading, open_height_sources
 from geocov.terrain.heights.windows import MeasuredHeights
 from geocov.terrain.sources import TerrainSources
 from geocov.terrain.surface import Surface
@@ -29,12 +29,12 @@ def load_heights(
     is_surface: bool,
     paths: tuple[Floats, Floats],
     provenance: Provenance,
-    recall: Recall,
+    cache: OpenedCache,
 ) -> MeasuredHeights:
     """The heights around `paths`, which are latitudes and longitudes along all of them."""
     settings = study.clutter
     assert settings
-    sources = recall.get(
+    sources = cache.get(
         "height files", (settings, study.folder), lambda: _open(settings, study.folder)
     )
 
@@ -43,7 +43,7 @@ def load_heights(
             return earlier
         return MeasuredHeights(sources, terrain, is_surface, *paths)
 
-    heights = recall.renew("heights", (sources, terrain, is_surface), load)
+    heights = cache.renew("heights", (sources, terrain, is_surface), load)
     provenance.inputs["heights"] = sources.files
     provenance.credits += filter(None, [settings.credit])
     provenance.warnings += [*sources.warnings, *heights.warnings]
@@ -59,7 +59,9 @@ def load_heights(
 
 def _open(settings: ClutterSettings, folder: Path) -> HeightSources:
     crs = None if settings.crs is None else parse_crs(settings.crs)
-    reading = Reading(folder, crs, settings.units, settings.height_field, settings.floors_field)
+    reading = HeightsReading(
+        folder, crs, settings.units, settings.height_field, settings.floors_field
+    )
     over_ground = each_held(settings.heights or [], "heights")
     surfaces = each_held(settings.surface or [], "surface")
     return open_height_sources(over_ground, surfaces, reading)

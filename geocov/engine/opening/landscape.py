@@ -15,12 +15,12 @@ from geocov.arrays import Floats
 from geocov.clutter.classes import NO_COVER
 from geocov.clutter.losses import open_table
 from geocov.clutter.schemes import open_scheme
-from geocov.clutter.source import Clutter, Reading
+from geocov.clutter.source import Clutter, LandCoverReading
+from geocov.engine.opening.cache import OpenedCache
 from geocov.engine.opening.demand import Demand, open_demand
 from geocov.engine.opening.heights import is_surface_model, load_heights, surface_model_warnings
 from geocov.engine.opening.position_errors import likely_slips
 from geocov.engine.opening.provenance import Provenance
-from geocov.engine.opening.recall import Recall
 from geocov.errors import MissingTerrainError
 from geocov.files.downloads.footprint import Footprint
 from geocov.files.downloads.sources import entries_of
@@ -41,8 +41,8 @@ from geocov.study.correction import Correction, read_correction
 from geocov.study.schema import Study, has_heights, land_cover_of, origin_of, study_path
 from geocov.study.settings import ClutterSettings
 from geocov.study.site import position
-from geocov.terrain.fan import Overlay
-from geocov.terrain.sources import Options, TerrainSources
+from geocov.terrain.fan import CodeRaster
+from geocov.terrain.sources import TerrainOptions, TerrainSources
 from geocov.terrain.surface import Mosaic, Surface
 
 
@@ -50,7 +50,7 @@ class PathCover(NamedTuple):
     """The land cover under all the paths, and so under the area too."""
 
     on_lattice: Box
-    overlay: Overlay
+    overlay: CodeRaster
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -89,24 +89,24 @@ class Landscape:
 
 
 def open_landscape(
-    study: Study, area: Area | None = None, recall: Recall | None = None, threads: int = 1
+    study: Study, area: Area | None = None, cache: OpenedCache | None = None, threads: int = 1
 ) -> Landscape:
-    """`area` takes the place of the study's own, and of its demand. `recall` is for a study that is
+    """`area` takes the place of the study's own, and of its demand. `cache` is for a study that is
     being edited."""
-    recall = recall or Recall()
+    cache = cache or OpenedCache()
     folder = origin_of(study).folder
     provenance = Provenance()
-    terrain = recall.get("terrain", (study.terrain, folder), lambda: open_terrain(study))
+    terrain = cache.get("terrain", (study.terrain, folder), lambda: open_terrain(study))
     demand_settings = None if area else study.demand
     if not area:
         centres = area_centres(study) if study.area.radius_km else None
-        area, of_area = recall.get("area", (study.area, folder, centres), lambda: _own_area(study))
+        area, of_area = cache.get("area", (study.area, folder, centres), lambda: _own_area(study))
         provenance += of_area
     grid = area.grid
     provenance.warnings += grid.warnings()
     range_m = 1000.0 * (study.model.max_range_km or math.inf)
     places = list(dict.fromkeys(position(site) for site in study.sites))
-    surface = _load_terrain(study, terrain, area, range_m, provenance, recall)
+    surface = _load_terrain(study, terrain, area, range_m, provenance, cache)
     correction = _correction_of(study)
     model = _model_of(study, correction)
     is_surface = is_surface_model(study, terrain)
@@ -117,23 +117,23 @@ def open_landscape(
     roof_m = dict.fromkeys(places, math.nan)
     if has_heights(study):
         paths = _along_paths(study, grid)
-        heights = load_heights(study, surface, is_surface, paths, provenance, recall)
+        heights = load_heights(study, surface, is_surface, paths, provenance, cache)
         surface = heights.bare_earth
         roof_m = dict(zip(places, heights.at(*np.transpose(places)).tolist(), strict=True))
     ground_m = _ground_under_sites(study, terrain, surface, provenance)
-    clutter = _load_clutter(study, area, provenance, recall)
+    clutter = _load_clutter(study, area, provenance, cache)
     path_cover = None
     if clutter and not model.takes_clutter_loss:
-        path_cover = _load_path_land_cover(study, grid, is_surface, provenance, recall, threads)
+        path_cover = _load_path_land_cover(study, grid, is_surface, provenance, cache, threads)
     overlay = path_cover.overlay if path_cover else None
-    demand = recall.get(
+    demand = cache.get(
         "demand",
         (demand_settings, folder, area, surface),
         lambda: open_demand(demand_settings, folder, area, surface),
     )
     provenance += demand.provenance
     digest = _digest(study, terrain, grid, model, is_surface, provenance)
-    tracing = recall.get(
+    tracing = cache.get(
         "tracing",
         (digest, area, surface, id(overlay), heights, range_m),
         lambda: Tracing(
@@ -206,7 +206,7 @@ def area_centres(study: Study) -> list[Position]:
 
 def open_terrain(study: Study) -> TerrainSources:
     settings = study.terrain
-    options = Options(
+    options = TerrainOptions(
         missing=settings.missing, units=settings.units, crs=settings.crs, floor_m=settings.floor_m
     )
     return TerrainSources(settings.source, options, origin_of(study).folder)
@@ -219,7 +219,7 @@ def open_clutter(
     crs = None if settings.crs is None else parse_crs(settings.crs)
     scheme = open_scheme(settings.scheme, folder)
     shares_crs = bool(settings.heights or settings.surface)
-    reading = Reading(folder, scheme, crs, settings.layer, settings.field, shares_crs)
+    reading = LandCoverReading(folder, scheme, crs, settings.layer, settings.field, shares_crs)
     clutter = Clutter(open_table(settings.table, folder))
     clutter.add(entries_of(settings.source, "land-cover"), reading, grid, footprint)
     clutter.tables += [*scheme.files, *clutter.table.files]
@@ -232,12 +232,12 @@ def _load_terrain(
     area: Area,
     range_m: float,
     provenance: Provenance,
-    recall: Recall,
+    cache: OpenedCache,
 ) -> Surface:
     """The heights under every path."""
     places = {site.name: position(site) for site in study.sites}
     load = functools.partial(load_surface, terrain, area, places, range_m)
-    loaded: tuple[Mosaic, Surface] = recall.renew("surface", terrain, load)
+    loaded: tuple[Mosaic, Surface] = cache.renew("surface", terrain, load)
     mosaic, surface = loaded
     provenance.warnings += [*mosaic.warnings, *surface.warnings]
     provenance.credits += filter(None, [*mosaic.credits, study.terrain.credit])
@@ -268,7 +268,7 @@ def _ground_under_sites(
 
 
 def _load_clutter(
-    study: Study, area: Area, provenance: Provenance, recall: Recall
+    study: Study, area: Area, provenance: Provenance, cache: OpenedCache
 ) -> Clutter | None:
     settings = land_cover_of(study)
     if not settings:
@@ -279,7 +279,7 @@ def _load_clutter(
         footprint = Footprint([area.outline()], margin_m=area.grid.resolution_m)
         return open_clutter(settings, folder, area.grid, footprint)
 
-    clutter = recall.get("clutter", (settings, folder, area), load)
+    clutter = cache.get("clutter", (settings, folder, area), load)
     provenance.warnings += clutter.warnings
     provenance.credits += filter(None, [*clutter.credits, settings.credit])
     if study.model.environment not in (None, "open") or study.model.clutter_factor_db:
@@ -298,7 +298,12 @@ def _along_paths(study: Study, grid: Grid) -> tuple[Floats, Floats]:
 
 
 def _load_path_land_cover(
-    study: Study, grid: Grid, is_surface: bool, provenance: Provenance, recall: Recall, threads: int
+    study: Study,
+    grid: Grid,
+    is_surface: bool,
+    provenance: Provenance,
+    cache: OpenedCache,
+    threads: int,
 ) -> PathCover:
     """The land cover from every site to the area, on the area's own lattice of cells."""
     assert study.clutter
@@ -316,7 +321,7 @@ def _load_path_land_cover(
         )
 
     key = study.clutter, clutter.files(), grid.crs, grid.resolution_m, is_surface
-    cover = recall.renew("overlay", key, load)
+    cover = cache.renew("overlay", key, load)
     provenance.warnings += clutter.warnings
     provenance.credits += clutter.credits
     provenance.inputs["clutter along paths"] = clutter.files()

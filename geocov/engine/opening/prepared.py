@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from geocov.engine.layers.echoes import Echoes
+from geocov.engine.opening.cache import OpenedCache
 from geocov.engine.opening.echoes import open_echoes
 from geocov.engine.opening.equipment import build_network, open_equipment
 from geocov.engine.opening.ground_warnings import ground_warnings
 from geocov.engine.opening.landscape import Landscape, open_landscape
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.reach import Reach, faint_ranges_m
-from geocov.engine.opening.recall import Recall
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.area import Area
 from geocov.grid.blocks import USUAL_SIDE, block_side
@@ -92,22 +92,22 @@ class PreparedStudy:
 def prepare(
     study: Study,
     area: Area | None = None,
-    recall: Recall | None = None,
+    cache: OpenedCache | None = None,
     *,
     visibility: bool = False,
     threads: int = 1,
 ) -> PreparedStudy:
     """Open and check a study.
 
-    `area` takes the place of the study's own. `recall` is for a study that is being edited.
+    `area` takes the place of the study's own. `cache` is for a study that is being edited.
     """
-    recall = recall or Recall()
+    cache = cache or OpenedCache()
     equipment = open_equipment(study)
-    landscape = open_landscape(study, area, recall, threads)
+    landscape = open_landscape(study, area, cache, threads)
     network = build_network(study, equipment, landscape)
     provenance = equipment.provenance + landscape.provenance
     trace = functools.partial(_paths, network, landscape.tracing)
-    paths = recall.renew("paths", landscape.tracing, trace)
+    paths = cache.renew("paths", landscape.tracing, trace)
     provenance.warnings += survey(list(paths.values()), landscape.area, landscape.terrain.sea)
     provenance.warnings += [text for each in paths.values() for text in each.model.warnings()]
     provenance.warnings += ground_warnings(study, network, landscape)

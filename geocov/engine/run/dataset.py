@@ -15,7 +15,17 @@ from geocov.grid.grid import Grid
 from geocov.network.layers import LayerKind, Layers, kind_of
 from geocov.study.schema import Study, as_study
 
-HEADLINE = ("name", "area_km2", "served_km2", "area_reliability", "target_reliability")
+HEADLINE = (
+    "name",
+    "area_km2",
+    "served_km2",
+    "area_reliability",
+    "target_reliability",
+    "required_cinr_db",
+    "sigma_db",
+    "method",
+)
+"""With the resolution and the summary they are ten, which xarray folds away in a notebook."""
 
 
 def run(
@@ -54,7 +64,7 @@ def as_dataset(grid: Grid, layers: Layers, summary: Summary) -> xarray.Dataset:
     dataset = xarray.Dataset(
         variables,
         coords={"x": x, "y": y, "site": [site.name for site in summary.sites]},
-        attrs=headline | {"summary": summary.to_json()},
+        attrs=headline | {"resolution_m": grid.resolution_m, "summary": summary.to_json()},
     )
     dataset.rio.write_crs(grid.crs, inplace=True)
     dataset.rio.write_transform(grid.transform, inplace=True)

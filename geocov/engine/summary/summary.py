@@ -1,11 +1,12 @@
 """A result's figures and how it was made, as summary.json holds them."""
 
 import json
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from geocov.errors import check_choice
+from geocov.notebook import ShownAsTables
 
 
 class Record(BaseModel):
@@ -88,7 +89,7 @@ class SiteSummary(Record):
     path_loss_file: str | None = None
 
 
-class Summary(Record):
+class Summary(Record, ShownAsTables):
     """A result's figures, and how it was made. Its attributes are the keys of summary.json.
 
     It has no clock time, so that a rerun writes the same bytes.
@@ -105,6 +106,18 @@ class Summary(Record):
         settings: The study, as `Study.from_dict` takes it.
         outputs: The files that were written, relative to their folder.
     """
+
+    _shown_first: ClassVar = (
+        "name",
+        "area_km2",
+        "served_km2",
+        "target_reliability",
+        "area_reliability",
+        "other_reliabilities",
+        "expected_reliability_note",
+        "sites",
+    )
+    _not_shown: ClassVar = ("settings",)
 
     format_version: int
     name: str

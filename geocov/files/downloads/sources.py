@@ -12,7 +12,7 @@ from rasterio.transform import Affine
 from geocov.errors import DownloadError, InputError, suggest
 from geocov.files.downloads.catalogue import DATA_SETS, DataSet, Tile
 from geocov.files.downloads.footprint import Footprint
-from geocov.files.downloads.store import Store
+from geocov.files.downloads.store import DownloadCache
 from geocov.files.memory.inputs import Entry, InMemory, RasterLike, each_held
 from geocov.files.rasters.archives import Location
 from geocov.files.rasters.files import RasterFile, describe
@@ -71,9 +71,9 @@ class Downloads:
     """One data set's tiles, as they are needed."""
 
     def __init__(self, data_set: DataSet) -> None:
-        self._store = self._all_land = Store(data_set)
+        self._store = self._all_land = DownloadCache(data_set)
         if data_set.complete_in not in (None, data_set.name):
-            self._all_land = Store(DATA_SETS[data_set.complete_in])
+            self._all_land = DownloadCache(DATA_SETS[data_set.complete_in])
 
     def tiles_under(self, footprint: Footprint) -> Tiles:
         store = self._store

@@ -21,7 +21,7 @@ ABSENCE_TRUSTED_S = 30 * 86_400
 _LISTED = re.compile(r"Copernicus_DSM_COG_\d\d_[NS]\d\d_00_[EW]\d{3}_00_DEM")
 
 
-class Store:
+class DownloadCache:
     def __init__(self, data_set: DataSet) -> None:
         self.data_set = data_set
         self._folder = cache_root() / "data" / data_set.name

@@ -18,7 +18,7 @@ class NoHeaderError(InputError):
 
 
 @dataclass(frozen=True)
-class Wanted:
+class WantedColumns:
     """The columns that a caller wants, as `read_table` describes them."""
 
     required: Collection[Collection[str]]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from geocov.errors import InputError
 from geocov.files.memory.inputs import TABLE, InMemory, Input
 from geocov.files.tables.delimited import frame_sheet, text_sheets
-from geocov.files.tables.header import NoHeaderError, Wanted
+from geocov.files.tables.header import NoHeaderError, WantedColumns
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.points import point_sheet
 from geocov.files.tables.sheet import Sheet
@@ -49,7 +49,7 @@ def read_table(
     Returns:
         The table. Its warnings name every row, sheet and feature that is not among its rows.
     """
-    wanted = Wanted(required, optional, rename, columns)
+    wanted = WantedColumns(required, optional, rename, columns)
     wanted.check_names()
     seen: list[list[str]] = []
     failure = None
@@ -99,7 +99,7 @@ def _sheets(path: Input) -> Iterator[Sheet]:
     return text_sheets(path)
 
 
-def _whole_header(sheet: Sheet, header: list[str], wanted: Wanted) -> list[str]:
+def _whole_header(sheet: Sheet, header: list[str], wanted: WantedColumns) -> list[str]:
     below = next(sheet.records, None)
     if below is None:
         return header
@@ -109,7 +109,7 @@ def _whole_header(sheet: Sheet, header: list[str], wanted: Wanted) -> list[str]:
     return header
 
 
-def _distinct_keys(place: str, header: list[str], sheet: Sheet, wanted: Wanted) -> list[str]:
+def _distinct_keys(place: str, header: list[str], sheet: Sheet, wanted: WantedColumns) -> list[str]:
     """The keys of the columns, none twice. A hidden column gives way to one that shows."""
     keys = wanted.keys(header)
     showing = {name for index, name in enumerate(keys) if index not in sheet.hidden_columns}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from geocov.arrays import Floats
 from geocov.jit.kernel import inline_kernel, kernel
-from geocov.jit.tables import Table, padded, read_record, write_record
+from geocov.jit.tables import RecordTable, padded, read_record, write_record
 from geocov.propagation.anderson2d.constants import Constants
 from geocov.propagation.anderson2d.diffraction import obstacle_loss_db
 from geocov.propagation.anderson2d.fresnel import fresnel_loss_db
@@ -48,7 +48,7 @@ class Tables(NamedTuple):
 
 
 def new_tables() -> Tables:
-    return Tables(Table(Summary).values, Table(Terms).values)
+    return Tables(RecordTable(Summary).values, RecordTable(Terms).values)
 
 
 @inline_kernel

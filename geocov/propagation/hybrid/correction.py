@@ -8,7 +8,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.jit.elementary import exp, tanh
 from geocov.jit.kernel import inline_kernel, kernel
-from geocov.jit.tables import Table, read_record, write_record
+from geocov.jit.tables import RecordTable, read_record, write_record
 from geocov.propagation.hybrid.coefficients import Coefficients
 from geocov.propagation.hybrid.shape import Obstruction, Records, Shape, Terminal
 from geocov.propagation.link import Link
@@ -65,9 +65,11 @@ def weights_of(coefficients: Coefficients, link: Link) -> Weights:
     )
 
 
-def table_losses(records: Records, terms: Table[Terms], weights: Weights) -> Table[Losses]:
+def table_losses(
+    records: Records, terms: RecordTable[Terms], weights: Weights
+) -> RecordTable[Losses]:
     count = records.shapes.padded_count()
-    losses = Table(Losses, terms.count)
+    losses = RecordTable(Losses, terms.count)
     summaries, shapes = records
     _all_losses(summaries.values, terms.values, shapes.values, count, weights, losses.values)
     return losses

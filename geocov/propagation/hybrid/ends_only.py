@@ -14,7 +14,7 @@ import numpy as np
 from geocov.arrays import Bytes, Floats, Ints
 from geocov.clutter.classes import NAMES, NO_COVER
 from geocov.jit.kernel import inline_kernel, kernel
-from geocov.jit.tables import CAPACITY, Table
+from geocov.jit.tables import CAPACITY, RecordTable
 from geocov.propagation.batch import Batch, load
 from geocov.propagation.hybrid.coefficients import Coefficients
 from geocov.propagation.hybrid.correction import Losses, table_losses
@@ -95,7 +95,7 @@ class EndsOnlyHybrid(Hybrid):
 
     def _losses(
         self, records: Records, work: _Work, count: int
-    ) -> tuple[Table[Terms], Table[Losses], Floats]:
+    ) -> tuple[RecordTable[Terms], RecordTable[Losses], Floats]:
         """With each record's total, in which P.2108's loss stands in for that of woods."""
         records.summaries.count = records.shapes.count = count
         terms = self._physics.terms(records.summaries)

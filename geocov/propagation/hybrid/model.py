@@ -8,7 +8,7 @@ import numpy as np
 
 from geocov.arrays import Floats
 from geocov.clutter.classes import NAMES
-from geocov.jit.tables import Table
+from geocov.jit.tables import RecordTable
 from geocov.propagation.batch import Batch, WholeProfileModel
 from geocov.propagation.hybrid.coefficients import Coefficients, fitted_coefficients
 from geocov.propagation.hybrid.correction import (
@@ -18,7 +18,7 @@ from geocov.propagation.hybrid.correction import (
     table_losses,
     weights_of,
 )
-from geocov.propagation.hybrid.roofs import Antennas
+from geocov.propagation.hybrid.roofs import LinkEnds
 from geocov.propagation.hybrid.shape import Records
 from geocov.propagation.hybrid.surroundings import RULE_RANGE_MHZ, Surroundings
 from geocov.propagation.hybrid.sweep import KnownEnds, batch_records, profile_records
@@ -83,7 +83,7 @@ class Hybrid(WholeProfileModel):
         self._coefficients = coefficients or fitted_coefficients()
         self._weights = weights_of(self._coefficients, link)
         self._rows = rows_of(link.frequency_mhz, row_spacing_m)
-        self._antennas = Antennas(
+        self._antennas = LinkEnds(
             frequency_mhz=link.frequency_mhz,
             tx_height_m=link.tx_height_m,
             rx_height_m=link.rx_height_m,
@@ -129,8 +129,8 @@ class Hybrid(WholeProfileModel):
         self,
         profile: Profile,
         records: Records,
-        terms: Table[Terms],
-        losses: Table[Losses],
+        terms: RecordTable[Terms],
+        losses: RecordTable[Losses],
         town: TownLosses,
     ) -> HybridLoss:
         """From the first record of each table."""

@@ -59,7 +59,7 @@ class Roofs(NamedTuple):
     their own heights; −∞ if there is none."""
 
 
-class Antennas(NamedTuple):
+class LinkEnds(NamedTuple):
     """What `Roofs` depend on, besides the profile."""
 
     frequency_mhz: float
@@ -107,7 +107,7 @@ def roofs_along(
     z: Floats,
     standing: Standing,
     shared: int,
-    antennas: Antennas,
+    antennas: LinkEnds,
     own_clutter_m: tuple[float, float],
     town: Townscape,
 ) -> Roofs:

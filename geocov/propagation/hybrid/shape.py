@@ -6,7 +6,7 @@ import numpy as np
 
 from geocov.arrays import Floats
 from geocov.jit.kernel import inline_kernel, kernel
-from geocov.jit.tables import Table, write_record
+from geocov.jit.tables import RecordTable, write_record
 from geocov.propagation.p1812.sight import Skyline, above_m, ray_between
 from geocov.propagation.p1812.summary import Course, Skylines, Summary, Survey, summarise
 
@@ -39,8 +39,8 @@ class Shape(NamedTuple):
 class Records(NamedTuple):
     """P.1812's summaries of some paths over bare ground, each with its shape."""
 
-    summaries: Table[Summary]
-    shapes: Table[Shape]
+    summaries: RecordTable[Summary]
+    shapes: RecordTable[Shape]
 
 
 class Recorder(NamedTuple):
@@ -54,7 +54,7 @@ class Recorder(NamedTuple):
 
 def new_records(points: int) -> tuple[Records, Recorder]:
     """For profiles of up to so many points."""
-    records = Records(Table(Summary), Table(Shape))
+    records = Records(RecordTable(Summary), RecordTable(Shape))
     return records, Recorder(records.summaries.values, records.shapes.values, np.empty((2, points)))
 
 

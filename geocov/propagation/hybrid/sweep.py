@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from geocov.arrays import Bytes, Floats, Ints
 from geocov.jit.kernel import kernel
-from geocov.jit.tables import CAPACITY, Table, write_record
+from geocov.jit.tables import CAPACITY, RecordTable, write_record
 from geocov.propagation.batch import Batch, is_covered, load, standing_in
 from geocov.propagation.hybrid.roofs import (
-    Antennas,
+    LinkEnds,
     Roofs,
     Townscape,
     forget,
@@ -39,7 +39,7 @@ class KnownEnds(NamedTuple):
 
 class Work(NamedTuple):
     survey: Survey
-    antennas: Antennas
+    antennas: LinkEnds
     room: Room
     town: Townscape
     recorder: Recorder
@@ -47,8 +47,8 @@ class Work(NamedTuple):
 
 
 def profile_records(
-    profile: Profile, survey: Survey, antennas: Antennas, ends: KnownEnds, latitude_deg: float
-) -> tuple[Records, Table[Roofs]]:
+    profile: Profile, survey: Survey, antennas: LinkEnds, ends: KnownEnds, latitude_deg: float
+) -> tuple[Records, RecordTable[Roofs]]:
     """Tables of one."""
     x, z, zones = profile_arrays(profile)
     records, roofs, work = _new_work(x.size, survey, antennas)
@@ -60,11 +60,11 @@ def profile_records(
 def batch_records(
     batch: Batch,
     survey: Survey,
-    antennas: Antennas,
+    antennas: LinkEnds,
     woodedness: Floats,
     tx_latitude_deg: float,
     out: Floats,
-) -> Iterator[tuple[Ints, Records, Table[Roofs]]]:
+) -> Iterator[tuple[Ints, Records, RecordTable[Roofs]]]:
     """Receivers whose ground is known, and their records and roofs, a table at a time.
 
     Args:
@@ -82,10 +82,10 @@ def batch_records(
 
 
 def _new_work(
-    points: int, survey: Survey, antennas: Antennas
-) -> tuple[Records, Table[Roofs], Work]:
+    points: int, survey: Survey, antennas: LinkEnds
+) -> tuple[Records, RecordTable[Roofs], Work]:
     records, recorder = new_records(points)
-    roofs = Table(Roofs)
+    roofs = RecordTable(Roofs)
     room, town = new_room(points), new_townscape(points)
     return records, roofs, Work(survey, antennas, room, town, recorder, roofs.values)
 

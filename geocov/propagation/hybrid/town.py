@@ -6,7 +6,7 @@ from typing import NamedTuple
 from geocov.arrays import Floats
 from geocov.jit.elementary import cbrt, log10
 from geocov.jit.kernel import inline_kernel, kernel
-from geocov.jit.tables import Table, read_record, write_record
+from geocov.jit.tables import RecordTable, read_record, write_record
 from geocov.propagation.hybrid.correction import Losses
 from geocov.propagation.hybrid.roofs import Roofs
 from geocov.propagation.hybrid.shape import Records
@@ -54,13 +54,13 @@ def rows_of(frequency_mhz: float, spacing_m: float) -> Rows:
 
 def table_town_losses(
     records: Records,
-    terms: Table[Terms],
-    in_the_open: Table[Losses],
-    roofs: Table[Roofs],
+    terms: RecordTable[Terms],
+    in_the_open: RecordTable[Losses],
+    roofs: RecordTable[Roofs],
     rows: Rows,
-) -> Table[TownLosses]:
+) -> RecordTable[TownLosses]:
     count = roofs.padded_count()
-    losses = Table(TownLosses, roofs.count)
+    losses = RecordTable(TownLosses, roofs.count)
     tables = records.summaries.values, terms.values, in_the_open.values, roofs.values
     _all_losses(*tables, count, rows, losses.values)
     return losses

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 from geocov.arrays import Floats, Ints
 from geocov.errors import InputError
-from geocov.jit.tables import Table
+from geocov.jit.tables import RecordTable
 from geocov.propagation.batch import Batch, WholeProfileModel
 from geocov.propagation.deviates import exceeded_deviate
 from geocov.propagation.link import Link, outside, require
@@ -101,18 +101,18 @@ class P1812(WholeProfileModel):
             warnings += outside(self.name, "an antenna height", height_m, 1, 3000, "m")
         return warnings
 
-    def summary(self, profile: Profile) -> Table[Summary]:
+    def summary(self, profile: Profile) -> RecordTable[Summary]:
         """A table of one."""
         latitude_deg = self.latitude_deg(profile)
         if latitude_deg is None:
             latitude_deg = USUAL_LATITUDE_DEG
         return profile_summary(profile, self.survey, latitude_deg)
 
-    def summaries(self, batch: Batch, out: Floats) -> Iterator[tuple[Ints, Table[Summary]]]:
+    def summaries(self, batch: Batch, out: Floats) -> Iterator[tuple[Ints, RecordTable[Summary]]]:
         """Receivers and their summaries, as `batch_summaries` gives them."""
         return batch_summaries(batch, self.survey, self.link.tx_latitude_deg, out)
 
-    def terms(self, summaries: Table[Summary]) -> Table[Terms]:
+    def terms(self, summaries: RecordTable[Summary]) -> RecordTable[Terms]:
         return table_terms(summaries, self._constants)
 
     def path(self, profile: Profile) -> P1812Loss:

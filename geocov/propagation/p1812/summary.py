@@ -20,7 +20,7 @@ from geocov.propagation.p1812.sight import (
     sight_over,
     smooth_detour_m,
 )
-from geocov.propagation.p1812.zones import Zones, ending_at
+from geocov.propagation.p1812.zones import ZoneStretches, ending_at
 from geocov.terrain.profile import SEA
 
 EARTH_KM = 6371.0
@@ -111,7 +111,7 @@ class Course(NamedTuple):
     sunk_m: tuple[float, float]
     """How far the ground at each end is under `z`, where that is a surface model."""
     moments: Moments
-    zones: Zones
+    zones: ZoneStretches
     """Up to the receiver."""
     latitude_deg: float
     tx_cover: float

@@ -14,7 +14,7 @@ from geocov.clutter.classes import NO_COVER
 from geocov.errors import InputError
 from geocov.jit.kernel import inline_kernel, kernel
 from geocov.jit.reductions import LAST_TAG
-from geocov.jit.tables import CAPACITY, Table, write_record
+from geocov.jit.tables import CAPACITY, RecordTable, write_record
 from geocov.propagation.batch import Batch, is_covered, load, shared_points, standing_in
 from geocov.propagation.p1812.sight import new_skyline, restart
 from geocov.propagation.p1812.summary import (
@@ -27,7 +27,7 @@ from geocov.propagation.p1812.summary import (
     summarise,
 )
 from geocov.propagation.p1812.zones import (
-    Zones,
+    ZoneStretches,
     account_of,
     extended,
     starting_in,
@@ -57,11 +57,11 @@ class Swept(NamedTuple):
     radial: int
     shared_tops: int
     moments: Moments
-    zones: Zones
+    zones: ZoneStretches
     """Of the points that are shared."""
 
 
-def profile_summary(profile: Profile, survey: Survey, latitude_deg: float) -> Table[Summary]:
+def profile_summary(profile: Profile, survey: Survey, latitude_deg: float) -> RecordTable[Summary]:
     """A table of one summary."""
     x, z, zones = profile_arrays(profile)
     tops = z
@@ -69,7 +69,7 @@ def profile_summary(profile: Profile, survey: Survey, latitude_deg: float) -> Ta
     if survey.has_clutter and profile.clutter_height_m is not None:
         fill_in_terrain(standing_on(profile), sunk_m)
         tops = z + profile.clutter_height_m - sunk_m
-    table = Table(Summary, count=1)
+    table = RecordTable(Summary, count=1)
     ends_m = float(sunk_m[0]), float(sunk_m[-1])
     skylines = new_skylines(x.size)
     _summarise_profile(x, z, tops, ends_m, zones, latitude_deg, survey, skylines, table.values)
@@ -87,14 +87,14 @@ def profile_arrays(profile: Profile) -> tuple[Floats, Floats, Bytes]:
 
 def batch_summaries(
     batch: Batch, survey: Survey, tx_latitude_deg: float, out: Floats
-) -> Iterator[tuple[Ints, Table[Summary]]]:
+) -> Iterator[tuple[Ints, RecordTable[Summary]]]:
     """Receivers whose ground is known, and their summaries, a table at a time.
 
     Each table is overwritten by the next. `out` gets the departure slopes, and NaN elsewhere.
     """
     room = new_room(batch.x.size)
     survey = survey._replace(has_clutter=survey.has_clutter and is_covered(batch))
-    table = Table(Summary)
+    table = RecordTable(Summary)
     for start in range(0, len(out), CAPACITY):
         table.count = _summarise_batch(
             batch, start, survey, float(tx_latitude_deg), room, table.values, out

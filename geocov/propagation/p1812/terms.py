@@ -8,7 +8,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.jit.elementary import exp, exp10, log, log10, tanh
 from geocov.jit.kernel import inline_kernel, kernel
-from geocov.jit.tables import Table, read_record, write_record
+from geocov.jit.tables import RecordTable, read_record, write_record
 from geocov.propagation.deviates import exceeded_deviate
 from geocov.propagation.p1812.anomalous import ducting_db, horizon_mrad, log_ducting_percent
 from geocov.propagation.p1812.diffraction import diffraction_db, edge_nu
@@ -44,14 +44,14 @@ class Terms(NamedTuple):
     rx_horizon_mrad: float
 
 
-def table_terms(paths: Table[Summary], link: Constants) -> Table[Terms]:
+def table_terms(paths: RecordTable[Summary], link: Constants) -> RecordTable[Terms]:
     count = paths.padded_count()
     median_db = rare_db = np.empty(count)
     _diffractions(paths.values, False, link, median_db)
     if link.percent < 50.0:
         rare_db = np.empty(count)
         _diffractions(paths.values, True, link, rare_db)
-    terms = Table(Terms, paths.count)
+    terms = RecordTable(Terms, paths.count)
     _blends(paths.values, median_db, rare_db, link, terms.values)
     return terms
 

@@ -18,7 +18,7 @@ _NO_ZONE = 0
 _CHUNK = 128
 
 
-class Zones(NamedTuple):
+class ZoneStretches(NamedTuple):
     """A running account of a path's zones. The lengths are of the stretches that have ended."""
 
     zone: np.int64
@@ -88,12 +88,12 @@ def _stretch_end(zones: Bytes, start: int) -> int:
 
 
 @inline_kernel
-def starting_in(zone: int) -> Zones:
-    return Zones(np.int64(zone), 0.0, 0.0, 0.0, 0.0, math.inf, -math.inf, -math.inf)
+def starting_in(zone: int) -> ZoneStretches:
+    return ZoneStretches(np.int64(zone), 0.0, 0.0, 0.0, 0.0, math.inf, -math.inf, -math.inf)
 
 
 @inline_kernel
-def _entering(zones: Zones, zone: int, before_m: float, after_m: float) -> Zones:
+def _entering(zones: ZoneStretches, zone: int, before_m: float, after_m: float) -> ZoneStretches:
     """End the stretch under way, half-way between two points, and start one of another zone."""
     at_m = 0.5 * (before_m + after_m)
     _, start_m, sea_m, land_m, inland_m, first_sea_m, shore_m, sea_point_m = zones
@@ -106,17 +106,19 @@ def _entering(zones: Zones, zone: int, before_m: float, after_m: float) -> Zones
         land_m = max(land_m, at_m - max(shore_m, 0.0))
     if zones.zone == INLAND:
         inland_m = max(inland_m, at_m - start_m)
-    return Zones(np.int64(zone), at_m, sea_m, land_m, inland_m, first_sea_m, shore_m, sea_point_m)
+    return ZoneStretches(
+        np.int64(zone), at_m, sea_m, land_m, inland_m, first_sea_m, shore_m, sea_point_m
+    )
 
 
 @inline_kernel
-def ending_at(zones: Zones, length_m: float) -> Zones:
+def ending_at(zones: ZoneStretches, length_m: float) -> ZoneStretches:
     """The account of a whole path."""
     return _entering(zones, _NO_ZONE, length_m, length_m)
 
 
 @kernel
-def account_of(x: Floats, codes: Bytes) -> Zones:
+def account_of(x: Floats, codes: Bytes) -> ZoneStretches:
     """The zones up to the last of `x`, from each point's."""
     zones = starting_in(codes[0])
     start = _stretch_end(codes[: x.size], 0)
@@ -127,7 +129,9 @@ def account_of(x: Floats, codes: Bytes) -> Zones:
 
 
 @inline_kernel
-def extended(zones: Zones, start: int, x: Floats, z: Floats, cover: Bytes, room: Bytes) -> Zones:
+def extended(
+    zones: ZoneStretches, start: int, x: Floats, z: Floats, cover: Bytes, room: Bytes
+) -> ZoneStretches:
     """The account of the points before `start`, carried on to the last of `x`.
 
     It is made afresh on reaching the sea, which turns land already passed into coast.

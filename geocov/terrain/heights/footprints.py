@@ -22,7 +22,7 @@ from geocov.files.tables.words import key, unit_of
 from geocov.files.text import listed
 from geocov.files.vectors import read_polygons
 from geocov.geodesy import Position, utm_crs
-from geocov.terrain.heights.sources import Reading, pixels_per_cell
+from geocov.terrain.heights.sources import HeightsReading, pixels_per_cell
 from geocov.terrain.posts import UNITS
 from geocov.units import TALLEST_CLUTTER_M
 
@@ -85,7 +85,7 @@ class Footprints:
                 yield piece, tallest_m
 
 
-def read_footprints(path: Input, reading: Reading) -> Footprints:
+def read_footprints(path: Input, reading: HeightsReading) -> Footprints:
     """A building's own height wins over its floors. One with neither is left out, and named."""
     buildings = read_polygons(path)
     warnings = list(buildings.attrs["warnings"])

@@ -33,7 +33,7 @@ TILED_WIDTH = 4096
 CUSTOMARY_8_BIT_NO_DATA = 255
 
 
-class Reading(NamedTuple):
+class HeightsReading(NamedTuple):
     """How to read the files."""
 
     folder: Path
@@ -43,7 +43,7 @@ class Reading(NamedTuple):
     floors_field: str | None = None
 
 
-class Lattice(Protocol):
+class PostLattice(Protocol):
     layer: Layer
     pixels_per_cell: int
     """Along each side. Cell 0 starts at the layer's pixel 0."""
@@ -56,7 +56,7 @@ class HeightSource(NamedTuple):
     """One entry of `heights` or of `surface`."""
 
     name: str
-    lattices: list[Lattice]
+    lattices: list[PostLattice]
     is_above_sea: bool
     """Whether it is a surface model, and not of heights over the ground."""
 
@@ -71,7 +71,7 @@ class HeightSources:
 
 
 def open_height_sources(
-    over_ground: Sequence[Entry], surfaces: Sequence[Entry], reading: Reading
+    over_ground: Sequence[Entry], surfaces: Sequence[Entry], reading: HeightsReading
 ) -> HeightSources:
     """Read the rasters' headers, and the footprints."""
     opened = HeightSources()
@@ -110,7 +110,7 @@ def pixels_per_cell(pixels: int, pixel_m: float) -> int:
     return max(min(needed, math.floor(WIDEST_CELL_M / pixel_m)), 1)
 
 
-def cell_size_m(lattice: Lattice) -> float:
+def cell_size_m(lattice: PostLattice) -> float:
     layer = lattice.layer
     return lattice.pixels_per_cell * max(layer.pixel_size_m(layer.centre))
 
@@ -125,7 +125,7 @@ def _coarsening(source: HeightSource) -> list[str]:
     ]
 
 
-def _add_footprints(path: Input, reading: Reading, opened: HeightSources) -> None:
+def _add_footprints(path: Input, reading: HeightsReading, opened: HeightSources) -> None:
     from geocov.terrain.heights.footprints import read_footprints
 
     footprints = read_footprints(path, reading)
@@ -136,7 +136,7 @@ def _add_footprints(path: Input, reading: Reading, opened: HeightSources) -> Non
 
 def _raster_lattices(
     files: list[RasterFile], units: str | None, is_above_sea: bool
-) -> list[Lattice]:
+) -> list[PostLattice]:
     layers = build_layers([files])
     pixels = sum(math.prod(_extent(layer).shape) for layer in layers)
     return [_RasterLattice(layer, pixels, units, is_above_sea) for layer in layers]

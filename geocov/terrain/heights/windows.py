@@ -13,7 +13,7 @@ from geocov.files.rasters.smooth import PolynomialField
 from geocov.geodesy import Position
 from geocov.interruption import checkpoint
 from geocov.jit.kernel import kernel
-from geocov.terrain.heights.sources import HeightSource, HeightSources, Lattice, cell_size_m
+from geocov.terrain.heights.sources import HeightSource, HeightSources, PostLattice, cell_size_m
 from geocov.terrain.heights.tracing import CODES_PER_M, NO_DATA
 from geocov.terrain.surface import Surface, Window
 from geocov.units import TALLEST_CLUTTER_M
@@ -31,7 +31,7 @@ LIKELY_OFFSET_M = 8.0
 @dataclass(frozen=True)
 class HeightWindow:
     source: HeightSource
-    lattice: Lattice
+    lattice: PostLattice
     box: Box
     """In the lattice's cells."""
     codes: Shorts
@@ -112,7 +112,7 @@ class MeasuredHeights:
 
     def _boxes(
         self, lat: Floats, lon: Floats, margin_m: float
-    ) -> Iterator[tuple[HeightSource, Lattice, Box]]:
+    ) -> Iterator[tuple[HeightSource, PostLattice, Box]]:
         for source in self._opened.sources:
             for lattice in source.lattices:
                 layer = lattice.layer

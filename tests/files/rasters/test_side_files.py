@@ -5,7 +5,7 @@ import pytest
 
 import geocov
 from geocov.files.rasters.side_files import files_behind
-from geocov.terrain.sources import Options, TerrainSources
+from geocov.terrain.sources import TerrainOptions, TerrainSources
 from tests import world
 
 
@@ -39,7 +39,7 @@ def test_the_store_follows_a_file_under_two_vrts(tmp_path, own_cache, monkeypatc
 
 @pytest.mark.parametrize("name", ["dem.tif.aux.xml", "dem.tfw", "dem.PRJ", "dem.tif.msk"])
 def test_a_new_side_file_changes_the_stamps(tmp_path, name):
-    sources = TerrainSources(nested(tmp_path), Options())
+    sources = TerrainSources(nested(tmp_path), TerrainOptions())
     before = sources.stamps()
     assert sources.stamps() == before
     (tmp_path / "deep" / name).write_text("")

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 Value = TypeVar("Value")
 
 
-class Recall:
+class OpenedCache:
     """The last value of each kind, with a key of all that it was made from."""
 
     def __init__(self) -> None:
