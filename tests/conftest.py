@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import hypothesis
@@ -21,6 +22,11 @@ hypothesis.settings.load_profile("quick")
 # No test reaches a public host, or leaves path loss in the user's store. Those of downloads and
 # of the store set up their own.
 os.environ |= {"GEOCOV_OFFLINE": "1", "GEOCOV_STORE_GB": "0"}
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("posix") and os.name != "posix":
+        pytest.skip("needs a POSIX system")
 
 
 @pytest.fixture(scope="session")
@@ -47,7 +53,10 @@ def own_cache(tmp_path, monkeypatch):
     compiled = cache_folder()
     compiled.mkdir(parents=True, exist_ok=True)
     (tmp_path / "cache").mkdir()
-    (tmp_path / "cache" / "kernels").symlink_to(compiled)
+    if os.name == "posix":
+        (tmp_path / "cache" / "kernels").symlink_to(compiled)
+    else:  # Windows keeps symbolic links for administrators
+        shutil.copytree(compiled, tmp_path / "cache" / "kernels")
     monkeypatch.setenv("GEOCOV_CACHE_DIR", str(tmp_path / "cache"))
 
 

@@ -9,6 +9,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.glob("bay-*.toml")))
+@pytest.mark.posix
 def test_each_study_is_ready_to_run(real, tmp_path, name):
     examples = shutil.copytree(EXAMPLES, tmp_path / "examples")
     (tmp_path / "data").mkdir()

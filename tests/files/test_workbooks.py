@@ -22,6 +22,12 @@ def read(book, folder, name="s.xlsx"):
     return [site for _, site in site_files.sites], " ".join(site_files.warnings)
 
 
+def put_error(cell, text):
+    """openpyxl would store an error that it does not know as text."""
+    cell.value = text
+    cell.data_type = "e"
+
+
 def test_merged_cells_hold_for_each_row(book, tmp_path):
     book.active.merge_cells("D2:D3")
     assert [site["height_m"] for site in read(book, tmp_path)[0]] == [24, 24]
@@ -51,6 +57,15 @@ def test_hidden_rows_and_other_sheets_are_named(book, tmp_path):
 def test_an_error_in_a_cell_is_no_blank(book, tmp_path):
     book.active["D3"] = "#REF!"
     with pytest.raises(geocov.GeocovError, match=r"row 3.*#REF!"):
+        read(book, tmp_path)
+
+
+def test_a_spill_error_counts_only_in_its_own_cell(book, tmp_path):
+    book.active["F1"] = "Notes"
+    put_error(book.active["F2"], "#SPILL!")
+    assert [site["name"] for site in read(book, tmp_path)[0]] == ["A", "B"]
+    put_error(book.active["D3"], "#SPILL!")
+    with pytest.raises(geocov.GeocovError, match=r"row 3.*#SPILL!"):
         read(book, tmp_path)
 
 

@@ -93,6 +93,7 @@ def test_a_named_file_may_not_be_an_input(project, command, name):
     assert "is an input" in done.stderr
 
 
+@pytest.mark.posix
 def test_a_commands_own_inputs_count_too(project):
     world.write_raster(project / "people.tif", np.ones((9, 9)), 9.9, 45.1, 0.03)
     shutil.copy(project / "sites.geojson", project / "places.geojson")

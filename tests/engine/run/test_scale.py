@@ -134,6 +134,7 @@ run_into(Path(sys.argv[2]), prepared, RunOptions(threads=1, progress=die))
 """
 
 
+@pytest.mark.posix
 def test_a_killed_run_resumes(dem):
     area = BOX | {"resolution_m": 20}
     _, expected = run(dem, SITES[:1], RunOptions(store=False), area=area)
@@ -150,6 +151,7 @@ def test_a_killed_run_resumes(dem):
     assert resumed == expected
 
 
+@pytest.mark.posix
 def test_a_disk_that_fills_loses_no_earlier_result(dem):
     import resource
 
@@ -168,6 +170,7 @@ def test_a_disk_that_fills_loses_no_earlier_result(dem):
     assert world.contents(dem.parent / "out") == before
 
 
+@pytest.mark.posix
 def test_dask_gives_the_same_rasters_even_if_a_worker_dies(dem):
     import distributed
 

@@ -118,6 +118,7 @@ def test_no_input_is_replaced(tmp_path):
         load(tmp_path).save(dem)
 
 
+@pytest.mark.posix
 def test_line_ends_and_links_are_kept(tmp_path):
     (tmp_path / "real.toml").write_bytes(TEXT.replace("\n", "\r\n").encode())
     (tmp_path / "link.toml").symlink_to("real.toml")
