@@ -1,5 +1,5 @@
 """The release number."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 RESULT_FORMAT = 1
 """Of summary.json and the files that it lists."""

@@ -35,6 +35,13 @@ def test_the_references_are_those_of_the_code(name):
     assert (ROOT / "docs" / name).read_text("utf-8") == make_reference.pages()[name], "make docs"
 
 
+def test_the_changelog_begins_with_this_version():
+    headings = re.findall(r"^## (.+)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.M)
+    assert headings[0] == geocov.__version__
+    versions = [tuple(map(int, heading.split("."))) for heading in headings]
+    assert versions == sorted(set(versions), reverse=True)
+
+
 def test_every_link_leads_somewhere():
     def anchors(page):
         headings = re.findall(r"^#+ (.+)", page.read_text("utf-8"), re.M)
