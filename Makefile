@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 OLDEST_PYTHON ?= python3.11
 NEWEST_PYTHON ?= python3.14
 # What test-lowest and test-newest run.
-TESTS ?= tests/test_small_study.py tests/files/downloads/test_fetch.py
+TESTS ?= tests/test_small_study.py tests/study/sites tests/files/downloads/test_fetch.py
 
 .PHONY: demo serve test test-lowest test-newest lint lint-js docs site wheel-check
 
