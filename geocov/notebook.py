@@ -4,6 +4,7 @@ import dataclasses
 import html
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import PurePath
 from typing import Any, ClassVar
 
@@ -57,7 +58,7 @@ def _parts(parts: Mapping[str, Any]) -> str:
     """Plain figures in one table; then tables; then, folded, the records that have parts."""
     figures, tables, records = [], [], []
     for name, value in parts.items():
-        if (text := _text(value)) is not None:
+        if (text := _text(value, name)) is not None:
             if text:
                 heading = f"<th {_LEFT}>{html.escape(name)}</th>"
                 figures.append(f"<tr>{heading}<td {_LEFT}>{text}</td></tr>")
@@ -72,24 +73,27 @@ def _folded(title: str, body: str) -> str:
     return f"<details><summary>{html.escape(title)}</summary>{body}</details>" if body else ""
 
 
-def _text(value: Any) -> str | None:
+def _text(value: Any, name: str) -> str | None:
     """A plain value, or a list of them, as HTML. None for anything else."""
     if value is None:
         return ""
+    value = getattr(value, "reference", value)  # of an input that is in memory
     if isinstance(value, str | bool | PurePath | numbers.Integral):
         return html.escape(str(value))
     if isinstance(value, numbers.Real):
-        return _number(float(value))
+        return _number(float(value), name)
     if isinstance(value, list | tuple) and not hasattr(value, "_fields"):
-        texts = [_text(each) for each in value[:MOST_LISTED]]
+        texts = [_text(each, name) for each in value[:MOST_LISTED]]
         if None not in texts:
             more = f" and {len(value) - MOST_LISTED:,} more" if len(value) > MOST_LISTED else ""
             return ", ".join(filter(None, texts)) + more
     return None
 
 
-def _number(value: float) -> str:
-    """With enough digits for a channel in MHz, or a position to ten metres."""
+def _number(value: float, name: str) -> str:
+    """Decibels and metres to a hundredth; all else with the digits that a position needs."""
+    if name.endswith(("_db", "_dbm", "_dbi", "_m")):
+        return f"{value:.2f}"
     return f"{value:.7g}"
 
 
@@ -103,8 +107,8 @@ def _table(value: Any) -> str | None:
         rows = value.head(MOST_ROWS).to_dict("records")
     else:
         return None
-    cells = [{str(name): _text(each) for name, each in row.items()} for row in rows]
-    names = dict.fromkeys(name for row in cells for name, text in row.items() if text)
+    cells = [{str(name): _text(each, str(name)) for name, each in row.items()} for row in rows]
+    names = [name for name in dict.fromkeys(chain(*cells)) if any(row.get(name) for row in cells)]
     if not any(names):
         return None
     lines = ["".join(f"<th>{html.escape(name)}</th>" for name in names)]

@@ -22,6 +22,8 @@ hypothesis.settings.load_profile("quick")
 # No test reaches a public host, or leaves path loss in the user's store. Those of downloads and
 # of the store set up their own.
 os.environ |= {"GEOCOV_OFFLINE": "1", "GEOCOV_STORE_GB": "0"}
+# Tests run in several processes, where BLAS's own threads would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_runtest_setup(item):

@@ -53,7 +53,9 @@ def test_a_summary_leads_with_its_figures_and_then_its_sites(study, tmp_path):
 def test_a_figure_stands_under_its_attributes_name(study, ask, figure):
     result = ask(study)
     value = next(row[1] for row in shown(result) if row[0] == figure)
-    assert float(value) == pytest.approx(getattr(result, figure), rel=1e-6)
+    assert float(value) == pytest.approx(
+        getattr(result, figure), abs=0.005 if "_db" in figure else 1e-5
+    )
 
 
 def test_a_long_table_is_cut_and_says_so(study):
@@ -65,3 +67,9 @@ def test_a_dataset_folds_its_summary_away(study):
     page = geocov.run(study)._repr_html_()
     switch = re.findall(r"(<input [^>]*>)\s*<label[^>]*>Attributes:", page)[-1]
     assert "checked" not in switch
+
+
+def test_a_study_shows_its_sites_with_the_keys_that_they_have(study):
+    headings, first, _ = [row for row in shown(study) if len(row) > 2]
+    assert dict(zip(headings, first, strict=True))["erp_w"] == "1"
+    assert "erp_kw" not in headings

@@ -7,6 +7,7 @@ from typing import Any
 
 from geocov.errors import InputError, suggest, warn
 from geocov.files.text import read_text, user_path
+from geocov.notebook import ShownAsTables
 from geocov.study.contents import Origin, StudyContents
 from geocov.study.contents import origin_of as origin_of
 from geocov.study.file_names import objects_in
@@ -25,7 +26,7 @@ from geocov.study.validation import study_from_keys, study_from_text
 LARGEST_FILE_BYTES = 5_000_000
 
 
-class Study(StudyContents):
+class Study(StudyContents, ShownAsTables):
     """A study's settings and sites, under the names that its file uses.
 
     It is a plain value. Its methods make changed copies, which are checked as a file is, and
