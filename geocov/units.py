@@ -29,9 +29,5 @@ def watts_to_dbw(power_w: float) -> float:
     return 10.0 * math.log10(power_w)
 
 
-def erp_dbw_to_eirp_dbm(erp_dbw: float) -> float:
-    return erp_dbw + 30.0 + DIPOLE_GAIN_DBI
-
-
 def eirp_dbm_to_erp_dbw(eirp_dbm: float) -> float:
     return eirp_dbm - 30.0 - DIPOLE_GAIN_DBI

@@ -4,7 +4,7 @@ import contextlib
 import os
 import warnings
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -65,6 +65,8 @@ class StudyCheck(ShownAsTables):
     warnings: tuple[str, ...]
     errors: tuple[str, ...]
     """These would stop the run."""
+    candidates: int | None = None
+    """In a study that has no server until it is optimised: the number of its candidates."""
 
     @property
     def is_ready(self) -> bool:
@@ -79,6 +81,7 @@ class StudyCheck(ShownAsTables):
             "terrain_share": self.terrain_share,
             "land_cover_shares": self.land_cover_shares,
             "sites": sites.to_dict("records"),
+            "candidates": self.candidates,
             "warnings": list(self.warnings),
             "errors": list(self.errors),
         }
@@ -91,6 +94,7 @@ class _Findings:
     grid: GridSummary | None = None
     terrain_share: float | None = None
     land_cover_shares: dict[str, float] | None = None
+    candidates: int | None = None
 
     @contextlib.contextmanager
     def noting_errors(self) -> Iterator[None]:
@@ -128,10 +132,13 @@ def check(study: Study | str | os.PathLike[str]) -> StudyCheck:
         sources = open_terrain(study)
     figures = _check_sites(study, sources, findings)
     with findings.noting_errors():
+        if not any(site.role == "server" for site in study.sites):
+            study = _with_candidates(study, findings)
         prepared = _check_area(study, sources, findings)
         if prepared and prepared.landscape.tracing.heights:
             _stand_on_heights(figures, prepared)
-    sites = pandas.DataFrame(map(asdict, figures))
+    columns = [each.name for each in fields(_SiteFigures)]
+    sites = pandas.DataFrame(map(asdict, figures), columns=columns)
     report = StudyCheck(
         name=study.name,
         grid=findings.grid,
@@ -139,10 +146,25 @@ def check(study: Study | str | os.PathLike[str]) -> StudyCheck:
         land_cover_shares=findings.land_cover_shares,
         sites=sites.astype(dict.fromkeys(sites.columns.drop("name"), float)),
         warnings=tuple(dict.fromkeys(findings.provenance.warnings)),
+        candidates=findings.candidates,
         errors=tuple(dict.fromkeys(findings.errors)),
     )
     warn(report.warnings)
     return report
+
+
+def _with_candidates(study: Study, findings: _Findings) -> Study:
+    """For a study that has no server yet: the same, with every candidate built after its sites.
+
+    They take turns, since no design would have them all on the air together.
+    """
+    from geocov.analysis.optimization.design import with_sites
+    from geocov.analysis.optimization.setting_up import settings_of, with_candidates
+
+    study, candidates = with_candidates(study, settings_of(study), findings.provenance)
+    findings.candidates = len(candidates.sites)
+    study = study.replace(service={"access": "shared"})
+    return with_sites(study, [*study.sites, *candidates.sites])
 
 
 def _check_sites(
@@ -213,7 +235,7 @@ def _check_area(
 
 def _stand_on_heights(sites: list[_SiteFigures], prepared: PreparedStudy) -> None:
     """Heights give a site its roof, and may lower a surface model to the ground."""
-    for figures, placed in zip(sites, prepared.network.sites, strict=True):
+    for figures, placed in zip(sites, prepared.network.sites, strict=False):
         assert figures.ground_m is not None
         assert figures.height_m is not None
         height_m = placed.mast.height_m

@@ -44,6 +44,7 @@ def zones(
     field: str | None = None,
     zones_layer: str | None = None,
     population: "RasterLike | None" = None,
+    per_km2: bool = False,
     layer: str = "reliability",
 ) -> pandas.DataFrame:
     """Give the area and the population that are served, in all or by zone.
@@ -55,6 +56,7 @@ def zones(
         field: The one that names a zone. By default: name, zone, label, id or site.
         zones_layer: The layer to read, if the file has several.
         population: A raster file or DataArray of people in each pixel.
+        per_km2: Whether that raster holds a density instead: people in each km².
         layer: The layer of reliability to judge by.
 
     Returns:
@@ -72,7 +74,10 @@ def zones(
     shapes = None if zones is None else open_zones(zones, opened.grid, field, zones_layer)
     people = None
     if population is not None:
-        people = Population(as_input(population, "population"), opened.grid)
+        people = Population(as_input(population, "population"), opened.grid, per_km2)
+        warn(people.density_warnings("give --per-km2, or per_km2=True"))
+    elif per_km2:
+        warn(["per_km2 has no effect without a population raster"])
     prefixes = {layer: ""}
     if EXPECTED_OF.get(layer) in opened.layers:
         prefixes[EXPECTED_OF[layer]] = "expected_"

@@ -44,17 +44,24 @@ def _print_report(report: "StudyCheck") -> None:
             for name, (_, style) in _COLUMNS.items()
         ]
         rows.append([site["name"], *figures])
-    console.print_table(["Site", *(heading for heading, _ in _COLUMNS.values())], rows)
-    print()
+    if rows:
+        console.print_table(["Site", *(heading for heading, _ in _COLUMNS.values())], rows)
+        print()
     if grid := report.grid:
         print(
             f"Grid: {grid.width:,} × {grid.height:,} cells of {grid.resolution_m:g} m in "
-            f"{grid.crs[:40]}; {grid.cells:,} in the area, so {grid.cells * len(rows):,} paths"
+            f"{grid.crs[:40]}; {grid.cells:,} in the area"
+            + (f", so {grid.cells * len(rows):,} paths" if rows else "")
         )
     if report.terrain_share is not None:
         print(f"Terrain covers {100 * report.terrain_share:.1f} % of the area")
     if shares := report.land_cover_shares:
         ranked = sorted(shares, key=lambda name: -shares[name])
         print("Land cover: " + ", ".join(f"{name} {100 * shares[name]:.1f} %" for name in ranked))
-    if report.is_ready:
+    if report.is_ready and report.candidates is not None:
+        print(
+            f"The study has no server yet. It has {report.candidates:,} candidates, and is ready "
+            "for geocov optimize."
+        )
+    elif report.is_ready:
         print("The study is ready to run.")

@@ -12,6 +12,7 @@ from geocov.cli import console, options
 
 if TYPE_CHECKING:
     from geocov import Optimization
+    from geocov.study.optimize_settings import OptimizeSettings
 
 
 def optimize(
@@ -38,7 +39,8 @@ def optimize(
     if json:
         console.print_json(result.to_dict())
         return
-    _print_figures(result)
+    assert loaded.optimize
+    _print_figures(result, loaded.optimize)
     _print_changes(result)
     print(f"\nWrote to {output}: {', '.join(path.name for path in files)}")
     print(f"Next: geocov run {output / STUDY}")
@@ -61,7 +63,7 @@ def _stages() -> Iterator[Callable[[str, int, int], None]]:
         yield show
 
 
-def _print_figures(result: "Optimization") -> None:
+def _print_figures(result: "Optimization", settings: "OptimizeSettings") -> None:
     print(
         f"Demand served at {result.served_means}: {100 * result.share_before:.1f} % before, "
         f"{100 * result.served_share:.1f} % after"
@@ -75,11 +77,15 @@ def _print_figures(result: "Optimization") -> None:
             f"No design serves more than {100 * result.bound_share:.1f} %, even with no "
             f"interference between servers, so this one is within {gap:.1f} points of the best"
         )
-    if result.least_cost is not None:
-        fewer = f"costs less than {result.least_cost:,.10g}"
-        if result.cost is None:
-            fewer = f"has fewer than {result.least_cost:g} new sites"
-        print(f"No design that reaches the target {fewer}")
+    if result.least_cost and result.cost is not None:
+        print(f"No design that reaches the target costs less than {result.least_cost:,.10g}")
+    elif result.least_cost:
+        sites = "site" if result.least_cost == 1 else "sites"
+        print(
+            f"Any design that reaches the target needs at least {result.least_cost:g} new {sites}"
+        )
+    if result.islands == 1 and (result.added or settings.linked == "all"):
+        print(_joined_in_words(settings))
     for row in result.neighbours.itertuples():
         print(
             f"{row.site} loses {row.lost_km2:,.1f} of its {row.ground_km2:,.1f} km² "
@@ -89,9 +95,23 @@ def _print_figures(result: "Optimization") -> None:
         print(note)
 
 
+def _joined_in_words(settings: "OptimizeSettings") -> str:
+    from geocov.analysis.links.working import needs_in_words
+
+    needs = needs_in_words(settings.link_margin_db, settings.link_chance)
+    if settings.linked == "all":
+        return f"All the servers are joined in one network, by links with {needs} both ways"
+    return f"Every new site is joined to the network, by links with {needs} both ways"
+
+
 def _print_changes(result: "Optimization") -> None:
     if result.changes.empty:
-        print("\nNo change was found that would serve more.")
+        found = "had been found yet" if result.stopped else "was found that would serve more"
+        print(
+            "\nNo change is needed."
+            if result.goal_met and result.islands
+            else f"\nNo change {found}."
+        )
         return
     rows = []
     for row in result.changes.itertuples():

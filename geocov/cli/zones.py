@@ -27,6 +27,9 @@ def zones(
     population: Annotated[
         Path | None, typer.Option(metavar="RASTER", help="People in each pixel.")
     ] = None,
+    per_km2: Annotated[
+        bool, typer.Option("--per-km2", help="The population raster holds people in each km².")
+    ] = False,
     layer: options.Layer = "reliability",
     output: options.Csv = None,
     json: console.Json = False,
@@ -35,7 +38,13 @@ def zones(
     from geocov.analysis import zones
 
     table = zones.zones(
-        results, polygons, field=field, zones_layer=zones_layer, population=population, layer=layer
+        results,
+        polygons,
+        field=field,
+        zones_layer=zones_layer,
+        population=population,
+        per_km2=per_km2,
+        layer=layer,
     )
     deliver_table(table, output, json, column_styles(table))
 

@@ -6,6 +6,7 @@ from typing import Any
 import h5netcdf
 import numpy as np
 
+from geocov.export.patient_file import PatientFile
 from geocov.network.layers import LAYERS
 from geocov.results.credits import credit_line
 from geocov.results.reader import TILE, Results
@@ -21,11 +22,17 @@ _UDUNITS = {
 
 
 def write_netcdf(results: Results, path: Path) -> None:
-    """Every layer, a tile at a time."""
+    """Write every layer of a result, a tile at a time."""
+    with PatientFile(path) as output:
+        _write(results, output)
+        output.check()
+
+
+def _write(results: Results, output: PatientFile) -> None:
     grid = results.grid
     summary = results.summary
     maker = f"geocov {summary.versions['geocov']}"
-    with h5netcdf.File(path, "w") as file:
+    with h5netcdf.File(output, "w") as file:
         file.attrs.update(
             Conventions="CF-1.8",
             title=summary.name,
@@ -46,6 +53,7 @@ def write_netcdf(results: Results, path: Path) -> None:
             variable = _create_layer(file, layer, grid.box.shape)
             for tile in grid.box.tiles(TILE):
                 variable[tile.slices] = results.read_as_stored(layer, tile)
+                output.check()
 
 
 def _create_layer(file: Any, layer: str, shape: tuple[int, int]) -> Any:

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
+import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.affinity import translate
 
 from geocov.engine.summary.summary import Summary
 from geocov.errors import OutputError
 from geocov.export.kml import element, xml_bytes
 from geocov.export.polygons import valid_polygons
+from geocov.files.writing import check_room
 from geocov.network.layers import kind_of
 from geocov.results.credits import credit_line
 
@@ -45,30 +46,58 @@ class About(NamedTuple):
 def write_vectors(layers: Mapping[str, Any], about: About, ending: str, folder: Path) -> None:
     """coverage.gpkg with the layers "coverage" and "sites"; or else a file for each."""
     write = {"gpkg": _add_to_geopackage, "geojson": _write_geojson, "shp": _write_shapefile}[ending]
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            for name, features in layers.items():
-                write(features, name, about, folder)
-    except (DataLayerError, DataSourceError) as error:
-        raise OutputError(f"cannot write the {ending} file: {error}") from None
+    for name, features in layers.items():
+        write(features, name, about, folder)
 
 
-def _add_to_geopackage(features: Any, name: str, about: About, folder: Path) -> None:
-    """QGIS shows a layer's description as its abstract."""
-    features.to_file(
-        folder / "coverage.gpkg",
-        layer=name,
-        geometry_type=_SHAPES[name],
+def add_layer(
+    path: Path, name: str, features: Any, kind: str, description: str, credit: str = ""
+) -> None:
+    """Add features of one `kind` to a GeoPackage. QGIS shows the description as their abstract."""
+    _write_layer(
+        features,
+        path,
+        name,
+        geometry_type=kind,
         dataset_options=GEOPACKAGE_OPTIONS,
-        layer_options={"DESCRIPTION": about.text},
-        dataset_metadata={"CREDIT": about.credit} if about.credit else None,
+        layer_options={"DESCRIPTION": description},
+        dataset_metadata={"CREDIT": credit} if credit else None,
     )
 
 
+def _write_layer(features: Any, path: Path, name: str, **options: Any) -> None:
+    """Write a layer and read it back, since GDAL may leave it cut short and raise nothing."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            features.to_file(path, layer=name, **options)
+            if _is_whole(features, path, name):
+                return
+        cause = "it was cut short"
+    except RuntimeError as error:  # the base of pyogrio's errors
+        cause = str(error)
+    check_room(path)
+    raise OutputError(f"cannot write the {path.suffix[1:]} file: {cause}")
+
+
+def _is_whole(features: Any, path: Path, name: str) -> bool:
+    """Whether a layer reads back with all its shapes and its CRS, and any index that it needs."""
+    written = pyogrio.read_dataframe(path, layer=name)
+    lost = written.geometry.isna().sum() - features.geometry.is_empty.sum()
+    has_index = pyogrio.read_info(path, layer=name)["capabilities"]["fast_spatial_filter"]
+    if path.suffix == ".gpkg" and not has_index:
+        return False
+    return bool(len(written) == len(features) and lost <= 0 and written.crs)
+
+
+def _add_to_geopackage(features: Any, name: str, about: About, folder: Path) -> None:
+    add_layer(folder / "coverage.gpkg", name, features, _SHAPES[name], about.text, about.credit)
+
+
 def _write_geojson(features: Any, name: str, about: About, folder: Path) -> None:
-    _in_degrees(features).to_file(
+    _write_layer(
+        _in_degrees(features),
         folder / f"{name}.geojson",
-        layer=name,
+        name,
         geometry_type=_SHAPES[name],
         layer_options={"RFC7946": "YES", "COORDINATE_PRECISION": 8, "DESCRIPTION": about.text},
     )
@@ -76,7 +105,9 @@ def _write_geojson(features: Any, name: str, about: About, folder: Path) -> None
 
 def _write_shapefile(features: Any, name: str, about: About, folder: Path) -> None:
     """A field holds at most 254 bytes, so the credits go in the side file of metadata."""
-    features.to_file(folder / f"{name}.shp", geometry_type=_SHAPES[name], encoding="utf-8")
+    _write_layer(
+        features, folder / f"{name}.shp", name, geometry_type=_SHAPES[name], encoding="utf-8"
+    )
     metadata = Element("metadata")
     element(metadata, "Esri", ArcGISFormat="1.0")
     identity = element(metadata, "dataIdInfo", idAbs=about.description, idCredit=about.credit)

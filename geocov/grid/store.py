@@ -8,6 +8,7 @@ import contextlib
 import functools
 import hashlib
 import os
+import re
 import secrets
 import shutil
 import threading
@@ -28,6 +29,8 @@ SPARE_DISK_BYTES = 2_000_000_000
 """The store gives way before it fills the disk that results may need."""
 SIDES = (32, 64, 128, 256)
 """An entry is a square of the grids' common lattice, with one of these sides."""
+_ENTRY = re.compile(r"[0-9a-f]{32}/(\d+_-?\d+_-?\d+|[0-9a-f]{16}\.part)")
+"""The folder and name of an entry, or of one that was left half written."""
 _SOURCES = ("files/rasters", "jit", "terrain", "clutter", "propagation", "grid")
 """The packages whose code or data decide a loss, besides the single modules."""
 
@@ -165,12 +168,12 @@ class LossStore:
         for _, size, path in sorted(self._entries(), reverse=True):
             total += size
             if total > self.limit_bytes:
-                with contextlib.suppress(OSError):
-                    path.unlink()
-                    path.parent.rmdir()
+                _remove(path)
 
     def clear(self) -> None:
-        shutil.rmtree(self.folder, ignore_errors=True)
+        """Remove every entry. Any other file in the store's folder stays."""
+        for _, _, path in list(self._entries()):
+            _remove(path)
 
     def _claim(self, size: int) -> bool:
         """Whether this run is still within the limit. Past it, it would evict its own entries."""
@@ -179,10 +182,19 @@ class LossStore:
             return self._used_bytes <= self.limit_bytes
 
     def _entries(self) -> Iterator[tuple[int, int, Path]]:
+        """The time of last use, the size and the path of each file that the store has written."""
         for path in self.folder.glob("*/*"):
+            if not _ENTRY.fullmatch(f"{path.parent.name}/{path.name}"):
+                continue
             with contextlib.suppress(OSError):
                 facts = path.stat()
                 yield facts.st_mtime_ns, facts.st_size, path
+
+
+def _remove(entry: Path) -> None:
+    with contextlib.suppress(OSError):
+        entry.unlink()
+        entry.parent.rmdir()
 
 
 def squares_of(block: Box, side: int) -> list[Box]:

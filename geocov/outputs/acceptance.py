@@ -12,7 +12,7 @@ from geocov.analysis.acceptance.plan_file import PLAN, AcceptancePlan, tile_grid
 from geocov.arrays import Floats
 from geocov.export import kml
 from geocov.export.csv_file import csv_bytes
-from geocov.export.vectors import GEOPACKAGE_OPTIONS
+from geocov.export.vectors import add_layer
 from geocov.results.credits import credit_line
 from geocov.results.folder import ACCEPTANCE_OUTCOME, ACCEPTANCE_PLAN, replace_files, staged
 
@@ -82,12 +82,8 @@ def _write_geopackage(plan: AcceptancePlan, path: Path) -> None:
     fields = plan.places.filter(["tile", *_RELIABILITIES])
     for name, shapes in layers.items():
         features = geopandas.GeoDataFrame(fields, geometry=shapes, crs=4326)
-        features.to_crs(tile_grid(plan).crs).to_file(
-            path,
-            layer=name,
-            dataset_options=GEOPACKAGE_OPTIONS,
-            layer_options={"DESCRIPTION": credit_line(plan.credits)},
-        )
+        features = features.to_crs(tile_grid(plan).crs)
+        add_layer(path, name, features, shapes[0].geom_type, credit_line(plan.credits))
 
 
 def _kml(plan: AcceptancePlan) -> bytes:

@@ -3,7 +3,6 @@
 import html
 import io
 import os
-import warnings
 import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,10 +12,10 @@ import numpy as np
 from geocov.analysis.links.links import COLUMNS, LinkEnd, Links
 from geocov.analysis.links.working import STRONG_DB, WorkingLink, working_links
 from geocov.arrays import Floats
-from geocov.errors import InputError, OutputError
+from geocov.errors import InputError
 from geocov.export.csv_file import csv_bytes, encoded_csv, safe_cell
 from geocov.export.kml import document, element, placemark, xml_bytes
-from geocov.export.vectors import GEOPACKAGE_OPTIONS
+from geocov.export.vectors import add_layer
 from geocov.plots.links import STRONG_COLOUR, WEAK_COLOUR, draw_links
 from geocov.results.credits import credit_line
 from geocov.results.folder import Product, staged
@@ -84,7 +83,6 @@ def _write_geopackage(links: Links, working: Sequence[WorkingLink], path: Path) 
     import geopandas
     import pandas
     import shapely
-    from pyogrio.errors import DataLayerError, DataSourceError
 
     projection = links.landscape.area.grid.projection
 
@@ -104,18 +102,9 @@ def _write_geopackage(links: Links, working: Sequence[WorkingLink], path: Path) 
             if links.network:
                 table = table.astype({"island": "Int64", "hops": "Int64"})
             layers.append((name, "Point", table, shapely.points(places(ends))))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            for name, kind, table, shapes in layers:
-                geopandas.GeoDataFrame(table, geometry=shapes, crs=projection.crs).to_file(
-                    path,
-                    layer=name,
-                    geometry_type=kind,
-                    layer_options={"DESCRIPTION": credit_line(links.credits)},
-                    dataset_options=GEOPACKAGE_OPTIONS,
-                )
-    except (DataLayerError, DataSourceError) as error:
-        raise OutputError(f"cannot write the GeoPackage: {error}") from None
+    for name, kind, table, shapes in layers:
+        features = geopandas.GeoDataFrame(table, geometry=shapes, crs=projection.crs)
+        add_layer(path, name, features, kind, credit_line(links.credits))
 
 
 def _kmz(links: Links, working: Sequence[WorkingLink]) -> bytes:

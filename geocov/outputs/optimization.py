@@ -17,8 +17,9 @@ from geocov.plots.optimization import draw_curve
 from geocov.results.folder import Product, staged
 from geocov.results.hillshade import shade_terrain
 from geocov.results.reader import Results
+from geocov.study.inputs import study_files
 from geocov.study.saving.text import study_text
-from geocov.study.schema import Study, origin_of
+from geocov.study.schema import Study
 
 OPTIMIZATION = Product("optimisation")
 STUDY = "study.toml"
@@ -67,7 +68,7 @@ def write_optimization(result: Optimization, folder: str | os.PathLike[str]) -> 
 
 def check_folder(study: Study, folder: Path) -> None:
     """Refuse a folder that could not be written, before the long work."""
-    with staged(folder, origin_of(study).files, OPTIMIZATION) as staging:
+    with staged(folder, study_files(study), OPTIMIZATION) as staging:
         staging.check(FILES)
 
 

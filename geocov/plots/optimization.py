@@ -1,4 +1,4 @@
-"""The curve of demand served against sites added."""
+"""The curve of demand served against cost, or against the number of sites added."""
 
 from matplotlib.ticker import MaxNLocator
 
@@ -12,9 +12,11 @@ MOST_NAMED = 16
 def draw_curve(result: Optimization) -> bytes:
     curve = result.curve
     percent = 100 * curve["served_share"]
+    is_priced = bool(result.cost)
+    spent = curve["cost" if is_priced else "sites_added"].astype(float)
     with new_figure(7.5, 4.6) as figure:
         axes = figure.subplots()
-        axes.plot(curve["sites_added"], percent, "o-", color=COLOURS[0], label="This design")
+        axes.plot(spent, percent, "o-", color=COLOURS[0], label="This design")
         if abs(100 * result.share_before - percent[0]) > 0.01:
             before = 100 * result.share_before
             axes.plot(0, before, "s", color="0.35", label="Before its own sites were changed")
@@ -22,10 +24,10 @@ def draw_curve(result: Optimization) -> bytes:
             bound = 100 * result.bound_share
             axes.axhline(bound, color="0.35", ls="--", lw=1, label=f"Bound, {bound:.1f} %")
         if len(result.added) <= MOST_NAMED:
-            for row in curve.itertuples():
+            for site, across, up in zip(curve["site"], spent, percent, strict=True):
                 axes.annotate(
-                    row.site[:24],
-                    (row.sites_added, 100 * row.served_share),
+                    site[:24],
+                    (across, up),
                     (3, -6),
                     textcoords="offset points",
                     rotation=-35,
@@ -33,11 +35,13 @@ def draw_curve(result: Optimization) -> bytes:
                     va="top",
                     fontsize=8,
                 )
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=not is_priced, min_n_ticks=1))
+        axes.xaxis.set_major_formatter("{x:,.10g}")
+        most = spent.max() or 1.0
         axes.set(
-            xlabel="Sites added, in the best order",
+            xlabel=f"{'Cost of the new sites' if is_priced else 'Sites added'}, in the best order",
             ylabel="Demand served (%)",
-            xlim=(-0.3, 1.1 * len(result.added) + 0.5),
+            xlim=(-0.04 * most, 1.18 * most),
             ylim=(0, 102),
             title=f"{result.study.name}: served at {result.served_means}",
         )

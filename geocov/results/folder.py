@@ -22,10 +22,19 @@ import filelock
 
 from geocov.errors import OutputError, warn
 from geocov.files.rasters.companions import some_of
-from geocov.files.writing import inputs_among, is_inside, refuse_inputs, write_durably
+from geocov.files.writing import (
+    in_words,
+    inputs_among,
+    is_inside,
+    move,
+    refuse_inputs,
+    refuse_open_databases,
+    write_durably,
+)
 from geocov.results.ledger import LEDGER, Entry, Ledger, checksum
 
 _STAGING = ".geocov-staging"
+_KEPT = ".geocov-replaced"
 _LOCK = ".geocov-lock"
 _FLUSHES_AT_ONCE = 16
 """A file system serves several for the wait of one."""
@@ -84,6 +93,7 @@ class Staging:
         """Refuse names that may not be written. `commit` does too, but only after the work."""
         names = list(names)
         refuse_inputs((self.folder / name for name in names), self._inputs)
+        refuse_open_databases(self.folder / name for name in names)
         for name in names:
             if (self.folder / name).is_dir():
                 raise OutputError(f"cannot write {self.folder / name}: a folder has that name")
@@ -92,6 +102,8 @@ class Staging:
             cause = "not written by geocov"
             if all(name in self._ledger.entries for name in theirs):
                 cause = "changed since geocov last wrote here"
+            elif not self._ledger.entries:
+                cause += f", or copied here without the {LEDGER} that shows it to be unchanged"
             raise OutputError(
                 f"will not replace {paths} ({cause}); choose another output, or move "
                 f"{'it' if len(theirs) == 1 else 'them'} away"
@@ -126,7 +138,9 @@ class Staging:
         written = list(self._parts)
         self.check(written)
         outdated = self._outdated()
+        refuse_open_databases(self.folder / name for name in outdated)
         stale = self._stale(outdated)
+        self._keep_copies([name for name in written + outdated if self._ledger.is_guessed(name)])
         entries = {
             name: Entry(self._product.name, checksum(part)) for name, part in self._parts.items()
         }
@@ -141,6 +155,24 @@ class Staging:
                 ]
             )
         return written
+
+    def _keep_copies(self, names: list[str]) -> None:
+        """Keep files that look like geocov's, but in which an edit would not show."""
+        if not names:
+            return
+        numbered = (self.folder / f"{_KEPT}-{number}" for number in itertools.count(2))
+        kept = next(
+            each for each in itertools.chain([self.folder / _KEPT], numbered) if not each.exists()
+        )
+        for name in names:
+            (kept / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(self.folder / name, kept / name)
+        warn(
+            [
+                f"geocov cannot tell whether you changed the files of an early version in "
+                f"{self.folder}, so it has kept copies in {kept}; delete that folder if you did not"
+            ]
+        )
 
     def _is_the_users(self, name: str) -> bool:
         if name in self._named_by_user or not os.path.lexists(self.folder / name):
@@ -190,10 +222,10 @@ class Staging:
             (self._root / "plan").replace(self._journal)
             for number, (name, existed) in enumerate(plan):
                 if existed:
-                    (self.folder / name).replace(self._root / f"{number}.old")
+                    move(self.folder / name, self._root / f"{number}.old", self.folder / name)
             for name, part in parts.items():
                 (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-                part.replace(self.folder / name)
+                move(part, self.folder / name, self.folder / name)
             self._journal.unlink()
         self._prune(names)
 
@@ -248,7 +280,7 @@ def staged(
     except FileExistsError as error:
         raise OutputError(f"cannot write to {folder}: {error.filename} is a file") from None
     except OSError as error:
-        raise OutputError(f"cannot write to {folder}: {error.strerror or error}") from None
+        raise OutputError(f"cannot write to {folder}: {in_words(error)}") from None
     finally:
         for path in made:
             with contextlib.suppress(OSError):

@@ -1,9 +1,13 @@
-"""Telling, by their content, the files of the first release, which kept no ledger."""
+"""Telling, by their content, the files of the first release, which kept no ledger.
+
+A later release's files are never told so. Without their ledger, they are the user's.
+"""
 
 import contextlib
 import json
 import re
 import struct
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -37,12 +41,21 @@ _RECORDS = (
         {"calibration", "models", "cells_by_class"},
     ),
 )
+_KEYS_OF_LATER_RELEASES = {
+    "summary.json": "demand",
+    "compare.json": "layer",
+    "plan.json": "readings_taken",
+    "outcome.json": "readings_taken",
+    "calibration.json": "readings_taken",
+}
 _MAP_ASPECT = 10.5 / 8.3
 _LARGEST_RECORD_BYTES = 200_000_000
 
 
 def format1_files(folder: Path) -> dict[str, str]:
     """The names of such files in a folder, each with the name of its product."""
+    if any(key in _json_object(folder / name) for name, key in _KEYS_OF_LATER_RELEASES.items()):
+        return {}
     products: dict[str, str] = {}
 
     def note(product: str, names: list[str], is_ours: Callable[[Path], bool]) -> None:
@@ -59,6 +72,8 @@ def format1_files(folder: Path) -> dict[str, str]:
     for product, names, keys in _RECORDS:
         if keys <= _json_object(folder / names[0]).keys():
             products |= dict.fromkeys(names, product)
+    if "calibration.toml" in products and not _is_as_fitted(folder):
+        del products["calibration.toml"]
     for stem in _FIELDS:
         note("export", [f"{stem}.geojson"], _is_geojson)
         note("export", [stem + ending for ending in _SHAPEFILE], _is_shapefile)
@@ -86,6 +101,14 @@ def _listed_by(summary: Path) -> list[str]:
             outputs = filter(is_inside, keys["outputs"])
             return [summary.name, *(name for name in outputs if not name.startswith("."))]
     return []
+
+
+def _is_as_fitted(folder: Path) -> bool:
+    """Whether calibration.toml has the figures that calibration.json recorded of it."""
+    with contextlib.suppress(OSError, ValueError, RecursionError):
+        keys = tomllib.loads((folder / "calibration.toml").read_text("utf-8"))
+        return bool(keys == _json_object(folder / "calibration.json")["calibration"])
+    return False
 
 
 def _start(path: Path, size: int) -> bytes:

@@ -20,7 +20,9 @@ _SQLITE_HEADER_BYTES = 100
 class Entry(NamedTuple):
     product: str
     checksum: str | None
-    """None for a file of a release that kept no ledger."""
+    """None until the ledger is first written."""
+    is_guessed: bool = False
+    """Whether the file is of the release that kept no ledger, and was told by its content."""
 
 
 class Ledger:
@@ -30,7 +32,8 @@ class Ledger:
         self._folder = folder
         self._checksums: dict[tuple[str, int, int], str] = {}
         self.entries = _read(folder / LEDGER) or {
-            name: Entry(product, None) for name, product in format1_files(folder).items()
+            name: Entry(product, None, is_guessed=True)
+            for name, product in format1_files(folder).items()
         }
 
     def is_ours(self, name: str) -> bool:
@@ -46,6 +49,10 @@ class Ledger:
             self._checksums[state] = checksum(path)
         return self._checksums[state] == self.entries[name].checksum
 
+    def is_guessed(self, name: str) -> bool:
+        """Whether the file of that name only looks like geocov's, and may have been edited."""
+        return self.is_ours(name) and self.entries[name].is_guessed
+
     def names_of(self, product: str) -> list[str]:
         """Those of its files that are still there."""
         return [
@@ -57,11 +64,14 @@ class Ledger:
     def rewritten(self, removed: list[str], added: dict[str, Entry]) -> bytes:
         """The ledger's text, as it is to be after a change."""
         entries = {
-            name: Entry(entry.product, entry.checksum or checksum(self._folder / name))
+            name: entry._replace(checksum=entry.checksum or checksum(self._folder / name))
             for name, entry in self.entries.items()
             if name not in added and name not in removed and (self._folder / name).is_file()
         }
-        files = {name: entry._asdict() for name, entry in sorted((entries | added).items())}
+        files = {
+            name: {key: value for key, value in entry._asdict().items() if value}
+            for name, entry in sorted((entries | added).items())
+        }
         about = "The files that geocov wrote here. It replaces no others."
         return json.dumps({"format_version": 1, "about": about, "files": files}, indent=1).encode()
 
@@ -81,7 +91,7 @@ def _read(path: Path) -> dict[str, Entry]:
     try:
         files = json.loads(path.read_bytes())["files"]
         return {
-            name: Entry(str(entry["product"]), str(entry["checksum"]))
+            name: Entry(str(entry["product"]), str(entry["checksum"]), "is_guessed" in entry)
             for name, entry in files.items()
             if is_inside(name)
         }

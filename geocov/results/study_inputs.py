@@ -3,10 +3,12 @@
 from pathlib import Path
 
 from geocov.engine.summary.summary import Summary
-from geocov.errors import InputError
+from geocov.errors import GeocovError, InputError
 from geocov.files.rasters.finding import could_be_raster, expand
 from geocov.files.rasters.side_files import files_behind
 from geocov.files.text import is_file, user_path
+from geocov.study.inputs import study_files
+from geocov.study.schema import Study
 
 _KEYS_OF_DATA = (
     ("terrain", "source"),
@@ -20,29 +22,47 @@ def study_folder(summary: Summary, results_folder: Path | None) -> Path:
 
 
 def study_inputs(summary: Summary, results_folder: Path | None) -> list[Path]:
-    """Those that exist of the files that the run read, and of the terrain that it had no need of.
+    """The files of the study behind a result: those that it named at the run, and names now.
 
     If the study has been moved or copied along with its results, its files in both places count.
     """
     folders = _study_folders(summary, results_folder)
-    recorded = [Path(each.path) for each in summary.inputs]
+    recorded = [Path(each.path) for each in summary.inputs] + list(map(Path, summary.unread_inputs))
     beside_study = [
         path.relative_to(folders[0]) for path in recorded if path.is_relative_to(folders[0])
     ]
     paths = list(recorded)
     for folder in folders:
         paths += [folder / path for path in beside_study]
+        paths += _named_now(summary, folder)
         for table, key in _KEYS_OF_DATA:
             for entry in _sources(summary, table, key):
                 paths += _files_of(entry, folder)
     return files_behind(dict.fromkeys(paths))
 
 
+def _named_now(summary: Summary, folder: Path) -> list[Path]:
+    """The files that the study's own file names today, if it is in a folder and can be read."""
+    file = _study_file(summary)
+    if file is None or not is_file(folder / file.name):
+        return []
+    try:
+        return study_files(Study.load(folder / file.name))
+    except GeocovError:
+        return []
+
+
+def _study_file(summary: Summary) -> Path | None:
+    first = next((Path(each.path) for each in summary.inputs if each.role == "study"), None)
+    return first if first and first.suffix.lower() == ".toml" else None
+
+
 def _study_folders(summary: Summary, results_folder: Path | None) -> list[Path]:
     """Where the study was at the run, and then where a file of its name lies near the results."""
-    study = next((Path(each.path) for each in summary.inputs if each.role == "study"), None)
-    if study is None or study.suffix.lower() != ".toml":
-        return [_folder_by_terrain(summary) or (study.parent if study else Path.cwd())]
+    study = _study_file(summary)
+    if study is None:
+        tables = [Path(each.path) for each in summary.inputs if each.role == "study"]
+        return [_folder_by_terrain(summary) or (tables[0].parent if tables else Path.cwd())]
     folders = [study.parent.resolve()]
     if results_folder:
         near = [results_folder.resolve(), *results_folder.resolve().parents]

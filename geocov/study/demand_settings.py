@@ -25,6 +25,8 @@ class DemandSettings(Section):
     sea level."""
     population: Annotated[str | InMemory, one_input("population")] | None = None
     """A raster of people in each pixel."""
+    per_km2: bool | None = None
+    """`true` if that raster holds a density instead: people in each km²."""
     classes: dict[str, Annotated[float, ranging((0, 1e12))]] | None = None
     """The weight of a km² of each class of land cover, such as `{ residential = 5, open = 1 }`.
     Other classes count for nothing."""
@@ -55,6 +57,8 @@ class DemandSettings(Section):
     def _check_together(self) -> Self:
         if self.weight and not (self.points or self.routes):
             raise ValueError("weight goes with points or routes")
+        if self.per_km2 and not self.population:
+            raise ValueError("per_km2 goes with population")
         if self.columns and not self.points:
             raise ValueError("columns goes with points")
         return self

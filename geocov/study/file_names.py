@@ -2,13 +2,13 @@
 
 import glob
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from geocov.files.memory.inputs import InMemory, recalled
 from geocov.files.rasters.finding import is_pattern
-from geocov.files.text import user_path
+from geocov.files.text import is_file, split_layer, user_path
 from geocov.study.section import Section, keys_of
 
 Renamer = Callable[[str, Collection[str]], str]
@@ -45,6 +45,20 @@ def objects_in(value: Any) -> list[InMemory]:
     if isinstance(value, list):
         return [found for each in value for found in objects_in(each)]
     return [value] if isinstance(value, InMemory) else []
+
+
+def files_named_in(sections: Iterable[Section], folder: Path) -> list[Path]:
+    """The files that some of a study's tables name one by one, whether or not a run reads them."""
+    files = []
+
+    def note(name: str, built_in: Collection[str]) -> str:
+        if name not in built_in:
+            files.append(split_layer(user_path(name, folder))[0])
+        return name
+
+    for section in sections:
+        renamed_keys(section, note)
+    return [file for file in dict.fromkeys(files) if is_file(file)]
 
 
 def names_a_file(name: str, built_in: Collection[str], folder: Path) -> bool:

@@ -46,3 +46,20 @@ def test_the_table_of_sites_is_what_the_command_prints(tmp_path):
     report = geocov.check(study)
     assert report.sites.loc[0, ["ground_m", "height_m"]].tolist() == [378, 30]
     assert world.command_json("check", study) == report.to_dict()
+
+
+@pytest.mark.parametrize("others", [[], [world.site("X", role="interferer")]])
+def test_a_study_that_has_only_candidates(tmp_path, others):
+    (tmp_path / "c.csv").write_text("name,lat,lon\nK1,45,10.01\nK2,45.01,10\n")
+    keys = world.settings(
+        world.write_dem(tmp_path / "dem.tif"),
+        optimize={"candidates": "c.csv", "add_sites": 1},
+        site_defaults={"height_m": 30, "erp_w": 5, "frequency_mhz": 450},
+    )
+    study = world.write_toml(tmp_path / "s.toml", keys | {"sites": others})
+    report = world.command_json("check", study)
+    assert (report["candidates"], len(report["sites"]), report["errors"]) == (2, len(others), [])
+    assert report["terrain_share"] == 1
+    assert "ready for geocov optimize" in world.command("check", study).stdout
+    (tmp_path / "c.csv").write_text("name,lat,lon\nK1,45,10.01\nFar,46,10\n")
+    assert world.command("check", study).returncode == 2

@@ -1,13 +1,18 @@
 """No command changes an input, or a stranger's file in its output folder."""
 
+import contextlib
+import errno
 import json
+import os
 import shutil
 import sqlite3
+import tomllib
 from pathlib import Path
 
 import geopandas
 import numpy as np
 import pytest
+import rasterio
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -174,3 +179,100 @@ def test_the_demo_leaves_a_strangers_picture(tmp_path):
     (tmp_path / "map.png").write_text("mine")
     done = world.command("demo", "-o", tmp_path)
     assert (done.returncode, (tmp_path / "map.png").read_text()) == (2, "mine")
+
+
+def test_a_geopackage_that_a_gis_has_open_keeps_its_edits(project):
+    export = "export", "out", "-f", "gpkg"
+    world.command(*export, cwd=project)
+    with contextlib.closing(sqlite3.connect(project / "out" / "coverage.gpkg")) as gis:
+        gis.executescript("PRAGMA journal_mode = WAL; CREATE TABLE notes AS SELECT 'survey'")
+        for command in export, ("zones", "out", "-o", "out/coverage.gpkg"):
+            done = world.command(*command, cwd=project)
+            assert (done.returncode, "which a GIS has open" in done.stderr) == (2, True)
+    with contextlib.closing(sqlite3.connect(project / "out" / "coverage.gpkg")) as later:
+        assert later.execute("SELECT * FROM notes").fetchall() == [("survey",)]
+
+
+UNREAD = {
+    "optimize": {"candidates": "mine.csv", "add_sites": 1},
+    "sites": [world.site(), world.site("Off", 45.01, enabled=False, antenna="mine.csv")],
+}
+
+
+@pytest.mark.parametrize("table", UNREAD)
+@pytest.mark.parametrize("when", ["in a study with no file", "at the run", "after the run"])
+def test_a_file_that_the_study_names_but_no_run_reads_is_an_input(project, table, when):
+    (project / "mine.csv").write_text("mine")
+    keys = world.settings("dem") | {table: UNREAD[table]}
+    if when == "in a study with no file":
+        geocov.write_results(geocov.Study.from_dict(keys, project), project / "out", report=False)
+    else:
+        world.write_toml(project / "s.toml", keys)
+    if when == "at the run":
+        world.command_json(*COMMANDS["run"], "out", cwd=project)
+        (project / "s.toml").unlink()
+    done = world.command("zones", "out", "-o", "mine.csv", cwd=project)
+    assert "is an input" in done.stderr
+    assert (project / "mine.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_copy_without_its_ledger_is_the_users(project, command):
+    world.command(*COMMANDS["run"], "first", cwd=project)
+    world.command(*COMMANDS[command], "first", cwd=project)
+    (project / "first" / LEDGER).unlink()
+    before = world.contents(project / "first")
+    done = world.command(*COMMANDS[command], "first", cwd=project)
+    assert (done.returncode, world.contents(project / "first")) == (2, before)
+    assert f"copied here without the {LEDGER}" in done.stderr
+
+
+def test_the_first_releases_files_are_kept_since_an_edit_would_not_show(project):
+    old = shutil.copytree(FIXTURES / "results-v1", project / "old")
+    with rasterio.open(old / "reliability.tif", "r+", IGNORE_COG_LAYOUT_BREAK="YES") as edited:
+        edited.update_tags(NOTE="checked in the field")
+    before = world.contents(old)
+    world.command("export", "old", "-f", "kmz", cwd=project)  # which writes a ledger
+    done = world.command("run", "s.toml", "--no-report", "-o", "old", cwd=project)
+    assert "kept copies in" in done.stderr
+    assert world.contents(old / ".geocov-replaced") == before
+    assert "kept copies" not in world.command(*COMMANDS["run"], "old", cwd=project).stderr
+
+
+@pytest.mark.parametrize(("offset_db", "is_refused"), [(4.0, False), (5.0, True)])
+def test_the_first_releases_calibration_is_refused_if_edited(tmp_path, offset_db, is_refused):
+    text = (FIXTURES / "calibration-v1.toml").read_text()
+    record = {"calibration": tomllib.loads(text), "models": [], "cells_by_class": {}}
+    (tmp_path / "calibration.json").write_text(json.dumps(record))
+    edited = text.replace("offset_db = 4.0", f"offset_db = {offset_db}")
+    (tmp_path / "calibration.toml").write_text(edited)
+    refusal = pytest.raises(geocov.GeocovError, match="will not replace")
+    with refusal if is_refused else contextlib.nullcontext():
+        folder.replace_files(tmp_path, {"calibration.toml": b"new"}, [], folder.CALIBRATION)
+    assert (tmp_path / "calibration.toml").read_text() == (edited if is_refused else "new")
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ([*COMMANDS["run"], "out"], "cinr_db.tif"),
+        ([*COMMANDS["run"], "out"], "summary.json"),
+        (["zones", "out", "-o", "table.csv"], "table.csv"),
+    ],
+)
+def test_a_file_that_windows_holds_is_named_and_all_stays(project, monkeypatch, command, name):
+    """Windows neither renames nor replaces a file that another program has open."""
+    replace = os.replace
+
+    def as_on_windows(source, destination):
+        if name in (Path(source).name, Path(destination).name):
+            raise PermissionError(errno.EACCES, "The process cannot access the file")
+        replace(source, destination)
+
+    (project / "table.csv").write_text("earlier")
+    world.write_study(project / "s.toml", "dem", [world.site(erp_w=3)])
+    before = world.contents(project)
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    done = world.command(*command, cwd=project)
+    assert (done.returncode, world.contents(project)) == (2, before)
+    assert f"{name}: another program has it open" in done.stderr

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Sequence
 from geocov.engine.opening.calibration import open_correction
 from geocov.engine.opening.channels import plan_channels
 from geocov.engine.opening.equipment import transmitter
-from geocov.engine.opening.landscape import Landscape
+from geocov.engine.opening.landscape import Landscape, area_centres
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.radiation import Antennas, Radiation
 from geocov.engine.opening.service import open_receiver, open_service, open_talkback
 from geocov.network.network import Network, Transmitter
 from geocov.study.schema import Study
-from geocov.study.site import Site
+from geocov.study.site import Site, position
 
 Design = tuple[Site, ...]
 """The study's own sites in their order, and then the new ones. A name always means one place."""
@@ -35,6 +35,14 @@ def changed(site: Site, **changes: object) -> Site:
 def with_sites(study: Study, sites: Iterable[Site]) -> Study:
     """A study with other sites, unchecked."""
     return study.model_copy(update={"sites": list(sites)})
+
+
+def with_area_held(study: Study, candidates: Design) -> Study:
+    """A study whose area of a radius stays around its present servers, or else its candidates."""
+    if not study.area.radius_km or study.area.centres:
+        return study
+    centres = area_centres(study) or list(map(position, candidates))
+    return study.replace(area={"centres": [list(each) for each in dict.fromkeys(centres)]})
 
 
 def units_of(design: Design) -> list[Design]:

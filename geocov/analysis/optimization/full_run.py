@@ -38,8 +38,9 @@ class FullRun(NamedTuple):
         assert demand, "only stored results lack it"
         if criterion.min_servers == 1:
             return demand.share_by(criterion.layer)
-        served = self.total(self.prepared.landscape.demand.weights, self.served(criterion))
-        return round(served / demand.total, 6)
+        weigh = self.prepared.landscape.demand.weights
+        served = self.total(weigh, self.served(criterion))
+        return round(served / self.total(weigh, self.prepared.area.inside), 6)
 
 
 def run_in_full(

@@ -8,7 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocov.analysis.optimization.design import Design, Networks, changed, with_sites
+from geocov.analysis.optimization.design import (
+    Design,
+    Networks,
+    changed,
+    with_area_held,
+    with_sites,
+)
 from geocov.analysis.optimization.full_run import FullRun, in_cells, run_in_full
 from geocov.analysis.optimization.judge import Judge
 from geocov.analysis.optimization.sample import Sample
@@ -24,8 +30,6 @@ from geocov.study.schema import Study
 
 class Neighbour:
     """A site whose ground is to be kept: all that it would serve if our other servers were silent.
-
-    If it is one of our servers, that is only where it was the best server to begin with.
 
     Attributes:
         limit: The share of its ground that it may lose.
@@ -49,8 +53,9 @@ class Neighbour:
         if protection.radius_km:
             around = {"radius_km": protection.radius_km, "centres": [[site.lat, site.lon]]}
             study = study.replace(area=around)
+        study = with_area_held(study, candidates)  # or it would go around the neighbour alone
         self._study = study.replace(demand=None, echoes=None, talkback=None, simulcast=None)
-        self._ground = self._own_ground(site.role == "server")
+        self._ground = self._own_ground()
 
         everything = with_sites(self._study, self._as_rivals((*study.sites, *candidates)))
         channels_mhz = settings.channels_mhz or ()
@@ -69,28 +74,25 @@ class Neighbour:
         self._sample.trace(self._as_rivals(sites))
 
     def lost_share(self, design: Design) -> float:
-        """On the sample."""
+        """The share of its ground that the neighbour loses to a design, on the sample."""
         return round(1.0 - self._judge.share(self._as_rivals(design)), 9)
 
     def estimate(self, rest: Design, options: Sequence[Design]) -> Estimates:
-        """Of the share that it keeps."""
+        """Estimates of the share of its ground that the neighbour keeps."""
         if all(len(option) < 2 for option in options):
             return self.screen.estimate(self._as_rivals(rest), list(map(self._as_rivals, options)))
         apart = [self.screen.estimate(self._as_rivals(rest + option), [()]) for option in options]
         return Estimates(*np.hstack(apart))
 
     def lost_km2(self, design: Design) -> float:
-        """By a full run."""
+        """The ground that the neighbour loses to a design, by a full run."""
         run = self._run(self._as_rivals(design))
         return run.total(self._weigh, ~run.served(Criterion()))
 
-    def _own_ground(self, is_ours: bool) -> Mask:
+    def _own_ground(self) -> Mask:
         own = tuple(self._study.sites)
         quiet = tuple(site for site in own if site.role == "interferer" or site.name == self.name)
         ground = self._run(self._as_rivals(quiet)).served(Criterion())
-        if is_ours:
-            number = [site.name for site in own].index(self.name) + 1
-            ground &= self._run(own).layers["best_server"] == number
         if not ground.any():
             raise InputError(
                 f'[[optimize.protect]]: site "{self.name}" serves none of the area, so no harm to '

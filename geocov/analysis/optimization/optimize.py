@@ -9,7 +9,7 @@ from collections.abc import Callable
 from geocov.analysis.optimization.design import Design, has_server
 from geocov.analysis.optimization.full_run import Progress
 from geocov.analysis.optimization.goals import Goal, Pursuit
-from geocov.analysis.optimization.problem import Problem
+from geocov.analysis.optimization.problem import ROUNDING, Problem
 from geocov.analysis.optimization.result import Optimization, Runs, changes_table, curve_table
 from geocov.analysis.optimization.setting_up import (
     idle_key_warnings,
@@ -76,7 +76,10 @@ def optimize(
         pursuit = Pursuit(problem, goal, settings, deadline, stage("Searching"))
         design = pursuit.run()
         if not pursuit.stopped:
-            design = _tidied(problem, goal, settings, design)
+            try:
+                design = _tidied(problem, goal, settings, design)
+            except KeyboardInterrupt:
+                pursuit.stopped = "interrupt"
         after = Verdict(study, problem, design, threads, stage("Checking the answer"))
         if design == before.design:
             after = before
@@ -92,11 +95,14 @@ def optimize(
 
 def _tidied(problem: Problem, goal: Goal, settings: OptimizeSettings, design: Design) -> Design:
     tidier = Tidier(problem, design, goal.target)
-    if settings.add_sites is None:
+    if goal.target is not None and problem.judge.share(design) < goal.target - ROUNDING:
+        tidier.drop_sites_of_little_gain()
+    if settings.add_sites is None or not problem.judge.share(design):
         tidier.drop_idle_sites()
     tidier.restore_channels()
     tidier.restore_strengths()
-    return tidier.design if has_server(tidier.design) else design
+    is_lost = not has_server(tidier.design) and problem.judge.share(design) > 0.0
+    return design if is_lost else tidier.design
 
 
 def _result(
@@ -109,11 +115,13 @@ def _result(
 ) -> Optimization:
     shortfalls = after.shortfalls(goal, is_cut_short=bool(pursuit.stopped))
     notes = [each.sentence for each in shortfalls]
+    ended_by = {"interrupt": "Ctrl-C", "time limit": "the time limit"}.get(pursuit.stopped or "")
+    if after.run is None and ended_by:
+        raise InputError(f"the search was ended by {ended_by} before it had chosen any site")
     if after.run is None:
         raise InputError(" ".join(["no site could be chosen, within the goal's limits.", *notes]))
-    if pursuit.stopped:
-        cause = "Ctrl-C" if pursuit.stopped == "interrupt" else "the time limit"
-        notes.append(f"The search was ended by {cause}, and this is its best so far.")
+    if ended_by:
+        notes.append(f"The search was ended by {ended_by}, and this is its best so far.")
     if after.share < before.share:
         notes.append("It serves less than the study did, which was outside the stated limits.")
 
@@ -124,6 +132,9 @@ def _result(
     if pursuit.most_share is not None:  # the sample errs far less in a difference than in a share
         gap = max(pursuit.most_share - problem.judge.share(after.design), 0.0)
         bound_share = round(min(after.share + gap, 1.0), 6)
+    least_cost = None
+    if goal.target and pursuit.least_cost is not None:
+        least_cost = min(pursuit.least_cost, cost)
     prepared = after.run.prepared
     all_ground = problem.sample.networks.landscape
     return Optimization(
@@ -134,7 +145,8 @@ def _result(
         bound_share=bound_share,
         added=tuple(site.name for site in added),
         cost=cost if candidates.are_priced else None,
-        least_cost=None if pursuit.least_cost is None else min(pursuit.least_cost, cost),
+        least_cost=least_cost,
+        islands=after.islands if problem.backhaul else None,
         goal_met=not shortfalls,
         binding=shortfalls[0].name or None if shortfalls else None,
         notes=tuple(notes),

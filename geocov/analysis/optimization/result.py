@@ -8,6 +8,7 @@ import pandas
 
 from geocov.analysis.optimization.design import Design, without
 from geocov.analysis.optimization.full_run import FullRun
+from geocov.analysis.optimization.moves import LEAST_COST
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.tables import records
 from geocov.engine.summary.summary import Summary
@@ -70,7 +71,7 @@ class Optimization(ShownAsTables):
     """Whether it has the sites or the share that were asked for, and keeps every constraint."""
     binding: str | None
     """If not, what stands in the way: `two_way`, `min_servers`, `linked`, `protect`,
-    `interference` or `candidates`."""
+    `delay_spread`, `interference` or `candidates`."""
     notes: tuple[str, ...]
     """Sentences on what fell short, and why."""
     stopped: str | None
@@ -78,7 +79,8 @@ class Optimization(ShownAsTables):
     changes: pandas.DataFrame = field(repr=False)
     """A row for each site that was added or changed, with its new settings and the details."""
     curve: pandas.DataFrame = field(repr=False)
-    """sites_added, site, cost and served_share, as the new sites are built in the best order.
+    """sites_added, site, cost and served_share, as the new sites are built: each time, the one
+    that gains most for its cost.
     Between its ends, it is estimated on the sample."""
     neighbours: pandas.DataFrame = field(repr=False)
     """For each protected site: site, ground_km2, lost_km2, lost_share and limit_share."""
@@ -91,6 +93,9 @@ class Optimization(ShownAsTables):
     input_files: tuple[Path, ...] = field(repr=False)
     runs: Runs = field(repr=False)
     """For `write_optimization` to draw; it is no part of the public interface."""
+    islands: int | None = None
+    """With `linked`: the number of groups that the servers' links make, which is 1 if all are
+    joined. With "new", the study's own servers count as joined."""
 
     def to_dict(self) -> dict[str, Any]:
         """As `geocov optimize --json` prints it."""
@@ -147,14 +152,21 @@ def _details(was: Site, now: Site) -> str:
 def curve_table(
     problem: Problem, design: Design, share_before: float, served_share: float
 ) -> pandas.DataFrame:
-    """The sample's figures, scaled so that the ends are those of the full runs."""
+    """The share served as each new site is built: the sample's, scaled to the full runs' ends."""
     freedom = problem.freedom
     waiting = list(freedom.added(design))
     own = built = without(design, waiting)
     order: list[Site] = []
     shares = [problem.judge.share(built)]
     while waiting:
-        order.append(waiting.pop(problem.estimate(built, [(site,) for site in waiting]).argmax()))
+        now, *values = problem.estimate(built, [(), *((site,) for site in waiting)]).tolist()
+        worth = [
+            (value - now) / max(freedom.candidates.costs[site.name], LEAST_COST)
+            if value > now
+            else value - now
+            for site, value in zip(waiting, values, strict=True)
+        ]
+        order.append(waiting.pop(worth.index(max(worth))))
         built = freedom.in_order((*built, order[-1]))
         shares.append(problem.judge.share(built))
     first = share_before if own == freedom.own else shares[0] + served_share - shares[-1]

@@ -57,18 +57,29 @@ class TriedUnit(NamedTuple):
     """The share of its harm that reaches each of the rest's servers."""
 
 
+class Ignored(NamedTuple):
+    """What a screen leaves out, to show how much it costs."""
+
+    servers: bool = False
+    """The interference between them."""
+    delay_spread: bool = False
+
+
+NOTHING_IGNORED = Ignored()
+
+
 class Screen:
     def __init__(
         self,
         sample: Sample,
         criterion: Criterion,
         channels_mhz: Sequence[float],
-        ignores_servers: bool = False,
+        ignored: Ignored = NOTHING_IGNORED,
     ) -> None:
-        """`ignores_servers` leaves out the interference between them."""
+        self.ignored = ignored
         self._sample = sample
         self._criterion = criterion
-        self.signals = SiteSignals(sample, criterion)
+        self.signals = SiteSignals(sample, criterion, ignored.delay_spread)
         study = sample.networks.study
         served_mhz = [site.frequency_mhz for site in study.sites if site.role == "server"]
         self.channels = {mhz: row for row, mhz in enumerate(sorted({*served_mhz, *channels_mhz}))}
@@ -76,7 +87,7 @@ class Screen:
         self._couplings: dict[tuple[str, str | None, float], Singles] = {}
         self._none = np.zeros(len(self.channels), np.float32)
         self._add_couplings(study.sites)
-        if ignores_servers:
+        if ignored.servers:
             self._couplings |= {key: self._none for key in self._couplings if key[0] == "server"}
         self._passes = 0
         self.pass_work = sample.cells.size + CALL_WORK

@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
+from geocov.analysis.optimization.quiet import without_c_stdout
 from geocov.arrays import Floats, Ints, Mask
 
 GROUPS = 12
@@ -131,13 +132,14 @@ class Selector:
         """Its variables are each candidate's x, and then each group's covered share."""
         self._check()
         in_groups = [self._shares[group].sum() for group in self._groups]
-        return milp(
-            objective,
-            constraints=[limit, LinearConstraint(np.array(self._planes), ub=self._heights)],
-            integrality=np.append(np.full(tried.size, is_integer), np.zeros(GROUPS)),
-            bounds=Bounds(0.0, np.append(tried, in_groups)),
-            options={"node_limit": MOST_NODES, "presolve": is_integer},
-        )
+        with without_c_stdout():
+            return milp(
+                objective,
+                constraints=[limit, LinearConstraint(np.array(self._planes), ub=self._heights)],
+                integrality=np.append(np.full(tried.size, is_integer), np.zeros(GROUPS)),
+                bounds=Bounds(0.0, np.append(tried, in_groups)),
+                options={"node_limit": MOST_NODES, "presolve": is_integer},
+            )
 
     def _cut_at(self, built: Floats) -> float:
         """Add each group's tangent plane at a point, and give the share that it covers there.

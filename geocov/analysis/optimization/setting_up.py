@@ -1,17 +1,23 @@
 """From a study to the problem that its [optimize] table poses."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from geocov.analysis.optimization.backhaul import Backhaul
 from geocov.analysis.optimization.candidates import Candidates, open_candidates
-from geocov.analysis.optimization.design import Networks, has_server, with_sites
+from geocov.analysis.optimization.design import (
+    Networks,
+    has_server,
+    units_of,
+    with_area_held,
+    with_sites,
+)
 from geocov.analysis.optimization.freedom import Freedom
 from geocov.analysis.optimization.judge import Judge
 from geocov.analysis.optimization.neighbours import Neighbour
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import Screen
-from geocov.engine.opening.landscape import area_centres, open_landscape
+from geocov.engine.opening.landscape import open_landscape
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.summary.model_error import expected_reliability_note
 from geocov.errors import InputError
@@ -19,7 +25,7 @@ from geocov.network.layers import EXPECTED
 from geocov.network.served import Criterion
 from geocov.study.optimize_settings import HILLTOPS, OptimizeSettings
 from geocov.study.schema import Study
-from geocov.study.site import position
+from geocov.study.site import Site
 
 MOST_GRID_CELLS = 20_000_000
 """The runs before and after are kept in memory."""
@@ -41,12 +47,10 @@ def settings_of(study: Study) -> OptimizeSettings:
 def with_candidates(
     study: Study, settings: OptimizeSettings, provenance: Provenance
 ) -> tuple[Study, Candidates]:
-    """An area that goes around the servers is held as it is, or new sites would stretch it."""
+    """A study's candidates, and the study with its area held so that no new site stretches it."""
     candidates = open_candidates(study, settings, provenance)
-    if study.area.radius_km and not study.area.centres and candidates.sites:
-        centres = area_centres(study) or list(map(position, candidates.sites))
-        study = study.replace(area={"centres": [list(each) for each in dict.fromkeys(centres)]})
-    return study, candidates
+    _check_servers_can_be_had(study, settings, candidates)
+    return with_area_held(study, candidates.sites) if candidates.sites else study, candidates
 
 
 def pose(
@@ -145,6 +149,29 @@ def _faults(study: Study, settings: OptimizeSettings) -> Iterator[str]:
         yield "min_servers counts servers by reliability, so it cannot have another objective"
     if settings.linked == "new" and not settings.candidates:
         yield 'linked = "new" needs candidates'
+
+
+def _check_servers_can_be_had(
+    study: Study, settings: OptimizeSettings, candidates: Candidates
+) -> None:
+    """Refuse a `min_servers` that no design has enough servers for."""
+
+    def count(sites: Iterable[Site]) -> int:
+        return sum(unit[0].role == "server" for unit in units_of(tuple(sites)))
+
+    own = count(study.sites)
+    most = count([*study.sites, *candidates.sites])
+    if settings.add_sites is not None:
+        most = min(most, own + settings.add_sites)
+    if settings.min_servers <= max(most, 1):
+        return
+    cause = f"no design can have more than {most}"
+    if any(site.simulcast for site in (*study.sites, *candidates.sites)):
+        cause += ", since a simulcast group counts as one server, however many sites it has"
+    raise InputError(
+        f"[optimize]: min_servers asks for {settings.min_servers} servers at each place, but "
+        f"{cause}; lower min_servers, or allow more servers"
+    )
 
 
 def _require_measured_error(networks: Networks) -> None:

@@ -10,7 +10,6 @@ the usual fading and targets. It only ranks designs: the study's statistics then
 """
 
 import functools
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -60,7 +59,8 @@ class SiteSignal(NamedTuple):
 class SiteSignals:
     """Works out each site's `SiteSignal`, and keeps those that were last used."""
 
-    def __init__(self, sample: Sample, criterion: Criterion) -> None:
+    def __init__(self, sample: Sample, criterion: Criterion, ignores_delay: bool) -> None:
+        self._limits_delay = bool(sample.networks.study.simulcast) and not ignores_delay
         self._sample = sample
         self._networks = sample.networks
         self._criterion = criterion
@@ -84,7 +84,7 @@ class SiteSignals:
         if len(parts) < 2:
             return parts[0] if parts else self.nothing
         whole = functools.reduce(self._joined, parts)
-        if unit[0].role != "server" or math.isinf(self._networks.service.most_delay_spread_us):
+        if unit[0].role != "server" or not self._limits_delay:
             return whole
         return whole._replace(wanted=whole.wanted * ~self._is_garbled(unit, parts, whole))
 

@@ -7,6 +7,8 @@ from scipy.optimize import linear_sum_assignment
 
 from geocov.analysis.optimization.design import Design, units_of, without
 from geocov.analysis.optimization.dials import Dial
+from geocov.analysis.optimization.goals import WORTH_BUILDING
+from geocov.analysis.optimization.moves import LEAST_COST
 from geocov.analysis.optimization.problem import ROUNDING, Problem
 from geocov.interruption import checkpoint
 from geocov.study.site import Site
@@ -19,6 +21,11 @@ class Tidier:
     def __init__(self, problem: Problem, design: Design, target: float | None) -> None:
         self._problem = problem
         self._freedom = problem.freedom
+        self._hold_to(design, target)
+
+    def _hold_to(self, design: Design, target: float | None) -> None:
+        """Take a design as the one that later changes must be as good as."""
+        problem = self._problem
         self.design = design
         value = problem.value(design)
         slack = min(NEGLIGIBLE, problem.sample.shares.min() / 2 if problem.sample.is_whole else 1.0)
@@ -30,6 +37,27 @@ class Tidier:
     def drop_idle_sites(self) -> None:
         for site in self._freedom.added(self.design):
             self._take_if_as_good(without(self.design, [site]))
+
+    def drop_sites_of_little_gain(self) -> None:
+        """For a target that is out of reach: keep only the new sites that are worth building.
+
+        The one that gains least for its cost goes first, while it gains under `WORTH_BUILDING`.
+        """
+        problem = self._problem
+        costs = self._freedom.candidates.costs
+        while True:
+            checkpoint()
+            now = problem.estimate_of(self.design)
+            gains = {
+                site: now - problem.estimate_of(without(self.design, [site]))
+                for site in self._freedom.added(self.design)
+            }
+            idle = [site for site, gain in gains.items() if gain < WORTH_BUILDING]
+            if not idle:
+                break
+            least = min(idle, key=lambda site: gains[site] / max(costs[site.name], LEAST_COST))
+            self.design = without(self.design, [least])
+        self._hold_to(self.design, None)
 
     def restore_channels(self) -> None:
         """First by renaming the channels, so that as many sites as can be keep their own."""

@@ -20,7 +20,7 @@ LINK_STEP_DB = 0.5
 
 
 class Verdict:
-    """On one design. Each figure is worked out when it is first asked for."""
+    """The verdict on one design. Each figure is worked out when it is first asked for."""
 
     def __init__(
         self,
@@ -115,13 +115,13 @@ class Verdict:
                 f"that was found is {100 * self.share:.1f} %."
             )
         elif added < (settings.add_sites or 0):
-            missed = (
-                f"Only {added} of {settings.add_sites} sites were added, as more would not help."
-            )
+            missed = f"Only {added} of {settings.add_sites} sites were added."
+        elif not self.share and settings.linked != "all":
+            missed = "None of the demand is served."
         else:
             return []
         if is_cut_short:
-            return [Binding("", missed.replace(", as more would not help", ""))]
+            return [Binding("", missed)]
         binding = binding_constraint(self._problem, goal, self.design)
         return [binding._replace(sentence=f"{missed} {binding.sentence}")]
 

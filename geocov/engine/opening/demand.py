@@ -55,7 +55,7 @@ def open_demand(
     if settings and settings.classes:
         return _land_cover(settings.classes)
     if settings and settings.population:
-        return _people(located(settings.population, folder), area)
+        return _people(located(settings.population, folder), area, bool(settings.per_km2))
     if settings and (settings.points or settings.routes):
         return _places(settings, folder, area)
     return Demand("area", "km²", lambda cells: cells.area_km2)
@@ -75,9 +75,10 @@ def _land_cover(by_name: dict[str, float]) -> Demand:
     return Demand("classes", "weighted km²", lambda cells: cells.area_km2 * by_class[cells.classes])
 
 
-def _people(path: Input, area: Area) -> Demand:
-    people = Population(path, area.grid)
+def _people(path: Input, area: Area, is_density: bool) -> Demand:
+    people = Population(path, area.grid, is_density)
     provenance = Provenance(inputs={"demand": list(people.files)})
+    provenance.warnings += people.density_warnings("set per_km2 = true under [demand]")
     stride = int(np.sqrt(area.inside.size / MOST_CELLS_CHECKED)) + 1
     rows, cols = np.nonzero(area.inside[::stride, ::stride])
     reached = people.reaches(*(stride * np.array([cols, rows], np.float64) + 0.5))

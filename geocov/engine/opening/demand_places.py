@@ -19,6 +19,8 @@ from geocov.grid.area import Area
 
 WEIGHT_COLUMNS = ("weight", "weights", "demand")
 NAME_COLUMNS = ("name", "label", "id", "site")
+GREATEST_WEIGHT = 1e15
+"""Sums of weights must stay finite."""
 ROUTE_STEP_CELLS = 0.25
 
 
@@ -99,8 +101,11 @@ def read_routes(path: Input, weight: str | None, area: Area, provenance: Provena
 
 def _table_weights(table: Table, column: str) -> Floats:
     weights = np.array([table.number(row, column) for row in table.rows])
-    for index in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0))):
-        raise table.error(table.rows[index], f"{table.headings[column]} must be 0 or more")
+    for index in np.flatnonzero(~((weights >= 0) & (weights <= GREATEST_WEIGHT))):
+        raise table.error(
+            table.rows[index],
+            f"{table.headings[column]} must be 0 or more, up to {GREATEST_WEIGHT:g}",
+        )
     return weights
 
 
@@ -111,6 +116,9 @@ def _field_weights(path: Input, field: str, values: list[object]) -> Floats:
             weights.append(float(str(value)))
         except ValueError:
             weights.append(math.nan)
-        if not 0 <= weights[-1] < math.inf:
-            raise InputError(f'{path}: every line needs a {field} of 0 or more, not "{value}"')
+        if not 0 <= weights[-1] <= GREATEST_WEIGHT:
+            raise InputError(
+                f"{path}: every line needs a {field} of 0 or more, up to {GREATEST_WEIGHT:g}, "
+                f'not "{value}"'
+            )
     return np.array(weights)

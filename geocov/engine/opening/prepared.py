@@ -15,6 +15,7 @@ from geocov.engine.opening.landscape import Landscape, open_landscape
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.reach import Reach, faint_ranges_m
 from geocov.files.rasters.mosaic import Box
+from geocov.files.rasters.side_files import files_behind
 from geocov.grid.area import Area
 from geocov.grid.blocks import USUAL_SIDE, block_side
 from geocov.grid.cells import Cells
@@ -25,6 +26,7 @@ from geocov.grid.survey import survey
 from geocov.network.evaluate import layer_names
 from geocov.network.layers import LAYERS, LayerKind
 from geocov.network.network import Network
+from geocov.study.inputs import study_files
 from geocov.study.schema import Study
 
 
@@ -56,8 +58,9 @@ class PreparedStudy:
 
     @property
     def input_files(self) -> list[Path]:
-        """All that no output may replace, with the terrain files that no path crosses."""
-        return [*self.provenance.files, *self.landscape.terrain.files()]
+        """The files that no output may replace: those read, and those named but not needed."""
+        named = files_behind(study_files(self.study))
+        return [*self.provenance.files, *self.landscape.terrain.files(), *named]
 
     @property
     def layer_kinds(self) -> dict[str, LayerKind]:

@@ -26,9 +26,11 @@ from geocov.engine.summary.summary import (
 )
 from geocov.engine.summary.tally import Tally
 from geocov.errors import InputError
+from geocov.files.writing import inputs_among
 from geocov.grid.area import Area
 from geocov.jit.kernel import NUMBA_VERSION
 from geocov.network.layers import RELIABILITY_BANDS
+from geocov.study.inputs import study_files
 from geocov.study.schema import Study
 from geocov.version import RESULT_FORMAT, VERSION
 
@@ -68,6 +70,7 @@ def summarise(prepared: PreparedStudy, tally: Tally) -> Summary:
         demand=_demand(prepared, tally),
         expected_reliability_note=expected_reliability_note(prepared.study, prepared.network),
         expected_reliability_limit=expected_reliability_limit(prepared.study, prepared.network),
+        unread_inputs=_unread_inputs(prepared),
     )
 
 
@@ -107,6 +110,12 @@ def _demand(prepared: PreparedStudy, tally: Tally) -> DemandSummary:
         served_share=shares.pop("reliability"),
         other_shares=shares,
     )
+
+
+def _unread_inputs(prepared: PreparedStudy) -> tuple[str, ...]:
+    named = study_files(prepared.study)
+    read = set(inputs_among(named, prepared.provenance.files))
+    return tuple(dict.fromkeys(str(path.absolute()) for path in named if path not in read))
 
 
 def _versions() -> dict[str, str]:

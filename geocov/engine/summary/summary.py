@@ -104,6 +104,7 @@ class Summary(Record, ShownAsTables):
         expected_reliability_note: How that figure differs, or why there is none.
         expected_reliability_limit: How the study lies beyond what was measured, if it does.
         settings: The study, as `Study.from_dict` takes it.
+        unread_inputs: The files that the study names, but that the run had no need of.
         outputs: The files that were written, relative to their folder.
     """
 
@@ -141,6 +142,7 @@ class Summary(Record, ShownAsTables):
     demand: DemandSummary | None = None
     expected_reliability_note: str | None = None
     expected_reliability_limit: str | None = None
+    unread_inputs: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
 
     @property
