@@ -66,7 +66,7 @@ class Neighbour:
         self.screen = Screen(self._sample, Criterion(), channels_mhz)
         self.limit = protection.max_loss_share or 0.0
         if protection.max_loss_km2 is not None:
-            self.limit = protection.max_loss_km2 / self.ground_km2
+            self.limit = min(protection.max_loss_km2, self.ground_km2) / self.ground_km2
         self.allowance = self.limit
         self.screen_error = 0.0
 

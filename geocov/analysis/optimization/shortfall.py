@@ -57,10 +57,13 @@ def binding_constraint(problem: Problem, goal: Goal, design: Design) -> Binding:
     ]
     if gaining:
         binding = max(enough or gaining, key=gaining.__getitem__)
-        return binding._replace(
-            sentence=f"{binding.sentence} binds: without it, about {100 * gaining[binding]:.0f} % "
-            "could be served."
+        share = gaining[binding]
+        sentence = (
+            f"{binding.sentence} binds: without it, about {100 * share:.0f} % could be served"
         )
+        if share < (goal.target or 0.0):
+            sentence += ", which is still short"
+        return binding._replace(sentence=f"{sentence}.")
     unconstrained = functools.reduce(lambda each, one: one.lift(each), relaxations, problem)
     gain, share = outlook(unconstrained)
     if gain < WORTH_BUILDING:
