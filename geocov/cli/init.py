@@ -16,7 +16,7 @@ def init(
     sites: Annotated[
         list[str],
         typer.Argument(
-            metavar="SITES", help="CSV, XLSX, GeoJSON, GeoPackage, KML, GPX or SPLAT! .qth."
+            metavar="SITES", help="CSV, XLSX, JSON, GeoJSON, GeoPackage, KML, GPX or SPLAT! .qth."
         ),
     ],
     output: Annotated[

@@ -10,7 +10,10 @@ from pathlib import Path
 from geocov.errors import InputError
 
 LARGEST_FILE_BYTES = 100_000_000
+LONGEST_NAME = 200
 
+_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+"""Control characters, and the others that XML or UTF-8 cannot hold."""
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,6 +59,26 @@ def listed(names: Sequence[object], most: int = 8) -> str:
     """Names for a message, with a count in place of a long tail."""
     shown = ", ".join(map(str, names[:most]))
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def escaped(text: str) -> str:
+    """For a message: with each control character spelt out, so that no terminal obeys it."""
+    return _UNWRITABLE.sub(lambda match: ascii(match[0]).strip("'"), text)
+
+
+def check_name(name: str, label: str = "the name") -> str:
+    """The name of a site, point, group or zone, trimmed, if every output format can hold it.
+
+    Args:
+        name: As it was given.
+        label: What an error calls it, such as "the name of zone 3".
+    """
+    if not 0 < len(name.strip()) <= LONGEST_NAME:
+        raise InputError(f"{label} must have from 1 to {LONGEST_NAME} characters".lstrip())
+    if _UNWRITABLE.search(name):
+        problem = f'must be one line, with no control characters, not "{escaped(name)}"'
+        raise InputError(f"{label} {problem}".lstrip())
+    return name.strip()
 
 
 def read_text(path: Path, largest_bytes: int = LARGEST_FILE_BYTES) -> tuple[str, list[str]]:

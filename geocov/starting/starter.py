@@ -14,21 +14,25 @@ from typing import TypeAlias
 import tomlkit
 
 from geocov.antenna.files import pattern_files
+from geocov.engine.opening.landscape import open_terrain
 from geocov.engine.opening.position_errors import likely_slips
-from geocov.errors import InputError, OutputError, check_choice, warn
+from geocov.errors import GeocovError, InputError, OutputError, check_choice, warn
 from geocov.files.downloads.sources import named
 from geocov.files.memory.inputs import InMemory, RasterLike, ShapesLike, TableLike, each_held
 from geocov.files.memory.saving import names_beside, written
 from geocov.files.rasters.finding import expand
 from geocov.files.rasters.side_files import files_behind
+from geocov.files.tables.naming import as_text
 from geocov.files.text import is_file, read_text, split_layer, user_path
 from geocov.files.writing import refuse_inputs, replace_file
 from geocov.propagation.loss import MODELS
+from geocov.starting.splat_model import model_keys
 from geocov.study.file_names import objects_in
 from geocov.study.schema import Study, origin_of, parse_study
 from geocov.study.sites.files import NEEDS, Lack, SiteFiles, read_sites
 
 PLACEHOLDERS = {"frequency_mhz": 450.0, "height_m": 30.0, "erp_w": 100.0, "gain_dbi": 2.15}
+MOST_SLIPS_NAMED = 5
 Sources: TypeAlias = "RasterLike | TableLike | ShapesLike | Sequence[RasterLike | TableLike]"
 
 
@@ -71,7 +75,8 @@ def start_study(
         model: The name of the propagation model.
         radius_km: Of the area around each site.
         resolution_m: Of the map.
-        columns: From a key of a site to its heading, where that cannot be guessed.
+        columns: From a key of a site to its heading or its column's number, where that cannot be
+            guessed. Under "ignore", the columns to set aside, parted by bars.
         site_defaults: Keys for the sites that lack them, such as height_m.
         replace: Whether an existing file may be replaced. An input never is.
 
@@ -84,11 +89,12 @@ def start_study(
     clutter_entries = [] if clutter is None else _entries(clutter, "land-cover")
     scheme = scheme or ("worldcover" if clutter_entries == ["worldcover"] else "nlcd")
     site_defaults = dict(site_defaults or {})
+    columns = as_text(columns or {})
     for name, value in site_defaults.items():
         if isinstance(value, float) and not math.isfinite(value):
             raise InputError(f"{name} must be a finite number, not {value}")
 
-    site_files = read_sites(site_entries, Path(), columns)
+    site_files = read_sites(site_entries, Path(), columns, site_defaults, may_lack=True)
     inputs = _inputs(site_files, [*terrain_entries, *clutter_entries, scheme])
     path = _destination(Path(path), replace, inputs)
     lacks = [
@@ -96,6 +102,8 @@ def start_study(
     ]
     warnings = [_placeholder_warning(lack, path) for lack in lacks]
     placeholders = {lack.name: PLACEHOLDERS[lack.name] for lack in lacks}
+    splat_keys, splat_warnings = model_keys(site_files.models, model)
+    warnings += splat_warnings
 
     with contextlib.suppress(OSError):  # paths relative to the study lead through its folder
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -118,15 +126,31 @@ def start_study(
         radius_km=_toml(radius_km),
         resolution_m=_toml(resolution_m),
         model=_toml(model),
+        model_keys=f"# From SPLAT!'s .lrp file:\n{_lines(splat_keys)}\n" if splat_keys else "",
         models=", ".join(name for name in MODELS if name != model),
     )
     with written(folder, data_files):
         study = parse_study(text, path, [])
         replace_file(path, text.encode(errors="replace"))
     warnings += origin_of(study).warnings
-    warnings += [f'site "{name}": {slip}' for name, slip in likely_slips(study.sites, None).items()]
+    warnings += _slip_warnings(study)
     warn(dict.fromkeys(warnings))
     return StarterStudy(path, study, placeholders)
+
+
+def _slip_warnings(study: Study) -> list[str]:
+    """Of sites that seem misplaced, against each other and any terrain that is on disk."""
+    try:
+        terrain = open_terrain(study).local
+    except GeocovError:  # geocov check tells of that
+        terrain = None
+    slips = [f'site "{name}": {slip}' for name, slip in likely_slips(study.sites, terrain).items()]
+    if len(slips) > MOST_SLIPS_NAMED:
+        others = len(slips) - MOST_SLIPS_NAMED
+        slips[MOST_SLIPS_NAMED:] = [
+            f"{others:,} more sites seem misplaced; geocov check lists them"
+        ]
+    return slips
 
 
 def _entries(sources: Sources, role: str) -> list[str | InMemory]:
@@ -172,7 +196,7 @@ def _is_study(path: Path) -> bool:
 
 def _placeholder_warning(lack: Lack, path: Path) -> str:
     """Refuses a placeholder for something that a column seems to hold."""
-    if lack.likely:
+    if lack.is_in_a_column:
         flag = "" if lack.name == "gain_dbi" else f"; if not, give --{lack.name.replace('_', '-')}"
         raise InputError(f"{lack.path}: found no column for {lack.name}; {lack.advice()}{flag}")
     warning = (

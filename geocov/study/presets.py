@@ -23,7 +23,8 @@ _VOICE_RATIOS_DB = {
 
 _LORA_RATIOS_DB = {6: -5.0, 7: -7.5, 8: -10.0, 9: -12.5, 10: -15.0, 11: -17.5, 12: -20.0}
 """By spreading factor: Semtech's SX1276/77/78/79 data sheet, section 4.1.1.2, table 13."""
-_LORA_BANDWIDTHS_KHZ = (62.5, 125.0, 250.0, 500.0)
+_LORA_BANDWIDTHS_KHZ = (15.6, 62.5, 125.0, 250.0, 500.0)
+"""Meshtastic's TinyFast and TinySlow are spreading factors 7 and 8 in the first."""
 LORA_NOISE_FIGURE_DB = 6.0
 """It gives the −137 dBm that is usually quoted for spreading factor 12 in 125 kHz."""
 

@@ -7,7 +7,9 @@ from typing import Any, ClassVar, Self, TypeVar
 import pydantic
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from geocov.errors import InputError, check_choice, suggest
+from geocov.errors import InputError, check_choice
+from geocov.files.text import escaped
+from geocov.files.unit_hints import suggest_key as suggest_key
 from geocov.study.data_keys import in_words
 
 MOST_PROBLEMS_SHOWN = 5
@@ -69,7 +71,7 @@ class Section(BaseModel):
         keys = cls.fields_by_key()
         for name in given:
             if name not in keys:
-                raise ValueError(f'unknown key "{name}"; {suggest_key(name, keys)}')
+                raise ValueError(f'unknown key "{name}"; {suggest_key(name, keys, given[name])}')
         for group in cls.alternatives:
             present = [name for name in group if given.get(name) is not None]
             if len(present) > 1:
@@ -100,13 +102,6 @@ def overlaid(
         for name in group
     }
     return {name: value for name, value in keys.items() if name not in displaced} | dict(changes)
-
-
-def suggest_key(name: str, keys: Collection[str]) -> str:
-    """As `suggest`, but a key that lacks its unit is told the ones that have it."""
-    if with_unit := [key for key in keys if key.startswith(f"{str(name).lower()}_")]:
-        return "did you mean " + " or ".join(f'"{key}"' for key in with_unit) + "?"
-    return suggest(name, keys)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +144,8 @@ def problems(error: pydantic.ValidationError, given: Any) -> str:
 def _place(loc: tuple[Any, ...], given: Any) -> str:
     if len(loc) > 1 and loc[0] == "sites" and isinstance(loc[1], int):
         site = given["sites"][loc[1]]
-        name = f' ("{site["name"]}")' if isinstance(site, dict) and "name" in site else ""
+        has_name = isinstance(site, dict) and "name" in site
+        name = f' ("{escaped(str(site["name"]))}")' if has_name else ""
         head, rest = f"site {loc[1] + 1}{name}", loc[2:]
     elif len(loc) > 1 or (loc and isinstance(given.get(loc[0]), dict)):
         head, rest = f"[{loc[0]}]", loc[1:]

@@ -6,6 +6,8 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from geocov.files.text import LONGEST_NAME as LONGEST_NAME
+from geocov.files.text import check_name
 from geocov.geodesy import Position
 from geocov.propagation.link import POLARIZATIONS
 from geocov.spectra.modulations import SPECTRA
@@ -14,7 +16,6 @@ from geocov.study.settings import Ground
 from geocov.units import ELEVATION_RANGE_M, FOOT_M, FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M
 
 MOST_SITES = 5000
-LONGEST_NAME = 200
 POWER_KINDS = ("erp", "eirp", "power")
 POWER_UNITS = ("w", "kw", "dbw", "dbm")
 POWERS = tuple(f"{kind}_{unit}" for kind in POWER_KINDS for unit in POWER_UNITS)
@@ -136,11 +137,14 @@ class Site(Section):
     @field_validator("name")
     @classmethod
     def _check_name(cls, name: str) -> str:
-        if not 0 < len(name.strip()) <= LONGEST_NAME:
-            raise ValueError(f"must have from 1 to {LONGEST_NAME} characters")
-        if any(unicodedata.category(letter) == "Cc" for letter in name):
-            raise ValueError("must be one line, with no control characters")
-        return name.strip()
+        return check_name(name, label="")
+
+    @field_validator("simulcast")
+    @classmethod
+    def _check_group(cls, group: str | None) -> str | None:
+        if group and (words := " ".join(group.split())):
+            check_name(words, label="")
+        return group
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

@@ -8,15 +8,19 @@ import pydantic
 
 from geocov.errors import InputError
 from geocov.files.memory.inputs import InMemory, each_held
+from geocov.files.tables.faults import Fault, are_few, skip_or_refuse
+from geocov.files.tables.naming import IGNORE, as_text, naming_advice
 from geocov.study.contents import FORMAT_VERSION, Origin, StudyContents, StudyFile
-from geocov.study.section import problems, validated
-from geocov.study.site import MOST_SITES, Site
+from geocov.study.section import keys_of, problems, validated
+from geocov.study.site import GAINS, MOST_SITES, POWERS, Site
+from geocov.study.site import given as first_given
 from geocov.study.site_defaults import (
     check_defaults,
     filled,
     still_shared,
 )
-from geocov.study.sites.files import TOO_MANY, read_sites
+from geocov.study.sites.files import TOO_MANY, SiteFiles, SiteList, read_sites
+from geocov.study.sites.splat import unused_settings
 from geocov.study.toml_values import parse_toml
 
 AnyStudy = TypeVar("AnyStudy", bound=StudyContents)
@@ -47,9 +51,11 @@ def study_from_keys(
     columns = _check_columns(given.pop("columns", {}), label)
     sites = given.get("sites")
     entries = each_held(sites, "sites")
+    splat_models = {}
     if entries and all(isinstance(entry, str | InMemory) for entry in entries):
         read = read_sites(entries, origin.folder, columns or None, defaults)
-        given["sites"] = [site_from(filled(keys, defaults), place) for place, keys in read.sites]
+        given["sites"] = list(checked_sites(read, defaults).values())
+        splat_models = read.models
         origin = origin._replace(
             site_files=tuple(read.files) or origin.site_files,
             warnings=(*origin.warnings, *read.warnings),
@@ -67,6 +73,9 @@ def study_from_keys(
     study = study.model_copy(
         update={"site_defaults": still_shared(defaults, study.all_sites) or None}
     )
+    if splat_models:
+        unused_keys = unused_settings(splat_models, keys_of(study.model))
+        origin = origin._replace(warnings=(*origin.warnings, *unused_keys))
     study._origin = origin
     return study
 
@@ -76,11 +85,16 @@ def _is_typo(name: str) -> bool:
 
 
 def _check_columns(columns: Any, label: str) -> dict[str, str]:
-    if not isinstance(columns, dict) or not all(isinstance(v, str) for v in columns.values()):
-        raise InputError(
-            f'{label}: [columns] gives each key its heading in quotes, as in height_m = "Mast"'
-        )
-    return columns
+    advice = (
+        f'{label}: [columns] gives each key its heading in quotes, as in height_m = "Mast", or its '
+        "column's number"
+    )
+    if not isinstance(columns, dict):
+        raise InputError(advice)
+    try:
+        return as_text(columns)
+    except InputError:
+        raise InputError(advice) from None
 
 
 def site_from(keys: dict[str, Any], place: str) -> Site:
@@ -92,3 +106,57 @@ def site_from(keys: dict[str, Any], place: str) -> Site:
         if "required" in text or "needs a" in text:
             text += " (give it here or in [site_defaults], or name its heading in [columns])"
         raise InputError(f"{place}: {text}") from None
+
+
+def checked_sites(read: SiteFiles, defaults: dict[str, Any]) -> dict[int, Site]:
+    """By their index in `read.sites`. A few faulty rows are left out, and join its warnings."""
+    sites: dict[int, Site] = {}
+    for site_list in read.lists:
+        if site_list.places:
+            sites |= _checked_rows(read, site_list, defaults)
+        else:
+            for index in site_list.indexes:
+                place, keys = read.sites[index]
+                sites[index] = site_from(filled(keys, defaults), place)
+    return sites
+
+
+def _checked_rows(
+    read: SiteFiles, site_list: SiteList, defaults: dict[str, Any]
+) -> dict[int, Site]:
+    sites = {}
+    faults = {}
+    gainless = {}
+    for index, place in zip(site_list.indexes, site_list.places, strict=True):
+        keys = filled(read.sites[index][1], defaults)
+        try:
+            sites[index] = Site.model_validate(keys)
+        except pydantic.ValidationError as error:
+            problem = problems(error, keys)
+            faults[index] = Fault(place, problem, _row_advice(problem))
+        else:
+            if _lacks_gain(sites[index]):
+                gainless[index] = Fault(place, "its power is into the feeder, and it has no gain")
+    row_count = len(site_list.indexes)
+    if are_few(len(faults) + len(gainless), row_count):  # or else opening the study refuses them
+        faults |= gainless
+    in_order = [faults[index] for index in sorted(faults)]
+    read.warnings += skip_or_refuse(site_list.path, in_order, row_count)
+    return {index: site for index, site in sites.items() if index not in faults}
+
+
+def _lacks_gain(site: Site) -> bool:
+    name, _ = first_given(site, POWERS) or ("", 0.0)
+    is_fed = name.startswith("power_") and site.role != "receiver"
+    return is_fed and not site.antenna and not first_given(site, GAINS)
+
+
+def _row_advice(problem: str) -> str:
+    if "required" in problem or "needs a" in problem:
+        return (
+            " (give it here or in [site_defaults], or name its heading in [columns]; geocov init "
+            "takes --height-m, --frequency-mhz and --erp-w)"
+        )
+    if problem.startswith("name:"):
+        return ""
+    return f" (to do without a column, give {naming_advice(IGNORE)})"

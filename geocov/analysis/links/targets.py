@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from geocov.arrays import Floats, Ints
 from geocov.errors import InputError, check_number
 from geocov.files.memory.inputs import TableLike, as_input, is_data
+from geocov.files.text import check_name
 from geocov.geodesy import check_position
 from geocov.study.schema import Study
 from geocov.study.sites.files import Place, read_places
@@ -34,7 +35,8 @@ def read_targets(
 ) -> Targets:
     """The points to link to: from a table, or from names with a position and perhaps a height."""
     if isinstance(to, Mapping):
-        targets = Targets([_place(str(name), values) for name, values in to.items()])
+        names = [check_name(str(name), "the name of a point") for name in to]
+        targets = Targets(list(map(_place, names, to.values())))
     elif isinstance(to, str | os.PathLike) or is_data(to):
         targets = Targets(*read_places(as_input(to, "points"), columns))
     else:

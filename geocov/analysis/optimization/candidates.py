@@ -1,6 +1,7 @@
 """Where new sites may be built, and at what cost."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,7 +21,7 @@ from geocov.study.schema import Study
 from geocov.study.site import Site, check_network, name_key, with_groups_spelt_alike
 from geocov.study.site_defaults import filled
 from geocov.study.sites.files import read_sites
-from geocov.study.validation import site_from
+from geocov.study.validation import checked_sites, site_from
 
 SAME_PLACE_M = 30.0
 COARSE_M = 100.0
@@ -107,16 +108,19 @@ def _table_sites(
         read = read_sites(
             [settings.candidates], study.folder, settings.columns, defaults, with_costs=True
         )
-        sites = [site_from(filled(keys, defaults), place) for place, keys in read.sites]
+        sites = checked_sites(read, defaults)
     except InputError as error:
         raise InputError(_for_candidates(str(error))) from None
     provenance.inputs["candidates"] = read.files
     provenance.warnings += map(_for_candidates, read.warnings)
-    return sites, {site.name: cost for site, cost in zip(sites, read.costs or (), strict=True)}
+    assert read.costs is not None
+    return list(sites.values()), {site.name: read.costs[index] for index, site in sites.items()}
 
 
 def _for_candidates(message: str) -> str:
-    return message.replace("[columns]", "[optimize.columns]")
+    """The optimiser has no --column, so advice keeps only its form for a study."""
+    in_study = re.sub(r'--column \w+="[^"]*", or ', "", message)
+    return in_study.replace("[columns]", "[optimize.columns]")
 
 
 def _on_allowed_ground(sites: list[Site], allowed: Any, provenance: Provenance) -> list[Site]:

@@ -11,6 +11,10 @@ from geocov.terrain.surface import Mosaic
 from geocov.units import EARTH_RADIUS_M
 
 NEAR_M = 300_000.0
+_WEST_POSITIVE = (
+    '. If its table counts west as positive, give --column lon_w="HEADING" to geocov init, or '
+    'lon_w = "HEADING" under [columns]'
+)
 _MENDS: tuple[tuple[str, Callable[[float, float], tuple[float, float]]], ...] = (
     ("its longitude may have the wrong sign", lambda lat, lon: (lat, -lon)),
     ("its latitude may have the wrong sign", lambda lat, lon: (-lat, lon)),
@@ -48,6 +52,8 @@ def likely_slips(sites: Sequence[Site], terrain: Mosaic | None) -> dict[str, str
                 continue
             if on_files(mended) or (alone and has_neighbour(mended, index)):
                 slips[site.name] = f"{text}: {mended} would fit the rest of the study"
+                if place.lon > 0.0 and mended == (place.lat, -place.lon):
+                    slips[site.name] += _WEST_POSITIVE
                 break
         else:
             if alone and len(sites) > 2:

@@ -2,19 +2,32 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from geocov.errors import InputError, suggest
+from geocov.errors import InputError
 from geocov.files.memory.inputs import InMemory, Input
 from geocov.files.tables import positions
+from geocov.files.tables.headerless import is_value, known_headings, made_header
+from geocov.files.tables.naming import IGNORE, indexes_of, naming_advice, pairs_of
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.positions import LAT_COLUMNS, LON_COLUMNS, POSITION_COLUMNS
-from geocov.files.tables.table import naming_advice, quoted
+from geocov.files.tables.table import quoted
 from geocov.files.tables.words import is_null, key, unit_of
 from geocov.files.text import listed
+from geocov.files.unit_hints import suggest_key
 
 
 class NoHeaderError(InputError):
     """No row has the columns that are needed."""
+
+
+class Start(NamedTuple):
+    """Where a table begins among the first rows of a sheet."""
+
+    header: list[str]
+    row: int
+    """The index of the header; or of the first row of values, if the header was made up."""
+    is_made_up: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,39 +51,40 @@ class WantedColumns:
             names += POSITION_COLUMNS
         return list(dict.fromkeys(names))
 
+    @property
+    def _pairs(self) -> list[tuple[str, str]]:
+        return pairs_of(self.columns or {})
+
     def check_names(self) -> None:
         by_heading: dict[str, str] = {}
-        for name, heading in (self.columns or {}).items():
-            if not isinstance(heading, str) or not heading.strip():
-                raise InputError(f"the column {name} must be given a heading, as text")
-            if self.optional is not None and name not in self.known:
-                raise InputError(f'unknown column name "{name}"; {suggest(name, self.known)}')
+        for name, heading in self._pairs:
+            if self.optional is not None and name not in (IGNORE, *self.known):
+                advice = suggest_key(name, [*self.known, IGNORE])
+                raise InputError(f'unknown column name "{name}"; {advice}')
             if (first := by_heading.setdefault(heading, name)) != name:
                 raise InputError(f'the heading "{heading}" is named as both {first} and {name}')
 
     def named(self, header: list[str]) -> dict[int, str]:
-        """By its index, the name of each column that the user named."""
-        names = {}
-        for name, heading in (self.columns or {}).items():
-            exact = [index for index, cell in enumerate(header) if cell == heading]
-            alike = [index for index, cell in enumerate(header) if key(cell) == key(heading) != ""]
-            for index in exact or alike:
-                names[index] = name
-        return names
+        """By its index, the name of each column that the user named or set aside."""
+        return {
+            index: name for name, heading in self._pairs for index in indexes_of(heading, header)
+        }
 
     def keys(self, header: list[str]) -> list[str]:
         """The key of each column. One that a named column displaces gets a key of no meaning."""
-        plain = list(map(key, header))
+        named = self.named(header)
+        plain = ["" if named.get(i) == IGNORE else key(cell) for i, cell in enumerate(header)]
         placing = positions.position_keys(plain) if self.has_positions else [None] * len(plain)
         guessed = [place or self.rename(name) for place, name in zip(placing, plain, strict=True)]
-        named = self.named(header)
         keys = []
         for index, guess in enumerate(guessed):
-            if index in named:
+            if named.get(index) == IGNORE:
+                keys.append(f"other_{index}")
+            elif index in named:
                 # A heading such as "Longitude (W)" still says which way its angles run.
                 is_sided = guess in _axis_of(named[index])
                 keys.append(guess if is_sided else named[index])
-            elif any(guess == name or guess in _axis_of(name) for name in named.values()):
+            elif any(guess == name or guess in _rivals_of(name) for name in named.values()):
                 keys.append(f"other_{index}")
             else:
                 keys.append(guess)
@@ -89,6 +103,43 @@ class WantedColumns:
             return False
         return not self.missing(header)
 
+    def start(self, rows: list[list[str]]) -> Start | None:
+        """The header among some first rows, or one made for rows that have none."""
+        blank = [""] * max(map(len, rows), default=0)
+        is_numbered = bool(self.columns) and self.fits(blank)
+        for index, cells in enumerate(rows):
+            if self.has_positions and (known := known_headings(cells)):
+                header = made_header(rows[index:], known)
+                if self.fits(header):
+                    return Start(header, index, is_made_up=True)
+            if not is_numbered and self.fits(cells):
+                return Start(cells, index)
+        return self._numbered_start(rows, blank) if is_numbered else None
+
+    def _numbered_start(self, rows: list[list[str]], blank: list[str]) -> Start | None:
+        """Every row fits columns that are named by number, so the values tell where they begin."""
+        needed = POSITION_COLUMNS if self.has_positions else self.known
+        telling = [
+            index
+            for index, name in self.named(blank).items()
+            if name in needed and not name.endswith(("_side", "zone", "hemisphere"))
+        ]
+        told = [[(cells + blank)[index] for index in telling] for cells in rows]
+        first = next((row for row, cells in enumerate(told) if all(map(is_value, cells))), None)
+        if first is None:
+            return None
+        width = max(index for index, cell in enumerate(rows[first]) if cell) + 1
+        for index, cells in enumerate(told[:first]):
+            are_words = not any(is_null(cell) or is_value(cell) for cell in cells)
+            if are_words and len(rows[index]) >= width:
+                return Start(rows[index], index)
+        return Start(made_header(rows[first:]), first, is_made_up=True)
+
+    def _are_values(self, rows: list[list[str]]) -> bool:
+        """Whether the fullest of these rows, under any delimiter, is one of values."""
+        fullest = max(rows, key=lambda row: sum(map(bool, row)))
+        return sum(map(is_value, fullest)) >= 2
+
     def joined(self, header: list[str], below: list[str]) -> list[str] | None:
         """The header with the row below it, if that holds units or the rest of merged headings."""
         filled = [cell for cell in below if not is_null(cell)]
@@ -106,10 +157,9 @@ class WantedColumns:
 
     def absent(self, header: list[str]) -> str | None:
         """What to say if a heading that the user named is not in the header."""
-        present = self.named(header).values()
-        for name, heading in (self.columns or {}).items():
-            if name not in present:
-                return f'there is no column "{heading}" to be {name}; {_headings(header)}'
+        for name, heading in self._pairs:
+            if not indexes_of(heading, header):
+                return f"{no_column(name, heading)}; {_headings(header)}"
         return None
 
     def no_header(self, path: Input, rows: list[list[str]]) -> NoHeaderError:
@@ -120,6 +170,17 @@ class WantedColumns:
         if problem := self.absent(nearest):
             return NoHeaderError(f"{path}: {problem}")
         missing = self.missing(nearest)
+        if self.has_positions and not missing:
+            return NoHeaderError(
+                f"{path}: found no row with a position in the columns of those numbers; "
+                f"one row has {_numbered(nearest)}"
+            )
+        if self.has_positions and not isinstance(path, InMemory) and self._are_values(rows):
+            return NoHeaderError(
+                f"{path}: found no header row with a column for {' and '.join(missing)}. Add one, "
+                f"or name each column by its number: {naming_advice(missing[0], 'NUMBER')}. "
+                f"One row has {_numbered(nearest)}"
+            )
         if "lat" in missing and {"easting", "northing"} <= set(self.keys(nearest)):
             return NoHeaderError(
                 f"{path}: eastings and northings need a column named zone, with a UTM zone such "
@@ -140,6 +201,19 @@ class WantedColumns:
             f"{path}: found no header row with a column for {needed}; {_headings(nearest)}. "
             f"{advice}"
         )
+
+
+def no_column(name: str, heading: str) -> str:
+    """What to say of a heading that the user named, and that no table has."""
+    return f'there is no column "{heading}" to {"ignore" if name == IGNORE else f"be {name}"}'
+
+
+def _rivals_of(name: str) -> Collection[str]:
+    return next((axis for axis in (LAT_COLUMNS, LON_COLUMNS) if name in axis), ())
+
+
+def _numbered(cells: list[str]) -> str:
+    return listed([f"{number} {quoted(cell)}" for number, cell in enumerate(cells, 1) if cell], 40)
 
 
 def _axis_of(name: str) -> Collection[str]:

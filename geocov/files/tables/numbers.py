@@ -21,6 +21,7 @@ _ANGLE = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _PACKED = re.compile(r"([NSEW]?) ?(\d{2,3})(\d\d)(\d\d)?(\.\d+)? ?([NSEW]?)", re.ASCII)
+_DDMMSS = re.compile(r"([+-]?)(\d{1,7})([.,]\d+)?", re.ASCII)
 _NO_ANGLE = "is not an angle such as 37.6872, -122.4353 or 37°41'14\" N"
 
 
@@ -78,6 +79,26 @@ def parse_degrees(written: str, hemispheres: str, assumed: str = "") -> float:
         raise ValueError(f"has both a minus sign and {letter}")
     degrees = sum(part / 60.0**place for place, part in enumerate(parts))
     return -degrees if has_minus or letter == hemispheres[1] else degrees
+
+
+def parse_ddmmss(lat: str, lon: str) -> tuple[float, float] | None:
+    """Two angles whose degrees, minutes and seconds run together, as in 373000 and -1220000.
+
+    None if they are not of that form. Lists that round their seconds have 60 among them.
+    """
+    matches = [_DDMMSS.fullmatch(text.translate(_MINUS)) for text in (lat, lon)]
+    if not (matches[0] and matches[1]) or (len(matches[0][2]) < 5 and len(matches[1][2]) < 6):
+        return None
+    angles = []
+    for match, most_deg in (matches[0], 90.0), (matches[1], 180.0):
+        degrees, rest = divmod(int(match[2]), 10_000)
+        minutes, whole_seconds = divmod(rest, 100)
+        seconds = whole_seconds + float((match[3] or ".0").replace(",", "."))
+        angle = degrees + minutes / 60.0 + seconds / 3600.0
+        if minutes >= 60 or seconds > 60.0 or angle > most_deg:
+            return None
+        angles.append(-angle if match[1] == "-" else angle)
+    return angles[0], angles[1]
 
 
 def _tidied(text: str) -> str:

@@ -27,6 +27,7 @@ _AXES = {
 _FILLERS = {"deg", "degs", "degrees", "dd", "dms", "ddm", "decimal", "dec", "wgs84", "wgs", "84"}
 _FILLERS |= {"nad83", "gda94", "gda2020", "etrs89", "site", "station", "tx", "transmitter", "rx"}
 _FILLERS |= {"gps", "gnss", "position", "pos", "antenna", "coord", "coordinate"}
+_FILLERS |= {"ddmmss", "dddmmss"}
 _PARTS = {"min": "min", "minutes": "min", "sec": "sec", "seconds": "sec"}
 _PARTS |= dict.fromkeys(["dir", "direction", "hemisphere", "hem", "ns", "ew", "n_s", "e_w"], "side")
 _PARTS |= {name: name[0] for name in ("n", "s", "e", "w", "north", "south", "east", "west")}

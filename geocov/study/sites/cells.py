@@ -4,12 +4,13 @@ import math
 import re
 
 from geocov.files.tables import Row, Table, key
-from geocov.files.tables.numbers import Exact
+from geocov.files.tables.naming import IGNORE
+from geocov.files.tables.numbers import Exact, readings
 from geocov.files.tables.table import naming_advice, quoted
 from geocov.files.tables.words import is_null, unit_of
-from geocov.study.site import Site
-from geocov.study.sites.columns import ROLES, SiteColumn, split_unit, units_of
-from geocov.units import DIPOLE_GAIN_DBI, FOOT_M
+from geocov.study.site import POWER_KINDS, Site
+from geocov.study.sites.columns import KIND_OF_STATION, ROLES, SiteColumn, split_unit, units_of
+from geocov.units import DIPOLE_GAIN_DBI, FOOT_M, FREQUENCY_RANGE_MHZ
 
 UNITLESS_MHZ = (20.0, 20_000.0)
 """A frequency with no unit can only be in MHz if it lies here."""
@@ -27,16 +28,29 @@ _BAND = re.compile(r"(?:\w+ )*?(?:[a-z]{2,})?(\d{3,4})(?: ?mhz)?", re.ASCII)
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _NAMES = ("name", "antenna", "spectrum", "simulcast")
 _POLARIZATIONS = {"v": "vertical", "vert": "vertical", "h": "horizontal", "horiz": "horizontal"}
+_POLARIZATIONS |= {"0": "horizontal", "1": "vertical"}  # as SPLAT! and ITM number them
 _CHOICES = {"polarization": _POLARIZATIONS, "role": ROLES, "ground": {}}
 _WITH_UNIT = re.compile(r"(.*?[\d.,])\s*([^\W\d_]+\.?|[°'′%])")
 _USUAL_UNITS = {"height": "m", "power": "W", "gain": "dBi", "frequency": "MHz"}
+_OTHER_UNITS = {"height": "ft", "power": "kW, dBW or dBm", "gain": "dBd", "frequency": "kHz or Hz"}
+_ZERO = re.compile(r"[+-]?(0+[.,]?|[.,]0)0*\s*[a-z']*", re.I)
+_NEVER_ZERO = (
+    "height",
+    "height_amsl",
+    "frequency",
+    "us_channel",
+    "beamwidth",
+    "vertical_beamwidth",
+)
+_US_TV_BANDS = ((2, 4, 54.0), (5, 6, 76.0), (7, 13, 174.0), (14, 83, 470.0))
+"""The first and last of each run of 6 MHz channels, and its lower edge in MHz."""
 
 
 def has_value(row: Row, column: SiteColumn) -> bool:
     cell = row.cells[column.key]
     if column.meaning == "name":  # a site may be called NA
         return cell.isalpha() or not is_null(cell)
-    if column.key == "station_type":  # a transmitter may still be a server or an interferer
+    if column.key in KIND_OF_STATION:  # a transmitter may still be a server or an interferer
         return ROLES.get(cell.lower()) == "receiver"
     if column.meaning == "band":
         return _band_mhz(cell) is not None
@@ -45,12 +59,26 @@ def has_value(row: Row, column: SiteColumn) -> bool:
     return not is_null(cell)
 
 
+def is_zero_for_unknown(row: Row, column: SiteColumn) -> bool:
+    """Whether a cell has a 0 that no station could have, as registers write for "not known"."""
+    if not _ZERO.fullmatch(row.cells[column.key]):
+        return False
+    if column.meaning in POWER_KINDS:
+        return "db" not in _unit_words(row, column)
+    return column.meaning in _NEVER_ZERO
+
+
 def has_gain_unit(row: Row, column: SiteColumn) -> bool:
     """Whether anything says dBi or dBd."""
+    return bool(re.search("db[id]", _unit_words(row, column)))
+
+
+def _unit_words(row: Row, column: SiteColumn) -> str:
+    """All the text that may state a cell's unit, in small letters."""
     cell = row.cells[column.key]
     unit_cell = row.cells.get(column.unit_column or "", "")
     stated = [column.unit, column.assumed_unit, cell, getattr(cell, "unit", ""), unit_cell]
-    return bool(re.search("db[id]", " ".join(stated), re.I))
+    return " ".join(stated).lower()
 
 
 def site_value(table: Table, row: Row, column: SiteColumn) -> tuple[str, str | float]:
@@ -67,7 +95,11 @@ def site_value(table: Table, row: Row, column: SiteColumn) -> tuple[str, str | f
     value, unit = _number_and_unit(table, row, column)
     if unit and unit not in units_of(column.meaning):
         problem = f"{column.heading} {quoted(cell)} cannot be in {unit}"
-        raise table.error(row, problem + _unit_advice(column))
+        raise table.error(row, problem, _unit_advice(table, column))
+    if column.meaning == "us_channel":
+        return "frequency_mhz", _us_channel_mhz(table, row, column, value)
+    if column.meaning == "uptilt":
+        return "downtilt_deg", 0.0 - value
     if unit == "%":
         return column.meaning, value / 100.0
     if unit == "mw":
@@ -80,7 +112,9 @@ def site_value(table: Table, row: Row, column: SiteColumn) -> tuple[str, str | f
     for name in f"{column.meaning}_{unit or 'deg'}", f"{column.meaning}_db", column.meaning:
         if name in Site.model_fields:
             return name, value
-    raise table.error(row, f"{column.heading} {quoted(cell)} has no unit{_unit_advice(column)}")
+    raise table.error(
+        row, f"{column.heading} {quoted(cell)} has no unit", _unit_advice(table, column)
+    )
 
 
 def agree(first: tuple[str, str | float], second: tuple[str, str | float]) -> bool:
@@ -116,8 +150,8 @@ def _number_and_unit(table: Table, row: Row, column: SiteColumn) -> tuple[float,
     if len(units) > 1:
         source = "its heading" if column.unit else "its column of units"
         raise table.error(row, f"{column.heading} {quoted(cell)} has another unit than {source}")
-    value = table.number(row, column.key, number)
     unit = units.pop() if units else column.assumed_unit
+    value = _number(table, row, column, number, unit)
     is_in_capitals = any("MW" in written for written in (*written_units, column.heading))
     if unit == "mw" and is_in_capitals and column.assumed_unit != "mw" and value <= MOST_MEGAWATTS:
         raise table.error(
@@ -126,13 +160,43 @@ def _number_and_unit(table: Table, row: Row, column: SiteColumn) -> tuple[float,
     return value, unit
 
 
-def _unit_advice(column: SiteColumn) -> str:
+def _number(table: Table, row: Row, column: SiteColumn, written: str, unit: str) -> float:
+    """Of the two readings of a frequency such as 225.648, mostly only one is possible."""
+    values = readings(written)
+    if not values:
+        problem = f"{column.heading} {quoted(row.cells[column.key])} is not a number"
+        ignoring = naming_advice(IGNORE, table.handle(column.key))
+        raise table.error(row, problem, f"; to do without the column, give {ignoring}")
+    if column.meaning == "frequency" and unit in ("", "mhz"):
+        highest_mhz = FREQUENCY_RANGE_MHZ[1] if unit else UNITLESS_MHZ[1]
+        if max(values.values()) > highest_mhz:
+            return min(values.values())
+    return table.number(row, column.key, written)
+
+
+def _us_channel_mhz(table: Table, row: Row, column: SiteColumn, channel: float) -> float:
+    """The centre of a North American television or FM channel."""
+    if channel.is_integer():
+        for first, last, edge_mhz in _US_TV_BANDS:
+            if first <= channel <= last:
+                return edge_mhz + 6.0 * (channel - first) + 3.0
+        if 200 <= channel <= 300:
+            return round(87.9 + 0.2 * (channel - 200), 1)
+    raise table.error(
+        row, f"{column.heading} {channel:g} is no US channel: TV has 2 to 83, and FM 200 to 300"
+    )
+
+
+def _unit_advice(table: Table, column: SiteColumn) -> str:
     units = sorted(units_of(column.meaning))
     if units in ([], ["%"]):
         return ""
     unit = _USUAL_UNITS.get(column.quantity, units[0])
-    naming = naming_advice(f"{column.meaning}_{unit.lower()}", column.heading)
-    return f'; put its unit in the heading, as in "{column.heading} ({unit})", or give {naming}'
+    naming = naming_advice(f"{column.meaning}_{unit.lower()}", table.handle(column.key))
+    advice = f'; if it is in {unit}, head it "{column.heading} ({unit})", or give {naming}'
+    if other_units := _OTHER_UNITS.get(column.quantity):
+        advice += f". If it is in {other_units}, put that in the heading or the name instead"
+    return advice
 
 
 def _band_mhz(cell: str) -> float | None:

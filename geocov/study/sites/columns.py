@@ -2,19 +2,21 @@
 
 import difflib
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 
-from geocov.files.tables import Table, key
+from geocov.files.tables import Table
+from geocov.files.tables.faults import are_few
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.words import UNITS, is_null, unit_of
 from geocov.study.site import POWER_KINDS, Site
+from geocov.study.sites.headings import stem_of, units_in, words_in
+from geocov.study.sites.layouts import Layout
 
 NAME_HEADINGS = (
     "name site_name station_name transmitter_name tx_name unit_name label site_label "
     "site station site_id id callsign call_sign call transmitter repeater node node_name long_name "
-    "title nom nombre rufzeichen standort licence_number license_number licence_no licence_id "
-    "license_id location antenna_name"
+    "channel_name channel_alias uid title nom nombre rufzeichen standort licence_number "
+    "license_number licence_no licence_id license_id location antenna_name"
 )
 """The best first."""
 _HEADINGS = (  # Of the headings for one quantity, those of an earlier line win.
@@ -46,15 +48,16 @@ _HEADINGS = (  # Of the headings for one quantity, those of an earlier line win.
     ("azimuth", "azimuth azimuth_t az azi azimut bearing heading"),
     ("downtilt", "mechanical_downtilt mechanical_tilt mech_tilt m_tilt"),
     ("downtilt", "downtilt down_tilt tilt"),
+    ("uptilt", "uptilt up_tilt elevation_angle"),
     ("electrical_downtilt", "electrical_downtilt electrical_tilt elec_tilt e_tilt"),
-    ("beamwidth", "beamwidth beam_width horizontal_beamwidth h_beamwidth hbw"),
-    ("vertical_beamwidth", "vertical_beamwidth v_beamwidth vbw"),
+    ("beamwidth", "beamwidth beam_width horizontal_beamwidth horiz_beamwidth h_beamwidth hbw"),
+    ("vertical_beamwidth", "vertical_beamwidth vert_beamwidth v_beamwidth vbw"),
     ("front_to_back", "front_to_back front_to_back_ratio f_b"),
     ("polarization", "polarization polarisation pol"),
     ("antenna", "file pattern_file"),
     ("antenna", "pattern antenna"),
     ("role", "role"),
-    ("role", "station_type"),
+    ("role", "station_type device_type"),
     ("simulcast", "simulcast simulcast_group"),
     ("launch_delay", "launch_delay delay"),
     ("duty_cycle", "duty_cycle duty duty_factor"),
@@ -66,7 +69,6 @@ _MEANINGS = {
     for line, (meaning, phrases) in enumerate(_HEADINGS)
     for phrase in phrases.split()
 }
-_SPELLINGS = {"ht": "height", "hgt": "height", "freq": "frequency", "pwr": "power"}
 _OF_ANTENNA = {"tx", "transmit", "transmitter", "antenna", "ant", "aerial"}
 _OF_SITE = {"site", "station"}
 _UPPER_LIMIT = {"max", "maximum", "licensed", "licenced", "authorized", "authorised"}
@@ -78,9 +80,13 @@ _QUANTITIES = {
     "height_amsl": "height",
     "height_above_roof": "height",
     "band": "frequency",
+    "us_channel": "frequency",
+    "uptilt": "downtilt",
     **dict.fromkeys(POWER_KINDS, "power"),
 }
 SHAPEFILE_HEADING_LENGTH = 10
+KIND_OF_STATION = ("station_type", "device_type")
+"""Columns that tell transmitters from receivers."""
 ROLES = {"t": "server", "tx": "server", "r": "receiver", "rx": "receiver"}
 
 _HINTS = {
@@ -122,14 +128,15 @@ def column_names() -> list[str]:
     bare = [split_unit(name)[0] for name in Site.model_fields]
     other_units = [f"{kind}_mw" for kind in POWER_KINDS]
     other_units += [f"frequency_{unit}" for unit in ("hz", "khz", "ghz")]
-    return list(dict.fromkeys([*Site.model_fields, *bare, *other_units, "enabled"]))
+    others = ["enabled", "uptilt", "uptilt_deg", "us_channel"]
+    return list(dict.fromkeys([*Site.model_fields, *bare, *other_units, *others]))
 
 
-def site_columns(table: Table) -> dict[str, list[SiteColumn]]:
+def site_columns(table: Table, layout: Layout) -> dict[str, list[SiteColumn]]:
     """For each quantity, the columns that give it, best first. A named one has no rivals."""
     columns = []
     for name in table.unused([]):
-        column = _named(table, name) if name in table.named else _guessed(table, name)
+        column = _named(table, name, name) if name in table.named else _known(table, name, layout)
         if column:
             columns.append(replace(column, unit_column=_unit_column(table, column)))
     others = table.unused([name for each in columns for name in (each.key, each.unit_column)])
@@ -145,10 +152,10 @@ def site_columns(table: Table) -> dict[str, list[SiteColumn]]:
 
 
 def likely_headings(table: Table, unused: list[str], quantity: str) -> list[str]:
-    """The headings of unused columns that look as if they held a quantity."""
+    """Of the unused columns that look as if they held a quantity, the words that name each."""
     likely = []
     for name in unused:
-        words = _words(table.headings[name])
+        words = words_in(table.headings[name])
         phrase = " ".join(words)
         cells = _filled_cells(table, name)
         if not any(re.match(r"[+-]?\d", cell) for cell in cells):
@@ -158,7 +165,7 @@ def likely_headings(table: Table, unused: list[str], quantity: str) -> list[str]
             continue
         cell_unit = unit_of(cells[0].lstrip("0123456789+-., ")) or ""
         if re.search(_HINTS[quantity], f"{phrase} {cell_unit}"):
-            likely.append(table.headings[name])
+            likely.append(table.handle(name))
     return likely
 
 
@@ -174,24 +181,39 @@ def units_of(meaning: str) -> set[str]:
         return {"hz", "khz", "mhz", "ghz"}
     if meaning == "duty_cycle":
         return {"%"}
+    if meaning == "uptilt":
+        return {"deg"}
     units = {unit for bare, unit in map(split_unit, Site.model_fields) if bare == meaning and unit}
     return units | {"mw"} if meaning in POWER_KINDS else units
 
 
-def _named(table: Table, name: str) -> SiteColumn:
-    """A unit that the table states holds, whichever is in the name that the user chose."""
+def _named(table: Table, name: str, named_as: str) -> SiteColumn:
+    """A unit that the table states holds, whichever is in the name that the column was given."""
     heading = table.headings[name]
-    meaning, assumed_unit = split_unit(name)
-    stated = [unit for unit in _units(heading) if unit in units_of(meaning)]
+    meaning, assumed_unit = split_unit(named_as)
+    stated = [unit for unit in units_in(heading) if unit in units_of(meaning)]
     unit = stated[-1] if stated else ""
     return SiteColumn(name, heading, meaning, unit=unit, assumed_unit=assumed_unit)
 
 
-def _guessed(table: Table, name: str) -> SiteColumn | None:
-    heading = table.headings[name]
+def _known(table: Table, name: str, layout: Layout) -> SiteColumn | None:
+    """What a column is in this layout, or else what its heading usually means."""
     if name.startswith("other_"):  # displaced by a column that the user named
         return None
-    words = _words(heading)
+    stem = stem_of(table.headings[name])
+    if stem not in layout.meanings:
+        column = _guessed(table, name)
+        return column and replace(column, assumed_unit=layout.units.get(stem, ""))
+    named_as = layout.meanings[stem]
+    if named_as is None:
+        return None
+    rank = (len(_HEADINGS), list(layout.meanings).index(stem))
+    return replace(_named(table, name, named_as), rank=rank)
+
+
+def _guessed(table: Table, name: str) -> SiteColumn | None:
+    heading = table.headings[name]
+    words = words_in(heading)
     names = NAME_HEADINGS.split()
     if "_".join(words) in names:
         return SiteColumn(name, heading, "name", (names.index("_".join(words)),))
@@ -201,7 +223,7 @@ def _guessed(table: Table, name: str) -> SiteColumn | None:
 
 def _by_usual_heading(name: str, heading: str, words: list[str]) -> SiteColumn | None:
     phrase = "_".join(words)
-    units = [] if phrase == "m_tilt" else _units(heading)
+    units = [] if phrase == "m_tilt" else units_in(heading)
     if phrase not in _MEANINGS:
         phrase = "_".join(word for word in words if word not in _FILLERS and word not in UNITS)
     if phrase in ("", "output") and units_of("frequency").intersection(units):  # Tx (MHz)
@@ -235,14 +257,14 @@ def _by_site_key(name: str, heading: str) -> SiteColumn | None:
 def _cells_fit(table: Table, column: SiteColumn) -> bool:
     """Whether a heading that has other uses, such as Tower, means here what was guessed."""
     cells = _filled_cells(table, column.key)
-    if column.key == "station_type":
-        return all(cell.lower() in ROLES for cell in cells)
+    if column.key in KIND_OF_STATION:
+        return are_few(sum(cell.lower() not in ROLES for cell in cells), len(cells))
     if column.meaning == "role":  # a mesh's routers and clients have no such role
         roles = ["server", "interferer", "receiver", *ROLES]
         return any(difflib.get_close_matches(cell.lower(), roles, cutoff=0.7) for cell in cells)
     if column.key in _STRUCTURES:
         return all(re.fullmatch(r"[\d.,]+ ?(m|ft|')", cell) for cell in cells)
-    if column.meaning == "frequency" and "frequency" not in _words(column.heading):
+    if column.meaning == "frequency" and "frequency" not in words_in(column.heading):
         is_repeater_list = _OPPOSITES.get(column.key, column.key) in table.headings
         return is_repeater_list and column.unit in {"", *units_of("frequency")}
     if column.meaning == "ground":
@@ -254,7 +276,7 @@ def _hides_a_better(table: Table, column: SiteColumn, others: list[str]) -> bool
     """A band or a mast stands in only if no other column looks like the value itself."""
     if column.meaning == "band":
         return bool(likely_headings(table, others, "frequency"))
-    if column.quantity == "height" and column.rank >= (_MEANINGS["mast"][1],):
+    if column.quantity == "height" and (_MEANINGS["mast"][1],) <= column.rank < (len(_HEADINGS),):
         likely = likely_headings(table, others, "height")
         return any(re.search("ant|aerial|cent", heading, re.I) for heading in likely)
     return False
@@ -262,7 +284,7 @@ def _hides_a_better(table: Table, column: SiteColumn, others: list[str]) -> bool
 
 def _may_be_ground(column: SiteColumn) -> bool:
     """Registers give the ground as Height Above Sea Level, beside the antenna's own height."""
-    words = _words(column.heading)
+    words = words_in(column.heading)
     is_plain = "height" in words and "pin" not in words and _OF_ANTENNA.isdisjoint(words)
     return column.meaning == "height_amsl" and is_plain and column.key not in Site.model_fields
 
@@ -271,11 +293,11 @@ def _unit_column(table: Table, column: SiteColumn) -> str | None:
     """A column such as ERP Unit; or one headed Unit alone, next on the right."""
     if not units_of(column.meaning):
         return None
-    own = set(_words(column.heading)) | {column.quantity}
+    own = set(words_in(column.heading)) | {column.quantity}
     names = list(table.headings)
     following = names[names.index(column.key) + 1 :]
     for name in [*following, *names]:
-        words = set(_words(table.headings[name]))
+        words = set(words_in(table.headings[name]))
         subject = words - _UNIT_HEADINGS
         if subject == words or not subject <= own:
             continue
@@ -288,18 +310,3 @@ def _unit_column(table: Table, column: SiteColumn) -> str | None:
 
 def _filled_cells(table: Table, name: str) -> list[str]:
     return [row.cells[name] for row in table.rows if not is_null(row.cells[name])]
-
-
-def _words(heading: str) -> list[str]:
-    """In small letters with no accents: AntennaHöhe is antenna and hohe."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)
-    spaced = re.sub(r"\b([a-z])\.(?=[a-z]\b)", r"\1", spaced, flags=re.I)  # e.r.p.
-    spaced = re.sub(r"\b(m|ft)(agl|asl|amsl)\b", r"\1 \2", spaced, flags=re.I)
-    spaced = re.sub(r"[(\[]['′][)\]]", " ft", spaced)
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", spaced))
-    return [_SPELLINGS.get(word, UNITS.get(word, word)) for word in key(plain).split("_")]
-
-
-def _units(heading: str) -> list[str]:
-    units = [word for word in _words(heading) if word in UNITS]
-    return [*units, "%"] if "%" in heading else units

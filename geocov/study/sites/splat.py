@@ -2,22 +2,35 @@
 
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from geocov.antenna.files import SPLAT_ENDINGS
 from geocov.antenna.lines import Line, read_lines
 from geocov.errors import InputError
 from geocov.files.tables.numbers import parse_degrees
-from geocov.files.text import read_text, sibling
+from geocov.files.text import listed, read_text, sibling
+from geocov.propagation.options import CLIMATES
 
 _VALUE = re.compile(r"([+-]?(?:\d+[.,]?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\.?", re.I)
+_USUAL = {
+    "climate": "continental-temperate",
+    "n0": 301,
+    "situation_percent": 50,
+    "time_percent": 50,
+}
+"""What ITM takes if [model] is silent."""
+
+ModelKeys: TypeAlias = dict[str, float | str]
 
 
 class SplatSite(NamedTuple):
     keys: dict[str, Any]
     files: list[Path]
     warnings: list[str]
+    models: dict[Path, ModelKeys]
+    """For its .lrp file, if it has one, the settings that belong to a study's [model]."""
 
 
 def read_qth(path: Path) -> SplatSite:
@@ -41,16 +54,47 @@ def read_qth(path: Path) -> SplatSite:
     warnings = read_text(path)[1]
     if len(lines) > 4:
         warnings.append(f"{path}: a .qth holds one site; line {lines[4].number} on was not used")
+    models = {}
     if radio := sibling(path, ".lrp") or sibling(path.with_name("splat.qth"), ".lrp"):
-        keys |= _read_lrp(radio)
+        radio_keys, models[radio] = _read_lrp(radio)
+        keys |= radio_keys
         files.append(radio)
     if pattern := next(filter(None, (sibling(path, ending) for ending in SPLAT_ENDINGS)), None):
         keys["antenna"] = str(pattern)
-    return SplatSite(keys, files, warnings)
+    return SplatSite(keys, files, warnings, models)
 
 
-def _read_lrp(path: Path) -> dict[str, Any]:
-    """Refractivity, climate and the two fractions belong to a study's model, not to a site."""
+def unused_settings(models: Mapping[Path, ModelKeys], model: Mapping[str, Any]) -> list[str]:
+    """The warnings for what .lrp files set, and a study's [model] does not.
+
+    Args:
+        models: The settings of each file.
+        model: The keys of [model] that have a value.
+    """
+    paths_by_settings: dict[str, list[Path]] = {}
+    for path, settings in models.items():
+        unset = {name: value for name, value in settings.items() if name not in model}
+        if model["name"] == "itm":
+            unset = {name: value for name, value in unset.items() if value != _USUAL[name]}
+        if unset:
+            paths_by_settings.setdefault(settings_in_words(unset), []).append(path)
+    return [
+        f"{listed(paths, 3)}: these settings are not used unless [model] has them: {settings}. "
+        'The model that takes them all is "itm", and geocov init --model itm keeps them'
+        for settings, paths in paths_by_settings.items()
+    ]
+
+
+def settings_in_words(settings: ModelKeys) -> str:
+    """As a study file writes them."""
+    return ", ".join(
+        f'{name} = "{value}"' if isinstance(value, str) else f"{name} = {value:g}"
+        for name, value in settings.items()
+    )
+
+
+def _read_lrp(path: Path) -> tuple[dict[str, Any], ModelKeys]:
+    """The keys of the site, and those of the study's model."""
     lines = read_lines(path, ";")
     if len(lines) < 8:
         raise InputError(f"{path} has {len(lines)} values, where a .lrp file has 8 or 9")
@@ -66,7 +110,13 @@ def _read_lrp(path: Path) -> dict[str, Any]:
         power, unit = _value(lines[8], ("", "w", "watts", "dbm"))
         if unit == "dbm" or power:  # to SPLAT!, 0 W means that none is given
             keys["eirp_dbm" if unit == "dbm" else "erp_w"] = power
-    return keys
+    model: ModelKeys = {
+        "climate": CLIMATES[int(values[4]) - 1] if values[4] in range(1, 8) else values[4],
+        "n0": values[2],
+        "situation_percent": round(100.0 * values[6], 9),
+        "time_percent": round(100.0 * values[7], 9),
+    }
+    return keys, model
 
 
 def _degrees(line: Line, hemispheres: str) -> float:

@@ -227,7 +227,7 @@ def test_every_row_becomes_a_site_a_warning_or_an_error(tmp_path, rows):
         assert re.search(r"line \d", refusal)
         return
     texts = [place for place, _ in site_files.sites]
-    texts += [warning for warning in site_files.warnings if "not used" in warning]
+    texts += [warning for warning in site_files.warnings if re.search("not used|skipped", warning)]
     listings = [listing for text in texts for listing in re.findall(r"line ([\d, ]+)$", text)]
     numbers = sorted(int(number) for listing in listings for number in listing.split(","))
     assert numbers == list(range(2, len(rows) + 2))
