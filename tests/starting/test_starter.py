@@ -1,3 +1,6 @@
+import re
+import warnings
+
 import pytest
 
 import geocov
@@ -49,3 +52,53 @@ def test_neither_an_input_nor_a_strangers_file_is_replaced(init, tmp_path, outpu
 
 def test_a_study_is_replaced_only_when_asked(init):
     assert [init(*NAMED, *flags).returncode for flags in ([], [], ["--force"])] == [0, 2, 0]
+
+
+def splat_site(folder, name, time="0.90"):
+    (folder / f"{name}.qth").write_text(f"{name}\n45 0 0\n350 0 0\n100 meters\n")
+    (folder / f"{name}.lrp").write_text(f"25\n0.02\n320\n599\n6\n0\n0.7\n{time}\n500\n")
+    return folder / f"{name}.qth"
+
+
+def started(sites, folder, **options):
+    """The study, and all that was said of it."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        study = geocov.start_study(sites, folder, clutter=None, **options).study
+    return study, "\n".join(str(each.message) for each in caught)
+
+
+def test_itm_keeps_all_of_a_splat_project(tmp_path):
+    study, said = started(splat_site(tmp_path, "a"), tmp_path, model="itm")
+    model = study.model
+    assert (model.time_percent, model.situation_percent, model.n0) == (90, 70, 320)
+    assert (model.climate, study.sites[0].ground) == ("maritime-temperate-land", (25, 0.02))
+    assert not said
+
+
+@pytest.mark.parametrize("model", ["hybrid", "p1812", "anderson2d"])
+def test_another_model_names_what_it_cannot_keep(tmp_path, model):
+    study, said = started(splat_site(tmp_path, "a"), tmp_path, model=model)
+    assert study.model.time_percent is None
+    assert "time_percent = 90" in said
+    assert ("n0 = 320" in said) == (study.model.n0 is None) == (model == "anderson2d")
+
+
+def test_splat_sites_that_disagree_are_named(tmp_path):
+    sites = [splat_site(tmp_path, "a"), splat_site(tmp_path, "b", time="0.10")]
+    study, said = started(sites, tmp_path, model="itm")
+    assert study.model.time_percent == 90
+    assert re.search(r"b\.lrp.*not kept: time_percent = 10", said)
+
+
+def test_a_longitude_that_misses_the_terrain_is_asked_about(tmp_path):
+    dem = world.write_dem(tmp_path / "dem.tif")
+    (tmp_path / "s.csv").write_text("Lat,Lon,Freq,ERP (W),Height (m)\n45,-10,150,5,24\n")
+    assert "wrong sign" in started(tmp_path / "s.csv", tmp_path, terrain=dem)[1]
+
+
+def test_numbered_columns_are_kept_in_the_study(tmp_path):
+    (tmp_path / "s.csv").write_text("A,45,10,0\nB,45.1,10,7\n")
+    columns = {"name": "1", "lat": "2", "lon": "3", "erp_w": "4"}
+    started(tmp_path / "s.csv", tmp_path, columns=columns, site_defaults={"erp_w": 3})
+    study = geocov.Study.load(tmp_path / "study.toml")
+    assert [(site.name, site.erp_w) for site in study.sites] == [("A", 3), ("B", 7)]

@@ -30,6 +30,8 @@ def floor_dbm(receiver, service):
         ({"sensitivity_dbm": -133}, {"criterion": "lora-sf11-250"}, -133),
         ({}, {"criterion": "lora-sf12-125"}, -137),
         ({"noise_figure_db": 3}, {"criterion": "lora-sf7-500"}, -174 + 57 + 3 - 7.5),
+        ({}, {"criterion": "lora-sf7-15.6"}, -173.98 + 41.93 + 6 - 7.5),
+        ({}, {"criterion": "lora-sf8-15.6"}, -173.98 + 41.93 + 6 - 10),
         ({"noise_dbm": -100}, {"criterion": "lora-sf12-125"}, -120),
     ],
 )

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from geocov.errors import InputError
 from geocov.files.memory.inputs import InMemory, Input
 from geocov.files.tables import positions
-from geocov.files.tables.headerless import is_value, known_headings, made_header
+from geocov.files.tables.headerless import is_value, known_headings, lacks_header, made_header
 from geocov.files.tables.naming import IGNORE, indexes_of, naming_advice, pairs_of
 from geocov.files.tables.numbers import readings
-from geocov.files.tables.positions import LAT_COLUMNS, LON_COLUMNS, POSITION_COLUMNS
+from geocov.files.tables.positions import ANGLE_COLUMNS, LAT_COLUMNS, LON_COLUMNS, POSITION_COLUMNS
 from geocov.files.tables.table import quoted
 from geocov.files.tables.words import is_null, key, unit_of
 from geocov.files.text import listed
@@ -119,26 +119,25 @@ class WantedColumns:
     def _numbered_start(self, rows: list[list[str]], blank: list[str]) -> Start | None:
         """Every row fits columns that are named by number, so the values tell where they begin."""
         needed = POSITION_COLUMNS if self.has_positions else self.known
-        telling = [
-            index
+        telling = {
+            index: name not in ANGLE_COLUMNS
             for index, name in self.named(blank).items()
             if name in needed and not name.endswith(("_side", "zone", "hemisphere"))
+        }
+        padded = [cells + blank for cells in rows]
+        are_values = [
+            [is_value(cells[index], is_whole) for index, is_whole in telling.items()]
+            for cells in padded
         ]
-        told = [[(cells + blank)[index] for index in telling] for cells in rows]
-        first = next((row for row, cells in enumerate(told) if all(map(is_value, cells))), None)
+        first = next((row for row, flags in enumerate(are_values) if all(flags)), None)
         if first is None:
             return None
         width = max(index for index, cell in enumerate(rows[first]) if cell) + 1
-        for index, cells in enumerate(told[:first]):
-            are_words = not any(is_null(cell) or is_value(cell) for cell in cells)
-            if are_words and len(rows[index]) >= width:
-                return Start(rows[index], index)
+        for row in range(first):
+            has_gap = any(is_null(padded[row][index]) for index in telling)
+            if not has_gap and not any(are_values[row]) and len(rows[row]) >= width:
+                return Start(rows[row], row)
         return Start(made_header(rows[first:]), first, is_made_up=True)
-
-    def _are_values(self, rows: list[list[str]]) -> bool:
-        """Whether the fullest of these rows, under any delimiter, is one of values."""
-        fullest = max(rows, key=lambda row: sum(map(bool, row)))
-        return sum(map(is_value, fullest)) >= 2
 
     def joined(self, header: list[str], below: list[str]) -> list[str] | None:
         """The header with the row below it, if that holds units or the rest of merged headings."""
@@ -175,7 +174,7 @@ class WantedColumns:
                 f"{path}: found no row with a position in the columns of those numbers; "
                 f"one row has {_numbered(nearest)}"
             )
-        if self.has_positions and not isinstance(path, InMemory) and self._are_values(rows):
+        if self.has_positions and not isinstance(path, InMemory) and lacks_header(rows):
             return NoHeaderError(
                 f"{path}: found no header row with a column for {' and '.join(missing)}. Add one, "
                 f"or name each column by its number: {naming_advice(missing[0], 'NUMBER')}. "

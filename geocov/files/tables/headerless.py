@@ -1,5 +1,6 @@
 """Lists that have no header: two that are known by their rows, and any with numbered columns."""
 
+import contextlib
 import re
 from collections.abc import Iterable
 
@@ -37,14 +38,20 @@ def made_header(rows: Iterable[list[str]], known: tuple[str, ...] = ()) -> list[
     return [known[index] if index < len(known) else f"Column {index + 1}" for index in range(width)]
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell is a number, an angle or a position, as no heading of a position is."""
+def is_value(cell: str, is_whole_position: bool = False) -> bool:
+    """Whether a cell is a number or an angle, or else a whole position, as no heading is."""
     if readings(cell):
         return True
-    for hemispheres in "NS", "EW", None:
-        try:
-            parse_degrees(cell, hemispheres) if hemispheres else parse_position(cell)
-        except ValueError:
-            continue
-        return True
+    for hemispheres in "NS", "EW":
+        with contextlib.suppress(ValueError):
+            parse_position(cell) if is_whole_position else parse_degrees(cell, hemispheres)
+            return True
     return False
+
+
+def lacks_header(rows: list[list[str]]) -> bool:
+    """Whether the fullest of some first rows, under any delimiter, are all of values."""
+    counts = [sum(map(bool, row)) for row in rows]
+    least = 0.75 * max(counts)
+    full = [row for row, count in zip(rows, counts, strict=True) if count >= least]
+    return all(sum(map(is_value, row)) >= 2 for row in full)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TypeVar
 
 from geocov.files.memory.inputs import Input
@@ -63,6 +64,8 @@ class Table:
     """Every heading in order, blank or not."""
     indexes: dict[str, int] = field(default_factory=dict)
     """From each key to its place in `header`."""
+    joined_files: tuple[Path, ...] = ()
+    """Other files that some of its columns came from."""
     is_west: bool = False
     """Whether its publisher writes western longitudes with no sign or letter."""
 

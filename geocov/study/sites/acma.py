@@ -7,6 +7,7 @@ from pathlib import Path
 from geocov.errors import InputError
 from geocov.files.memory.inputs import Input
 from geocov.files.tables import Row, Table, read_table
+from geocov.files.tables.naming import naming_advice
 from geocov.files.tables.reader import NoHeaderError
 from geocov.files.text import sibling
 
@@ -42,7 +43,10 @@ def joined_devices(
         return None
     site_file = site_file_of(path)
     if not site_file:
-        raise InputError(f"{path} has no positions; put the register's site.csv beside it")
+        raise InputError(
+            f"{path}: found no column for lat and lon. Put the register's site.csv beside it, or "
+            f"say which they are: {naming_advice('lat')}"
+        )
     sites = read_table(site_file, [[SITE_ID], *([name] for name in _FROM_SITES.values())])
     by_id = {row.cells[SITE_ID]: row.cells for row in sites.rows}
     added = {name: source for name, source in _FROM_SITES.items() if name not in devices.headings}
@@ -57,4 +61,5 @@ def joined_devices(
         rows=rows,
         warnings=[*devices.warnings, *sites.warnings],
         has_positions=True,
+        joined_files=(site_file,),
     )

@@ -169,7 +169,7 @@ def read_places(path: Input, columns: Mapping[str, str] | None = None) -> Places
     )
     if not places:
         raise InputError("; ".join([f"found no points in {path}", *reader.warnings()]))
-    return Places(places, [*on_disk(path), *reader.other_files], [*skipped, *reader.warnings()])
+    return Places(places, [*on_disk(path), *table.joined_files], [*skipped, *reader.warnings()])
 
 
 def _place(table: Table, site: SiteRow, number: int) -> Place:
@@ -238,7 +238,7 @@ def _add_table(
     site_files.sites += [(f"{path}, {site.row.place}", site.keys) for site in sites]
     if site_files.costs is not None:
         site_files.costs += reader.costs([site.row for site in sites])
-    site_files.files += [*vector_files(path), *reader.other_files]
+    site_files.files += [*vector_files(path), *reader.table.joined_files]
     site_files.warnings += reader.warnings()
     for name in _lacking([site.keys for site in sites]) if sites else []:
         likely = reader.likely_headings(NEEDS[name][0])

@@ -12,12 +12,12 @@ from geocov.files.tables import Row, Table, key, read_table
 from geocov.files.tables.coordinates import is_locator
 from geocov.files.tables.faults import RowError
 from geocov.files.tables.positions import POSITION_COLUMNS
-from geocov.files.tables.reader import NoHeaderError
+from geocov.files.tables.reader import MOST_ROWS, NoHeaderError
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, naming_advice, places, quoted
 from geocov.files.text import is_file, listed, split_layer, user_path
 from geocov.study.site import HEIGHTS, POWER_KINDS, POWERS
 from geocov.study.sites import cells as site_cells
-from geocov.study.sites.acma import joined_devices, site_file_of
+from geocov.study.sites.acma import joined_devices
 from geocov.study.sites.columns import SiteColumn, column_names, likely_headings, site_columns
 from geocov.study.sites.costs import COST, cost_column, read_costs
 from geocov.study.sites.doubts import SiteRow, doubts
@@ -39,6 +39,23 @@ _NEEDED = {"height": HEIGHTS, "power": POWERS, "frequency": ("frequency_mhz",)}
 _CHANNEL_STEMS = ("rfchannel", "tvchannel", "ch", "chan", "channel")
 
 
+def read_site_table(
+    path: Input, columns: Mapping[str, str], most_rows: int = MOST_ROWS, all_named: bool = False
+) -> Table:
+    """The rows of a list of sites, as they are written."""
+    optional = [*column_names(), COST]
+    required = [LAT_COLUMNS, LON_COLUMNS]
+    try:
+        return read_table(
+            path, required, str, most_rows, columns=columns, optional=optional, all_named=all_named
+        )
+    except NoHeaderError:
+        is_placed = not columns.keys().isdisjoint(POSITION_COLUMNS)
+        if not is_placed and (devices := joined_devices(path, most_rows, columns, optional)):
+            return devices
+        raise
+
+
 class SiteTable:
     """Reads the rows of one table, and keeps account of what it used."""
 
@@ -54,9 +71,7 @@ class SiteTable:
         self._folder = folder.absolute()
         if isinstance(path, Path):
             self._folder = split_layer(path)[0].absolute().parent
-        self.other_files: list[Path] = []
-        """That were read with it."""
-        table = self._read(path, columns or {}, most_rows, all_named)
+        table = read_site_table(path, columns or {}, most_rows, all_named)
         self.table, self._layout = recognised(table)
         self._used: set[str | None] = set()
         self._quantities: dict[str, list[SiteColumn]] = defaultdict(list)
@@ -141,27 +156,6 @@ class SiteTable:
         notes = [f"{note}: {places(rows)}" for note, rows in self._notes.items()]
         own = [f"{self.table.path}: {note}" for note in (*notes, *self._doubts)]
         return [*self.table.warnings, *own, *self.table.unused_warnings(self._used)]
-
-    def _read(
-        self, path: Input, columns: Mapping[str, str], most_rows: int, all_named: bool
-    ) -> Table:
-        optional = [*column_names(), COST]
-        try:
-            return read_table(
-                path,
-                [LAT_COLUMNS, LON_COLUMNS],
-                most_rows=most_rows,
-                columns=columns,
-                optional=optional,
-                all_named=all_named,
-            )
-        except NoHeaderError:
-            if columns.keys() & POSITION_COLUMNS:
-                raise
-            if devices := joined_devices(path, most_rows, columns, optional):
-                self.other_files += filter(None, [site_file_of(path)])
-                return devices
-            raise
 
     def _lacks_place(self, row: Row) -> bool:
         try:

@@ -77,7 +77,7 @@ def test_an_antenna_is_relative_to_the_studys_folder(tmp_path):
     ("sites", "message"),
     [
         (objects.sites().assign(height_m=[30, "tall"]), 'the sites table, row 2: height_m "tall"'),
-        (objects.sites().assign(lat=[45, None]), "the sites table, row 2: lat is empty"),
+        (objects.sites().assign(lat=[45, "x"]), 'the sites table, row 2: lat "x" is not'),
         (objects.sites().assign(erp_w=[1, -1]), "the sites table, row 2: erp_w: must be more"),
         (objects.sites().drop(columns="lon"), 'the sites table needs the column "lon"'),
         (objects.sites()[:0], "found no sites in the sites table"),
