@@ -41,6 +41,11 @@ def test_numbered_columns_lose_no_row(tmp_path, places, style, above, number):
     assert list(map(table.position, table.rows)) == [(lat / 10, lon / 10) for lat, lon in places]
 
 
+def test_decimal_commas_do_not_part_numbered_columns(tmp_path):
+    table = read(tmp_path, "A\t37,5\t1,5\t24,5\n", lat="2", lon="3")
+    assert table.position(table.rows[0]) == (37.5, 1.5)
+
+
 def test_a_list_with_no_header_is_told_its_numbers(tmp_path):
     with pytest.raises(geocov.GeocovError, match=r'by its number.*2 "45.5", 3 "10.25"'):
         read(tmp_path, "A,45.5,10.25\nB,45.6,10.5\n")

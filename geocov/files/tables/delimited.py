@@ -14,12 +14,17 @@ from geocov.files.text import listed, read_text
 DELIMITERS = ",;\t|"
 
 
-def text_sheets(path: Path) -> Iterator[Sheet]:
-    """The text under each delimiter in turn. Spaces serve in a file that has no other."""
+def text_sheets(path: Path, comma_last: bool = False) -> Iterator[Sheet]:
+    """The text under each delimiter in turn. Spaces serve in a file that has no other.
+
+    Args:
+        comma_last: For when no heading will show that the commas are decimal marks.
+    """
     text, warnings = read_text(path)
     # The last, empty line shows whether a quote is still open at the end.
     lines = [f"{line}\n" for line in text.split("\n")] + ["\n"]
-    for delimiter in [each for each in DELIMITERS if each in text] or " ":
+    delimiters = reversed(DELIMITERS) if comma_last else DELIMITERS
+    for delimiter in [each for each in delimiters if each in text] or " ":
         yield Sheet(_records(path, lines, delimiter), list(warnings), is_text=True)
 
 

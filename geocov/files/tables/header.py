@@ -8,7 +8,7 @@ from geocov.errors import InputError
 from geocov.files.memory.inputs import InMemory, Input
 from geocov.files.tables import positions
 from geocov.files.tables.headerless import is_value, known_headings, lacks_header, made_header
-from geocov.files.tables.naming import IGNORE, indexes_of, naming_advice, pairs_of
+from geocov.files.tables.naming import IGNORE, indexes_of, is_number, naming_advice, pairs_of
 from geocov.files.tables.numbers import readings
 from geocov.files.tables.positions import ANGLE_COLUMNS, LAT_COLUMNS, LON_COLUMNS, POSITION_COLUMNS
 from geocov.files.tables.table import quoted
@@ -50,6 +50,11 @@ class WantedColumns:
         if self.has_positions:
             names += POSITION_COLUMNS
         return list(dict.fromkeys(names))
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the user named a column by what may be its number."""
+        return any(is_number(heading) for _, heading in self._pairs)
 
     @property
     def _pairs(self) -> list[tuple[str, str]]:
@@ -106,7 +111,7 @@ class WantedColumns:
     def start(self, rows: list[list[str]]) -> Start | None:
         """The header among some first rows, or one made for rows that have none."""
         blank = [""] * max(map(len, rows), default=0)
-        is_numbered = bool(self.columns) and self.fits(blank)
+        is_numbered = self.is_numbered and self.fits(blank)
         for index, cells in enumerate(rows):
             if self.has_positions and (known := known_headings(cells)):
                 header = made_header(rows[index:], known)

@@ -29,7 +29,8 @@ def known_headings(cells: list[str]) -> tuple[str, ...]:
     if len(fm) > 26 and fm[2].endswith("MHz") and fm[19] in ("N", "S") and fm[23] in ("E", "W"):
         return _FM_QUERY[shift:]
     is_unit = len(cells) > 7 and all(map(readings, cells[1:5])) and is_locator(cells[7])
-    return _RADIO_MOBILE if is_unit and re.fullmatch(r"\d\d?", cells[3]) else ()
+    has_zoom = is_unit and re.fullmatch(r"\d\d?([.,]0)?", cells[3])
+    return _RADIO_MOBILE if has_zoom else ()
 
 
 def made_header(rows: Iterable[list[str]], known: tuple[str, ...] = ()) -> list[str]:

@@ -34,6 +34,11 @@ def pairs_of(columns: Mapping[str, str]) -> list[tuple[str, str]]:
     return pairs + [(IGNORE, heading) for heading in ignored if heading]
 
 
+def is_number(heading: str) -> bool:
+    """Whether a user's words may be a column's number: 3, #3 or Column 3."""
+    return bool(_NUMBER.fullmatch(heading))
+
+
 def indexes_of(heading: str, header: list[str]) -> list[int]:
     """The columns that a user's words stand for: by their heading, or else by a number from 1."""
     if exact := [index for index, cell in enumerate(header) if cell == heading]:

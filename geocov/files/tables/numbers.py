@@ -86,6 +86,8 @@ def parse_ddmmss(lat: str, lon: str) -> tuple[float, float] | None:
 
     None if they are not of that form. Lists that round their seconds have 60 among them.
     """
+    if "." in lat[:4] and "." in lon[:5]:  # the usual case, which a long log has in every row
+        return None
     matches = [_DDMMSS.fullmatch(text.translate(_MINUS)) for text in (lat, lon)]
     if not (matches[0] and matches[1]) or (len(matches[0][2]) < 5 and len(matches[1][2]) < 6):
         return None

@@ -61,7 +61,7 @@ def read_table(
     wanted.check_names()
     seen: list[list[str]] = []
     failure = None
-    for sheet in _sheets(path):
+    for sheet in _sheets(path, wanted):
         head, error = _head(sheet)
         start = wanted.start([cells for _, cells in head])
         if start is None:  # under another delimiter, the quotes may pair up
@@ -128,7 +128,7 @@ def _take_header(
     return _whole_header(sheet, start.header, wanted)
 
 
-def _sheets(path: Input) -> Iterator[Sheet]:
+def _sheets(path: Input, wanted: WantedColumns) -> Iterator[Sheet]:
     if isinstance(path, InMemory):
         return iter([frame_sheet(path) if path.ending == TABLE else point_sheet(path)])
     file, part = split_layer(path)
@@ -141,7 +141,7 @@ def _sheets(path: Input) -> Iterator[Sheet]:
         return iter([point_sheet(path)])
     if ending in WORKBOOK_ENDINGS:
         return workbook_sheets(file, part)
-    return text_sheets(path)
+    return text_sheets(path, comma_last=wanted.is_numbered)
 
 
 def _whole_header(sheet: Sheet, header: list[str], wanted: WantedColumns) -> list[str]:

@@ -20,6 +20,7 @@ OMNIDIRECTIONAL = {"od", "nd", "nda", "omni", "omnidirectional", "omni_direction
 OMNIDIRECTIONAL |= {"non_directional", "nondirectional"}
 BOTH_POLARIZATIONS = {"c", "cp", "circ", "circular", "rhcp", "lhcp", "cr", "cl", "e", "elliptical"}
 BOTH_POLARIZATIONS |= {"m", "mixed", "d", "dual", "s", "slant", "x", "cross", "45", "h_v", "v_h"}
+BOTH_POLARIZATIONS |= {"l", "linear"}
 
 _IN_MHZ = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3}
 _AMATEUR_BANDS_MHZ = {"10m": 29.0, "6m": 51.0, "4m": 70.0, "2m": 145.0, "70cm": 435.0}

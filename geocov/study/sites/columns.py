@@ -1,7 +1,9 @@
 """What each heading of a site table means, and which columns give each quantity."""
 
 import difflib
+import functools
 import re
+from collections.abc import Set
 from dataclasses import dataclass, replace
 
 from geocov.files.tables import Table
@@ -175,7 +177,8 @@ def split_unit(name: str) -> tuple[str, str]:
     return (meaning, unit) if meaning and UNITS.get(unit) == unit else (name, "")
 
 
-def units_of(meaning: str) -> set[str]:
+@functools.cache
+def units_of(meaning: str) -> Set[str]:
     """Those in which a table may give it."""
     if meaning in ("frequency", "band"):
         return {"hz", "khz", "mhz", "ghz"}
@@ -226,7 +229,7 @@ def _by_usual_heading(name: str, heading: str, words: list[str]) -> SiteColumn |
     units = [] if phrase == "m_tilt" else units_in(heading)
     if phrase not in _MEANINGS:
         phrase = "_".join(word for word in words if word not in _FILLERS and word not in UNITS)
-    if phrase in ("", "output") and units_of("frequency").intersection(units):  # Tx (MHz)
+    if phrase in ("", "output") and not units_of("frequency").isdisjoint(units):  # Tx (MHz)
         phrase = "carrier_frequency"
     if phrase not in _MEANINGS or len(set(units)) > 1:
         return None
