@@ -2,8 +2,9 @@
 
 import os
 import unicodedata
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import pydantic
 from pydantic import Field, PrivateAttr, field_serializer, field_validator, model_validator
@@ -30,6 +31,7 @@ from geocov.study.settings import (
 from geocov.study.site import Site, check_network, with_groups_spelt_alike
 
 FORMAT_VERSION = 1
+LARGEST_FILE_BYTES = 5_000_000
 NO_SERVER = 'at least one site must have role = "server", and be enabled'
 
 
@@ -49,6 +51,8 @@ class Origin(NamedTuple):
     file: StudyFile | None = None
     site_files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
+    former_names: Mapping[str, str] = {}
+    """From the name of each site that has been renamed, to the name that it has in `file`."""
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -111,9 +115,7 @@ class StudyContents(Section):
     @field_validator("name")
     @classmethod
     def _check_name(cls, name: str) -> str:
-        return "".join(
-            " " if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in name
-        )
+        return "".join(" " if is_control(letter) else letter for letter in name)
 
     @field_validator("sites")
     @classmethod
@@ -140,6 +142,21 @@ class StudyContents(Section):
         return write(self.all_sites)
 
 
+AnyContents = TypeVar("AnyContents", bound=StudyContents)
+
+
 def origin_of(study: StudyContents) -> Origin:
     """The folder, the file and the site tables that a study came from."""
     return study._origin
+
+
+def with_former_names(study: AnyContents, former_names: Mapping[str, str]) -> AnyContents:
+    """A copy of a study, whose renamed sites had these names in its file."""
+    copy = study.model_copy()
+    copy._origin = study._origin._replace(former_names=former_names)
+    return copy
+
+
+def is_control(letter: str) -> bool:
+    """Whether a character is no part of any text, so that XML or TOML could not hold it."""
+    return unicodedata.category(letter) in ("Cc", "Cs") or letter in "\ufffe\uffff"

@@ -8,7 +8,7 @@ from typing import Any
 from geocov.errors import InputError, suggest, warn
 from geocov.files.text import read_text, user_path
 from geocov.notebook import ShownAsTables
-from geocov.study.contents import Origin, StudyContents
+from geocov.study.contents import LARGEST_FILE_BYTES, Origin, StudyContents, with_former_names
 from geocov.study.contents import origin_of as origin_of
 from geocov.study.file_names import objects_in
 from geocov.study.section import Section, overlaid
@@ -22,8 +22,6 @@ from geocov.study.site_defaults import (
 )
 from geocov.study.toml_values import plain_tables
 from geocov.study.validation import study_from_keys, study_from_text
-
-LARGEST_FILE_BYTES = 5_000_000
 
 
 class Study(StudyContents, ShownAsTables):
@@ -116,8 +114,15 @@ class Study(StudyContents, ShownAsTables):
         """
         index = self._index(name)
         sites: list[Any] = self.all_sites
+        old_name = sites[index].name
         sites[index] = changed_keys(sites[index], changes, self.site_defaults or {})
-        return self.replace(sites=sites)
+        changed = self.replace(sites=sites)
+        new_name = changed.all_sites[index].name
+        if new_name == old_name:
+            return changed
+        former_names = dict(self._origin.former_names)
+        former_names[new_name] = former_names.pop(old_name, old_name)
+        return with_former_names(changed, former_names)
 
     def with_new_site(self, like: str | None = None, /, **keys: Any) -> "Study":
         """Make a copy with one more site, at the end.
@@ -143,8 +148,10 @@ class Study(StudyContents, ShownAsTables):
             The changed copy.
         """
         sites = self.all_sites
-        del sites[self._index(name)]
-        return self.replace(sites=sites)
+        removed = sites.pop(self._index(name))
+        former_names = dict(self._origin.former_names)
+        former_names.pop(removed.name, None)
+        return with_former_names(self.replace(sites=sites), former_names)
 
     def to_toml(self, path: str | os.PathLike[str] | None = None) -> str:
         """Give the text that `save` would write.
@@ -174,7 +181,8 @@ class Study(StudyContents, ShownAsTables):
 
         A study that came from a file keeps that file's comments and order. Relative paths are
         rewritten to hold from the new folder. A site table is never rewritten: if its sites were
-        changed, all of them are listed in the study instead, with a warning.
+        changed, all of them are listed in the study instead, with a warning. The table's other
+        columns, and its rows that gave no site, become comments there.
 
         Data in memory goes into files beside the study: county.toml gets county-terrain.tif,
         county-boundary.gpkg and so on. These replace nothing: if a name is taken by other content,

@@ -20,7 +20,7 @@ from geocov.files.memory.saving import names_beside, written
 from geocov.files.rasters.finding import expand
 from geocov.files.text import split_layer, user_path
 from geocov.files.writing import inputs_among, replace_file
-from geocov.study.contents import StudyContents, StudyFile, origin_of
+from geocov.study.contents import LARGEST_FILE_BYTES, StudyContents, StudyFile, origin_of
 from geocov.study.file_names import (
     Renamer,
     moving,
@@ -30,10 +30,11 @@ from geocov.study.file_names import (
     renamed_keys,
     with_files_for,
 )
-from geocov.study.saving.toml_edits import apply_changes, rearrange
-from geocov.study.section import keys_of
+from geocov.study.saving.site_edits import edit_sites, list_sites, new_site_keys
+from geocov.study.saving.table_notes import TableNotes, table_notes
+from geocov.study.saving.toml_edits import apply_changes
 from geocov.study.site import Site
-from geocov.study.site_defaults import own_keys
+from geocov.study.toml_values import parse_toml
 from geocov.study.validation import study_from_text
 
 
@@ -44,8 +45,13 @@ class StudyText(NamedTuple):
     """The names that the text gives to the objects in memory, whose files must lie beside it."""
 
 
-def save_study(study: StudyContents, path: Path) -> list[str]:
-    """Write a study's file and its objects, whole or not at all, and give the warnings."""
+def save_study(
+    study: StudyContents, path: Path, last_check: Callable[[], None] = lambda: None
+) -> list[str]:
+    """Write a study's file and its objects, whole or not at all, and give the warnings.
+
+    `last_check` is called when the text is ready, and may raise an error to leave the file alone.
+    """
     text, warnings, data_files = study_text(study, path)
     target = Path(os.path.realpath(path))
     with contextlib.suppress(OSError), target.open("rb") as old:
@@ -59,6 +65,7 @@ def save_study(study: StudyContents, path: Path) -> list[str]:
                 f"{path} was not written, since a folder or glob that the study reads would take "
                 f"in {swept_up[0].name} too; save it in another folder"
             )
+        last_check()
         replace_file(target, text.encode(), inputs)
     if mode is not None:
         with contextlib.suppress(OSError):
@@ -76,6 +83,8 @@ def study_text(study: StudyContents, path: Path) -> StudyText:
     for write, warnings in _ways_to_write(study, path):
         with contextlib.suppress(InputError, TOMLKitError):
             text = write(_unchanged)
+            if len(text.encode()) + text.count("\n") > LARGEST_FILE_BYTES:  # with \r\n too
+                continue
             if _meaning(study_from_text(type(study), text, at_home, [])) == meaning:
                 if has_moved or data_files:
                     text = write(with_files_for(data_files, rename))
@@ -106,17 +115,35 @@ def _ways_to_write(
     """The ways to write a study, with their warnings, from the one that keeps most of its file."""
     origin = origin_of(study)
     warnings = []
-    if origin.file and origin.site_files:
-        yield partial(_edited, study, origin.file, path, keep_tables=True), []
     if origin.site_files:
-        warnings.append(
+        moved = (
             f"the sites are now listed in {path.name} itself; {origin.site_files[0].name} was "
             "left as it is, and that study no longer reads it"
         )
+        warnings = [f"{moved}; any other columns and unused rows are in that table alone"]
+    if origin.file and origin.site_files:
+        yield partial(_with_tables_named, study, origin.file, path), []
+        if notes := _notes_of(origin.file):
+            kept = "; its other columns and unused rows are kept as comments" if any(notes) else ""
+            yield partial(_with_tables_listed, study, origin.file, path, notes), [moved + kept]
+        yield partial(_with_tables_listed, study, origin.file, path, TableNotes({}, [])), warnings
+    elif origin.file:
+        yield partial(_with_sites_edited, study, origin.file, path), warnings
     if origin.file:
-        yield partial(_edited, study, origin.file, path, keep_tables=False), warnings
         warnings = [*warnings, f"the comments and layout of {origin.file.path} could not be kept"]
     yield partial(_afresh, study), warnings
+
+
+def _notes_of(file: StudyFile) -> TableNotes | None:
+    """Those of the site tables that a file names. None if they can no longer be read."""
+    keys = parse_toml(file.text, file.path)
+    entries = [keys["sites"]] if isinstance(keys.get("sites"), str) else keys.get("sites")
+    if not entries or not all(isinstance(entry, str) for entry in entries):
+        return None
+    try:
+        return table_notes(file.study, entries, keys.get("columns"))
+    except InputError:
+        return None
 
 
 def _afresh(study: StudyContents, rename: Renamer) -> str:
@@ -127,13 +154,34 @@ def _afresh(study: StudyContents, rename: Renamer) -> str:
         if isinstance(keys, dict) and name in usual:
             document[name] = {key: value for key, value in keys.items() if key in usual[name]}
     if study.all_sites:
-        document["sites"] = [_new_site_keys(study, site, rename) for site in study.all_sites]
+        document["sites"] = [new_site_keys(study, site, rename) for site in study.all_sites]
     return tomlkit.dumps(document)
 
 
-def _edited(
-    study: StudyContents, file: StudyFile, path: Path, rename: Renamer, keep_tables: bool
+def _with_tables_named(study: StudyContents, file: StudyFile, path: Path, rename: Renamer) -> str:
+    document = _with_settings(study, file, path, rename)
+    named = document["sites"].unwrap()
+    moved = rename(named, ()) if isinstance(named, str) else [rename(e, ()) for e in named]
+    apply_changes(document, {"sites": named}, {"sites": moved})
+    return tomlkit.dumps(document)
+
+
+def _with_tables_listed(
+    study: StudyContents, file: StudyFile, path: Path, notes: TableNotes, rename: Renamer
 ) -> str:
+    document = _with_settings(study, file, path, rename)
+    list_sites(document, file.study.all_sites, study, rename, notes)
+    return tomlkit.dumps(document)
+
+
+def _with_sites_edited(study: StudyContents, file: StudyFile, path: Path, rename: Renamer) -> str:
+    document = _with_settings(study, file, path, rename)
+    edit_sites(document, file.study.all_sites, study, rename)
+    return tomlkit.dumps(document)
+
+
+def _with_settings(study: StudyContents, file: StudyFile, path: Path, rename: Renamer) -> Any:
+    """The file's document, changed in all but its sites to be the study."""
     document = tomlkit.parse(file.text if file.text.endswith("\n") else f"{file.text}\n")
     old = _settings(file.study, _unchanged)
     if "name" not in document:
@@ -144,60 +192,7 @@ def _edited(
             stated = study.model_dump(exclude_defaults=True, include={name}).get(name, {})
             new[name] = {key: value for key, value in keys.items() if key in stated}
     apply_changes(document, old, new)
-
-    if keep_tables:
-        named = document["sites"].unwrap()
-        moved = rename(named, ()) if isinstance(named, str) else [rename(e, ()) for e in named]
-        apply_changes(document, {"sites": named}, {"sites": moved})
-    elif origin_of(study).site_files:
-        document.pop("columns", None)
-        rearrange(document, "sites", [_new_site_keys(study, s, rename) for s in study.all_sites])
-    else:
-        _edit_sites(document, file.study.all_sites, study, rename)
-    return tomlkit.dumps(document)
-
-
-def _edit_sites(
-    document: Any, old_sites: list[Site], study: StudyContents, rename: Renamer
-) -> None:
-    defaults = study.site_defaults or {}
-    order: list[int | dict[str, Any]] = []
-    for site, index in zip(study.all_sites, _matches(old_sites, study.all_sites), strict=True):
-        if index is None:
-            order.append(_new_site_keys(study, site, rename))
-            continue
-        table = document["sites"][index]
-        stated = {key: value for key, value in keys_of(old_sites[index]).items() if key in table}
-        needed = own_keys(site, defaults)
-        keys = {key: value for key, value in keys_of(site).items() if key in needed or key in table}
-        apply_changes(table, stated, rename_in(Site, keys, rename))
-        order.append(index)
-    if order != list(range(len(old_sites))):
-        rearrange(document, "sites", order)
-
-
-def _matches(old_sites: list[Site], sites: list[Site]) -> list[int | None]:
-    """Each site's index among the old: by its name or, if it was renamed, by its position."""
-    by_name = {site.name: index for index, site in enumerate(old_sites)}
-    names = {site.name for site in sites}
-    gone = {(old.lat, old.lon): by_name[old.name] for old in old_sites if old.name not in names}
-    return [
-        by_name[site.name] if site.name in by_name else gone.pop((site.lat, site.lon), None)
-        for site in sites
-    ]
-
-
-def _new_site_keys(study: StudyContents, site: Site, rename: Renamer) -> dict[str, Any]:
-    """A site table's files are held by absolute names, which would tie the study to its place."""
-    folder = origin_of(study).folder
-
-    def shortened(name: str, built_in: Collection[str]) -> str:
-        if Path(name).is_relative_to(folder):
-            relative = Path(name).relative_to(folder)
-            name = relative.as_posix() if relative.suffix and name[0] != "~" else name
-        return rename(name, built_in)
-
-    return rename_in(Site, own_keys(site, study.site_defaults or {}), shortened)
+    return document
 
 
 def _settings(study: StudyContents, rename: Renamer) -> dict[str, Any]:

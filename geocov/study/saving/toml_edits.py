@@ -9,6 +9,8 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, Comment, Item, Table, Whitespace
 
+from geocov.study.contents import is_control
+
 Keys = Mapping[str, Any]
 
 
@@ -34,11 +36,60 @@ def rearrange(document: Any, name: str, order: Sequence[int | Keys]) -> None:
     if order and old_tables and isinstance(old_tables, AoT):
         _rearrange_headed(document, old_tables, order)
     elif isinstance(old_tables, list) and old_tables and isinstance(old_tables[0], Mapping):
-        document[name] = _inline([old_tables[e] if isinstance(e, int) else e for e in order])
+        _rearrange_inline(document, name, order)
     else:
         document.pop(name, None)
         if order:
             document[name] = list(order)
+
+
+def list_with_comments(
+    document: Any, name: str, tables: Sequence[tuple[Keys, Sequence[str]]], footnotes: Sequence[str]
+) -> None:
+    """Put a list of tables in place of a key's value.
+
+    Args:
+        tables: The keys of each, and the comments that go under its heading.
+        footnotes: Comments for the end of the list.
+    """
+    old = document.pop(name, None)
+    if isinstance(old, Item) and old.trivia.comment:
+        footnotes = [old.trivia.comment.lstrip("# "), *footnotes]
+    listed = tomlkit.aot()
+    for keys, comments in tables:
+        table = tomlkit.table()
+        for text in comments:
+            table.add(_comment(text))
+        table.update(keys)
+        listed.append(table)
+    if tables:
+        document[name] = listed
+    if footnotes:
+        document.add(tomlkit.nl())
+    for text in footnotes:
+        document.add(_comment(text))
+
+
+def _comment(text: str) -> Comment:
+    """On one line, and without the control characters that TOML forbids."""
+    printable = "".join(" " if is_control(letter) else letter for letter in text)
+    return tomlkit.comment(" ".join(printable.split()))
+
+
+def _rearrange_inline(document: Any, name: str, order: Sequence[int | Keys]) -> None:
+    """While the old tables keep their order, the list keeps its layout and its comments."""
+    tables = document[name]
+    kept = [each for each in order if isinstance(each, int)]
+    if kept != sorted(kept):
+        array = tomlkit.array().multiline(True)
+        array.extend(_inline(tables[each] if isinstance(each, int) else each) for each in order)
+        document[name] = array
+        return
+    for index in sorted(set(range(len(tables))).difference(kept), reverse=True):
+        del tables[index]
+    for position, each in enumerate(order):
+        if not isinstance(each, int):
+            tables.insert(position, _inline(each))
 
 
 def _rearrange_headed(document: Any, tables: AoT, order: Sequence[int | Keys]) -> None:
@@ -66,13 +117,10 @@ def _rearrange_headed(document: Any, tables: AoT, order: Sequence[int | Keys]) -
     list.__setitem__(tables, slice(None), arranged)
 
 
-def _inline(tables: Sequence[Keys]) -> Item:
-    array = tomlkit.array().multiline(True)
-    for keys in tables:
-        table = tomlkit.inline_table()
-        table.update(keys)
-        array.append(table)
-    return array
+def _inline(keys: Keys) -> Item:
+    table = tomlkit.inline_table()
+    table.update(keys)
+    return table
 
 
 def _split_at_last_gap(tail: list[Item]) -> tuple[list[Item], list[Item]]:

@@ -112,6 +112,68 @@ def test_a_site_table_is_never_rewritten(tmp_path):
     assert "# on the hip" in saved.to_toml()
 
 
+REGISTER = """\
+Site name,Latitude,Longitude,Pole,pattern,Status,Owner,Floors
+Hill,45,10,30,../patterns/a.msi,active,"County\x1b
+fire dept",30
+Mill,45.2,10.2,25,,closed,Miller & Sons,
+Town,45.1,10.1,20,b.msi,active,Water board,4
+"""
+
+
+def with_register(folder, text=REGISTER):
+    (folder / "lists").mkdir()
+    (folder / "lists" / "sites.csv").write_text(text)
+    study = f'sites = "lists/sites.csv"  # of May\n{HEAD}\n[columns]\nheight_m = "Pole"\n'
+    return load(folder, study)
+
+
+def test_a_tables_own_columns_and_unused_rows_become_comments(tmp_path):
+    study = with_register(tmp_path).with_site("Town", name="Tower", lat=45.15)
+    with pytest.warns(geocov.GeocovWarning, match="kept as comments"):
+        study.save(tmp_path / "plan.toml")
+    head, hill, tower = (tmp_path / "plan.toml").read_text().split("[[sites]]")
+    assert "# on the hip" in head
+    assert "# Owner: County fire dept\n" in hill
+    assert "# Owner: Water board\n# Floors: 4\n" in tower
+    assert "Latitude" not in hill
+    assert "Site name: Mill; Latitude: 45.2; Longitude: 10.2; Pole: 25" in tower
+    assert "# of May" in tower
+
+    text = geocov.Study.load(tmp_path / "plan.toml").without_site("Tower").to_toml()
+    assert "Water board" not in text
+    assert "County fire dept" in text
+    assert "Miller & Sons" in text
+
+
+def test_a_tables_antennas_are_named_directly(tmp_path):
+    study = with_register(tmp_path).with_site("Town", lat=45.15)
+    with pytest.warns(geocov.GeocovWarning):
+        study.save(tmp_path / "plan.toml")
+    saved = geocov.Study.load(tmp_path / "plan.toml")
+    assert [site.antenna for site in saved.sites] == ["patterns/a.msi", "lists/b.msi"]
+    swapped = saved.with_site("Town", antenna=study.site("Hill").antenna)
+    assert swapped.to_toml().count('antenna = "patterns/a.msi"') == 2
+
+
+def test_comments_give_way_where_the_file_would_be_too_large_to_read(tmp_path, monkeypatch):
+    study = with_register(tmp_path, REGISTER.replace("Water", "W" * 2000))
+    monkeypatch.setattr("geocov.study.saving.text.LARGEST_FILE_BYTES", 2000)
+    with pytest.warns(geocov.GeocovWarning, match="in that table alone"):
+        assert "# on the hip" in study.with_site("Town", lat=45.15).to_toml()
+
+
+def test_a_site_that_is_renamed_and_moved_keeps_its_comments(tmp_path):
+    study = load(tmp_path).with_site("Hill", name="Knoll").with_site("Knoll", name="Peak", lat=44.0)
+    assert study.to_toml() == TEXT.replace('"Hill"\nlat = 45.0', '"Peak"\nlat = 44.0')
+
+
+def test_an_inline_list_keeps_its_comments_when_sites_come_and_go(tmp_path):
+    study = load(tmp_path, INLINE.replace("20 },", "20 },  # leased")).without_site("Hill")
+    text = study.with_new_site(name="New", lat=45.2, lon=10.2, height_m=9).to_toml()
+    assert "height_m = 20 },  # leased\n" in text
+
+
 def test_no_input_is_replaced(tmp_path):
     dem = world.write_dem(tmp_path / "dem" / "a.tif", size=4)
     with pytest.raises(geocov.GeocovError, match="is an input"):
