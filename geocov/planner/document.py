@@ -1,30 +1,28 @@
-"""The study being edited: its history, its file, and the draft that outlives the server."""
+"""The study being edited: its history, its file, and the draft that outlives the server.
+
+Each step of the history knows the version of the file that it was made from, and Save replaces only
+that version. So no order of Undo, Redo, loading and restarting can write over another's change.
+"""
 
 import contextlib
 import hashlib
 import itertools
-import json
 import os
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 
-from geocov.errors import GeocovError, InputError, OutputError
-from geocov.files.writing import replace_file
-from geocov.folders import cache_root
-from geocov.planner.edits import Cause, Edited, antenna_files
+from geocov.errors import InputError, OutputError
+from geocov.planner import drafts
+from geocov.planner.drafts import Draft, draft_path
+from geocov.planner.edits import Edit, Edited, antenna_files
+from geocov.planner.history import History, Step, last_of_each_run
+from geocov.planner.set_aside import applied
+from geocov.study.contents import origin_of, with_former_names
 from geocov.study.saving.text import save_study
-from geocov.study.schema import Study, origin_of
+from geocov.study.schema import Study
+from geocov.study.section import keys_of
 
-MOST_STEPS = 200
-
-
-@dataclass(eq=False)
-class Step:
-    study: Study
-    label: str
-    cause: Cause
-    is_proved: bool
-    """Whether it has been mapped, or came from a file. Only other steps are ever taken back."""
+MOST_READINGS = 4
 
 
 class Document:
@@ -33,20 +31,24 @@ class Document:
     Attributes:
         saved: The study in the file, as it was last read.
         antennas: The antenna files that the page may choose from.
-        notice: What the user should know of how it was opened or saved.
+        notice: What the user should know of the last thing that was done.
+        draft_error: Why unsaved work is not being kept, if it is not.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, claim: Callable[[Path], None] = lambda path: None) -> None:
+        """`claim` is given each file before its draft is used, and may raise an error."""
         self.antennas: list[str] = []
         self.notice = ""
+        self.draft_error = ""
+        self._claim = claim
+        self._files: tuple[Path, ...] = (path,)
         self._read(path)
-        self._steps = [Step(self.saved, "open", Cause(), is_proved=True)]
-        self._position = 0
-        self._restore_draft()
+        claim(path)
+        self._history = self._restored_history()
 
     @property
     def step(self) -> Step:
-        return self._steps[self._position]
+        return self._history.step
 
     @property
     def study(self) -> Study:
@@ -57,116 +59,221 @@ class Document:
         return self.study != self.saved
 
     @property
+    def has_work(self) -> bool:
+        """Whether there are edits to the file as it was last read, on the page or under Redo."""
+        undone = (step for step in self._history.later if step.is_work)
+        return self.is_unsaved or any(step.base == self._read_digest for step in undone)
+
+    @property
     def undo_label(self) -> str | None:
-        return self.step.label if self._position else None
+        return self.step.label if self._history.earlier else None
 
     @property
     def redo_label(self) -> str | None:
-        later = self._steps[self._position + 1 :]
+        later = self._history.later
         return later[0].label if later else None
 
     def has_changed_on_disk(self) -> bool:
-        """The study's file, or a site table that it reads."""
+        """The study's file, or a site table that it reads, since they were last read."""
         return _digest(self._files) != self._read_digest
 
+    def is_stale(self) -> bool:
+        """Whether the files have changes that the present study was not made from."""
+        return _digest(self._files) != self._base
+
+    def save_effects(self) -> list[str]:
+        """What Save would do to the file, beyond the edits that were asked for."""
+        effects = []
+        tables = origin_of(self.saved).site_files
+        if tables and self.study.all_sites != self.saved.all_sites:
+            effects.append(
+                f"Save will list the sites in {self.path.name}, which will then no longer read "
+                f"{tables[0].name}. That table is left as it is, and its other columns and unused "
+                "rows are copied as comments."
+            )
+        in_file = keys_of(self.saved.model)
+        if dropped := [key for key in self.step.set_aside.get("model", {}) if key in in_file]:
+            effects.append(
+                f"Save will leave out what {self.study.model.name} does not use: "
+                f"{', '.join(dropped)}. Choosing {self.saved.model.name} again brings that back."
+            )
+        return effects
+
+    def edit(self, edit: Edit) -> Edited:
+        edited = applied(edit, self.study, self.antennas, self.step.set_aside)
+        self.add(edited)
+        return edited
+
     def add(self, edited: Edited, is_proved: bool = False) -> None:
-        if edited.study != self.study:
-            kept = self._steps[: self._position + 1]
-            self._steps = [*kept, Step(*edited, is_proved)][-MOST_STEPS:]
-            self._position = len(self._steps) - 1
-            self.notice = ""
+        if edited.study == self.study:
+            return
+        step = Step(
+            edited.study,
+            edited.label,
+            self._base,
+            is_work=True,
+            is_proved=is_proved,
+            cause=edited.cause,
+            set_aside=self.step.set_aside if edited.set_aside is None else edited.set_aside,
+        )
+        self._history.add(step)
+        self.notice = ""
 
     def undo(self) -> None:
-        self._position = max(self._position - 1, 0)
+        self._history.undo()
+        self.notice = ""
 
     def redo(self) -> None:
-        self._position = min(self._position + 1, len(self._steps) - 1)
+        self._history.redo()
+        self.notice = ""
+
+    def prove(self) -> None:
+        """Note that the present step can be mapped."""
+        self._history.prove()
 
     def take_back(self) -> None:
-        """Forget the present step, which cannot be mapped, and any that were built on it."""
-        if self._position and not self.step.is_proved:
-            del self._steps[self._position :]
-            self._position -= 1
+        """Forget the present step, which cannot be mapped. Redo is as it was before that step."""
+        self._history.take_back()
 
     def reload(self) -> None:
-        """Take the study from its file again. Undo brings back what was here."""
+        """Take the study from its file again. Undo and Redo still lead to all that they did."""
         self._read(self.path)
-        self.add(Edited(self.saved, f"load {self.path.name}"), is_proved=True)
+        if self.is_unsaved:
+            self._history.insert(Step(self.saved, f"load {self.path.name}", self._read_digest))
+        else:
+            self.step.study = self.saved
+            self.step.base = self._read_digest
         self.notice = ""
 
     def save(self) -> None:
-        if self.has_changed_on_disk():
-            raise OutputError(
-                f"{self.path.name}, or a site table that it reads, has changed on disk since it "
-                "was read, so it was not replaced; save a copy, or load the file"
-            )
-        self._write(self.path)
+        self._refuse_if_stale()
+        self._files = origin_of(Study.load(self.path)).files  # a glob may match more tables now
+        self._write(self.path, self._refuse_if_stale)
 
     def save_copy(self) -> None:
-        """Beside the study, under a name that no file has. The copy becomes the document's file."""
+        """Beside the study, under a name that is free. The copy becomes the document's file."""
         original = self.path
         paths = (original.with_stem(f"{original.stem}-{number}") for number in itertools.count(2))
-        self._write(next(path for path in paths if not os.path.lexists(path)))
+        self._write(next(filter(_is_free, paths)))
         self.notice = f"Saved as {self.path.name}, which is now the file in use. {self.notice}"
-        with contextlib.suppress(OSError):
+        self.keep_draft()
+        with contextlib.suppress(OSError, OutputError):
+            drafts.note_copy(original, self.path)
             draft_path(original).unlink()
+        self._claim(self.path)
 
     def keep_draft(self) -> None:
         """Put unsaved work where the next planner on this file will find it."""
-        draft = draft_path(self.path)
+        history = self._history
+        kept = [step for step in last_of_each_run(list(history)) if step.study != self.saved]
+        draft = Draft(
+            [step for step in history.earlier if step in kept],
+            self.step if self.is_unsaved else None,
+            [step for step in history.later if step in kept],
+        )
         try:
-            if self.is_unsaved:
-                settings = self.study.model_dump(mode="json", exclude_none=True)
-                kept = {"file": str(self.path), "digest": self._read_digest, "study": settings}
-                replace_file(draft, json.dumps(kept).encode())
-            else:
-                draft.unlink(missing_ok=True)
+            drafts.write_draft(self.path, draft)
+            self.draft_error = ""
         except (OSError, OutputError) as error:
-            self.notice = f"Unsaved work will not outlast this planner: {error}"
+            self.draft_error = f"Unsaved work will not outlast this planner: {error}"
+
+    @property
+    def _base(self) -> str:
+        """The digest of the version of the file that the present study may replace."""
+        return self.step.base if self.is_unsaved else self._read_digest
+
+    def _refuse_if_stale(self) -> None:
+        if self.is_stale():
+            raise OutputError(
+                f"{self.path.name}, or a site table that it reads, has changed on disk, and the "
+                "study here lacks those changes, so nothing was saved; save a copy, or load the "
+                "file"
+            )
 
     def _read(self, path: Path) -> None:
-        self.saved = Study.load(path)
+        """The files must be the same before and after, or the digest could be of unread text."""
+        files = (path, *self._files[1:])
+        for _ in range(MOST_READINGS):
+            digest = _digest(files)
+            study = Study.load(path)
+            files = origin_of(study).files
+            if _digest(files) == digest:
+                break
+        else:
+            raise InputError(f"{path} keeps changing; try again when it has been written")
+        self.saved = study
         self.path = path
-        self._files = origin_of(self.saved).files
-        self._read_digest = _digest(self._files)
-        self.antennas = list(dict.fromkeys([*self.antennas, *antenna_files(self.saved)]))
+        self._files = files
+        self._read_digest = digest
+        self._offer_antennas(study)
 
-    def _write(self, path: Path) -> None:
-        warnings = save_study(self._tied_to_file(self.study), path)
+    def _offer_antennas(self, study: Study) -> None:
+        self.antennas = list(dict.fromkeys([*self.antennas, *antenna_files(study)]))
+
+    def _write(self, path: Path, last_check: Callable[[], None] = lambda: None) -> None:
+        written = self.study
+        base = self._base
+        warnings = save_study(self._tied_to_file(written), path, last_check)
         self._read(path)
+        for step in self._history:
+            if step.base == base:
+                step.base = self._read_digest
+                step.study = _renamed_since(written, step.study)
+        for step in *self._history.earlier, self.step:
+            step.is_work = False
         self.step.study = self.saved
-        self.step.is_proved = True
+        self.step.base = self._read_digest
+        self.prove()
         self.notice = " ".join(f"{text[0].upper()}{text[1:]}." for text in warnings)
 
     def _tied_to_file(self, study: Study) -> Study:
         """The same study, as a change to the file as it was last read, with that one's comments."""
-        return self.saved.replace(**dict(study) | {"sites": study.all_sites})
+        tied = self.saved.replace(**dict(study) | {"sites": study.all_sites})
+        return with_former_names(tied, origin_of(study).former_names)
 
-    def _restore_draft(self) -> None:
-        draft = draft_path(self.path)
-        if not draft.exists():
-            return
-        try:
-            kept = json.loads(draft.read_bytes())
-            study = self._tied_to_file(Study.from_dict(kept["study"], self.saved.folder))
-            digest = str(kept["digest"])
-        except (OSError, ValueError, KeyError, TypeError, GeocovError) as error:
-            aside = draft.with_suffix(".unread")
-            try:
-                draft.replace(aside)
-            except OSError:
-                raise InputError(f"cannot read the unsaved work in {draft}: {error}") from None
+    def _restored_history(self) -> History:
+        opened = Step(self.saved, f"load {self.path.name}", self._read_digest)
+        draft = drafts.read_draft(self.path, self.saved.folder)
+        if draft is None:
+            aside = drafts.move_draft_aside(self.path)
             self.notice = f"Earlier unsaved work could not be read, and was left in {aside}."
-            return
-        if study != self.saved:
-            self.add(Edited(study, "restore unsaved work"), is_proved=True)
-            self._read_digest = digest
+            return History([opened])
+        present = [draft.present] if draft.present and draft.present.study != self.saved else []
+        steps = [*draft.earlier, opened, *present, *draft.later]
+        for step in steps:
+            step.study = self._tied_to_file(step.study)
+            self._offer_antennas(step.study)
+        if present:
             self.notice = "Your unsaved work was restored. Undo goes back to the saved study."
+        elif draft.later or draft.earlier:
+            button = "Redo" if draft.later else "Undo"
+            self.notice = f"This is the saved study. {button} brings back your unsaved work."
+        return History(steps, position=len(draft.earlier) + len(present))
 
 
-def draft_path(study_file: Path) -> Path:
-    name = hashlib.sha256(os.fsencode(os.path.realpath(study_file))).hexdigest()[:24]
-    return cache_root() / "drafts" / f"{name}.json"
+def results_folder(study_file: Path) -> Path:
+    """Where Export writes, unless the user chose a folder."""
+    return study_file.with_name(f"{study_file.stem}-results")
+
+
+def _is_free(study_file: Path) -> bool:
+    """Whether a copy can take a name, and replace no study, results or unsaved work."""
+    taken = study_file, results_folder(study_file), draft_path(study_file)
+    return not any(map(os.path.lexists, taken))
+
+
+def _renamed_since(written: Study, study: Study) -> Study:
+    """A study whose sites' former names are those in the file that `written` has just become."""
+    new_names = {old: new for new, old in origin_of(written).former_names.items()}
+    old_names = origin_of(study).former_names
+    if not new_names:
+        return study
+    former_names = {}
+    for site in study.all_sites:
+        old_name = old_names.get(site.name, site.name)
+        if (name_in_file := new_names.get(old_name, old_name)) != site.name:
+            former_names[site.name] = name_in_file
+    return with_former_names(study, former_names)
 
 
 def _digest(files: tuple[Path, ...]) -> str:

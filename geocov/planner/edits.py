@@ -3,19 +3,21 @@
 import itertools
 import re
 from collections.abc import Collection, Mapping
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from geocov.errors import InputError
+from geocov.study.contents import is_control
 from geocov.study.schema import Study
 from geocov.study.section import Section
 from geocov.study.site import LONGEST_NAME, Site, name_key
 
 Keys = dict[str, bool | int | float | str | None]
+SetAside = Mapping[str, Mapping[str, Any]]
+"""Keys that a choice from a menu displaced, by their table or site. See `set_aside.py`."""
 FIRST_SITE: Keys = {"height_m": 30, "frequency_mhz": 450, "erp_w": 100}
 """For a new site in a study that has no server to copy."""
-_PLACE_IN_STUDY = re.compile(r'^the study: (sites: |site \d+ \(".*?"\):? )?')
 
 
 class Cause(NamedTuple):
@@ -33,6 +35,8 @@ class Edited(NamedTuple):
     label: str
     """As in "Undo: move Hill"."""
     cause: Cause = Cause()
+    set_aside: SetAside | None = None
+    """None if the edit leaves that as it was."""
 
 
 class Request(BaseModel):
@@ -45,6 +49,7 @@ class ChangeSite(Request):
     keys: Keys = Field(min_length=1)
 
     def apply(self, study: Study, known_files: Collection[str]) -> Edited:
+        _check_text(self.keys)
         _check_files(Site, self.keys, known_files)
         changed = study.with_site(self.site, **self.keys)
         if self.keys.keys() == {"lat", "lon"}:
@@ -92,6 +97,7 @@ class ChangeSettings(Request):
     def apply(self, study: Study, known_files: Collection[str]) -> Edited:
         if self.table == "area" and self.keys.keys() != {"resolution_m"}:
             raise InputError("of [area], the planner changes only resolution_m")
+        _check_text(self.keys)
         _check_files(type(getattr(study, self.table)), self.keys, known_files=())
         changed = study.replace(**{self.table: self.keys})
         cause = Cause(table=self.table, key=next(iter(self.keys)))
@@ -118,9 +124,10 @@ def unused_name(study: Study, name: str) -> str:
     return next(each for each in names if name_key(each) not in taken)
 
 
-def beside_its_cause(message: str) -> str:
-    """An error's message, less the place in the study, which the page shows by where it puts it."""
-    return _PLACE_IN_STUDY.sub("", message)
+def _check_text(keys: Keys) -> None:
+    for key, value in keys.items():
+        if isinstance(value, str) and any(map(is_control, value)):
+            raise InputError(f"{key}: must be one line, with no control characters")
 
 
 def _check_files(

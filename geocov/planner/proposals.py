@@ -1,16 +1,13 @@
 """The optimiser's answers to "Suggest a site" and "Assign channels"."""
 
-import re
 from collections.abc import Callable
 from typing import Any
-
-from pydantic import Field
 
 from geocov.analysis.optimization.optimize import optimize
 from geocov.analysis.optimization.result import Optimization
 from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError
-from geocov.planner.edits import Edited, Request
+from geocov.planner.edits import Edited
 from geocov.planner.session import Proposal
 from geocov.study.optimize_settings import HILLTOPS
 from geocov.study.schema import Study
@@ -20,17 +17,6 @@ from geocov.study.site import POWERS, Site, given
 QUICK_HILLTOPS = 80
 STAGES = ("Tracing paths", "Mapping the start", "Searching", "Checking the answer")
 Progress = Callable[[float, float], None]
-
-
-class ChannelsQuestion(Request):
-    channels: str = Field(max_length=1000)
-    """In MHz, as they were typed."""
-
-    def channels_mhz(self) -> list[float]:
-        try:
-            return [float(word) for word in re.split(r"[,;]? +|[,;]", self.channels.strip(" ,;"))]
-        except ValueError:
-            raise InputError("list the channels in MHz, such as 155.1, 155.7") from None
 
 
 def suggest_site(study: Study, summary: Summary, progress: Progress) -> Proposal:

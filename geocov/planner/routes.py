@@ -17,9 +17,11 @@ from geocov.engine.opening.landscape import open_area
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
 from geocov.planner import pictures, questions, views
+from geocov.planner.channels import ChannelsQuestion, channels_mhz
 from geocov.planner.document import Document
-from geocov.planner.edits import EDIT, beside_its_cause
+from geocov.planner.edits import EDIT
 from geocov.planner.guard import content_policy
+from geocov.planner.refusals import beside_its_cause
 from geocov.planner.session import Session
 from geocov.planner.tasks import Task, explained
 from geocov.plots.overlays import Overlay, boundary_overlays
@@ -45,7 +47,8 @@ class Extras(NamedTuple):
 
     tiles: TileSource | None
     overlays: Sequence[Overlay]
-    export: Callable[[Study, Task], dict[str, Path]]
+    export: Callable[[Study, Path, Task], dict[str, Path]]
+    """Given a study and its file, it writes the results and gives their files by name."""
 
 
 class Routes:
@@ -89,7 +92,8 @@ class Routes:
         return Response(self._files[name], media_type=_MEDIA_TYPES[Path(name).suffix])
 
     def _exported(self, asked: Asked) -> Response:
-        path = self._session.exported.get(asked.named["name"])
+        task = self._session.task
+        path = task.files.get(asked.named["name"]) if task else None
         if not path or not path.is_file() or path.is_symlink():
             return Response("The last export has no such file.", 404)
         if path.suffix == ".html":
@@ -132,7 +136,8 @@ class Routes:
             "reload": lambda: session.change(Document.reload),
             "save": lambda: session.save(as_copy=False),
             "save-copy": lambda: session.save(as_copy=True),
-            "export": lambda: session.start("Export", self._export),
+            "export": self._export,
+            "open-copy": session.open_copy,
             "dismiss": session.dismiss_task,
             "accept": lambda: session.settle_proposal(is_accepted=True),
             "drop": lambda: session.settle_proposal(is_accepted=False),
@@ -153,18 +158,24 @@ class Routes:
         return {"state": views.state_of(self._session)}
 
     def _assign(self, asked: Asked) -> Json:
-        from geocov.planner.proposals import ChannelsQuestion, assign_channels
+        from geocov.planner.proposals import assign_channels
 
-        channels_mhz = ChannelsQuestion.model_validate_json(asked.body).channels_mhz()
+        listed_mhz = channels_mhz(ChannelsQuestion.model_validate_json(asked.body).channels)
 
         def assign(task: Task, study: Study) -> None:
-            self._session.propose(assign_channels(study, channels_mhz, task.report), study)
+            self._session.propose(assign_channels(study, listed_mhz, task.report), study)
 
         self._session.start("Assign channels", assign)
         return {"state": views.state_of(self._session)}
 
-    def _export(self, task: Task, study: Study) -> None:
-        self._session.exported = self._extras.export(study, task)
+    def _export(self) -> None:
+        with self._session.lock:
+            study_file = self._session.document.path
+
+            def export(task: Task, study: Study) -> None:
+                task.files = self._extras.export(study, study_file, task)
+
+            self._session.start("Export", export)
 
 
 def _endpoint(answer: Callable[[Asked], Json | bytes | Response]) -> Callable[[Request], Any]:

@@ -10,14 +10,14 @@ import webbrowser
 from collections.abc import Iterator
 from pathlib import Path
 
-import filelock
 import uvicorn
 from starlette.routing import Mount, Router
 
-from geocov.errors import GeocovError, InputError, OutputError, check_whole
+from geocov.errors import InputError, check_whole
 from geocov.export.formats import export_results
 from geocov.outputs.results import write_results
-from geocov.planner.document import draft_path
+from geocov.planner.document import results_folder
+from geocov.planner.drafts import Claim
 from geocov.planner.guard import LOOPBACK, Guard
 from geocov.planner.routes import Extras, Routes
 from geocov.planner.session import Session
@@ -49,7 +49,8 @@ def serve(
         study: The study's file, which Save replaces.
         port: By default, any that is free.
         browser: Open the page.
-        output: The folder that Export writes. By default, NAME-results beside NAME.toml.
+        output: The folder that Export writes. By default, NAME-results beside NAME.toml. A copy
+            that the planner saves always has a folder of its own, named in that way.
         basemap: True for OpenStreetMap, or the address of other tiles with {z}, {x} and {y} in it.
         basemap_credit: The credit that those tiles ask for.
         overlays: Vector files or objects to draw over the map, as for `draw_map`.
@@ -87,11 +88,13 @@ def running(
     if not isinstance(study, str | os.PathLike):
         raise InputError("the planner needs the study's file; write one with study.save(path)")
     path = Path(study).absolute()
-    folder = Path(output).absolute() if output else path.with_name(f"{path.stem}-results")
+    chosen_folder = Path(output).absolute() if output else None
     tiles = tile_source(basemap, basemap_credit)
     drawn = read_overlays(overlays)
 
-    def export(study: Study, task: Task) -> dict[str, Path]:
+    def export(study: Study, study_file: Path, task: Task) -> dict[str, Path]:
+        is_first_study = study_file == path
+        folder = chosen_folder if chosen_folder and is_first_study else results_folder(study_file)
         written = write_results(
             study,
             folder,
@@ -107,8 +110,8 @@ def running(
 
     with (
         _listening(port) as listener,
-        _only_planner(path),
-        contextlib.closing(Session(path, threads)) as session,
+        contextlib.closing(Claim()) as claim,
+        contextlib.closing(Session(path, claim, threads)) as session,
     ):
         secret = secrets.token_urlsafe(24)
         port = listener.getsockname()[1]
@@ -130,25 +133,6 @@ def _listening(port: int) -> socket.socket:
         raise InputError(f"cannot listen on port {port}: {reason}; choose another") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
-
-
-@contextlib.contextmanager
-def _only_planner(path: Path) -> Iterator[None]:
-    """Two planners on one file would each replace the other's unsaved work."""
-    lock = filelock.FileLock(draft_path(path).with_suffix(".lock"), timeout=0, thread_local=False)
-    try:
-        lock.acquire()
-    except filelock.Timeout:
-        raise GeocovError(f"{path} is already open in another planner; use that one") from None
-    except OSError as error:
-        raise OutputError(
-            f"cannot keep unsaved work in {draft_path(path).parent}: {error.strerror}; set "
-            "GEOCOV_CACHE_DIR to a folder that can be written"
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 @contextlib.contextmanager

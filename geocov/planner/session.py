@@ -12,9 +12,10 @@ from geocov.engine.summary.summary import Summary
 from geocov.errors import GeocovError, InputError
 from geocov.interruption import abandoned_when
 from geocov.planner.document import Document
+from geocov.planner.drafts import Claim, copy_with_work
 from geocov.planner.edits import Cause, Edit, Edited
 from geocov.planner.mapping import Baseline, Mapper, StagedMap
-from geocov.planner.tasks import Task, explained
+from geocov.planner.tasks import Task, Work, explained
 from geocov.results.hillshade import Hillshade, shade_terrain
 from geocov.study.schema import Study
 
@@ -47,13 +48,17 @@ class Session:
         pictures: Rises when `shown` or `baseline` changes.
         grounds: Rises when `ground` changes.
         share: Of the sharper map that is done, if it is slow.
-        exported: The files of the last export, by name.
+        revision: Rises when the study on the page changes.
+        load_error: Why the file, which has changed on disk, cannot be followed.
+        copy_with_work: A copy of the file, in which an earlier planner left unsaved work.
     """
 
-    def __init__(self, path: Path, threads: int | None = None) -> None:
+    def __init__(self, path: Path, claim: Claim, threads: int | None = None) -> None:
         """The first map is made here, so that a study that cannot be mapped is refused at once."""
         self.lock = threading.Condition()
-        self.document = Document(path)
+        self._claim = claim
+        self.document = Document(path, claim.move_to)
+        self.copy_with_work = copy_with_work(path)
         self._mapper = Mapper(threads)
         self.shown = self._mapper.first(self.document.saved)
         self.ground: Hillshade = shade_terrain(self.shown.held.prepared)
@@ -61,10 +66,11 @@ class Session:
         self.problem: MappingFailure | None = None
         self.proposal: Proposal | None = None
         self.task: Task | None = None
-        self.exported: dict[str, Path] = {}
-        self.is_stale = False
+        self.is_stale = self.document.is_stale()
+        self.load_error = ""
         self.share: float | None = None
         self.version = 0
+        self.revision = 0
         self.pictures = 0
         self.grounds = 0
         self._ground_key = _ground_key(self.shown)
@@ -90,9 +96,7 @@ class Session:
 
     def edit(self, edit: Edit) -> Cause:
         with self._changing():
-            edited = edit.apply(self.document.study, self.document.antennas)
-            self.document.add(edited)
-        return edited.cause
+            return self.document.edit(edit).cause
 
     def change(self, action: Callable[[Document], None]) -> None:
         """Undo, redo or reload."""
@@ -111,6 +115,16 @@ class Session:
                     self.document.save_copy()
                 else:
                     self.document.save()
+
+    def open_copy(self) -> None:
+        """Go on in the copy that has unsaved work. That of this file stays in its own draft."""
+        with self._changing():
+            if not self.copy_with_work:
+                raise InputError("no copy of this study has unsaved work")
+            if self.document.draft_error and self.document.has_work:
+                raise InputError("save this study first, since its unsaved work cannot be kept")
+            self.document = Document(self.copy_with_work, self._claim.move_to)
+            self.copy_with_work = copy_with_work(self.document.path)
 
     def summary_once_mapped(self) -> Summary:
         """That of the study on the page, at any stage."""
@@ -131,14 +145,13 @@ class Session:
                 if proposal and is_accepted:
                     self.document.add(proposal.edited, is_proved=True)
 
-    def start(self, label: str, work: Callable[[Task, Study], None]) -> None:
+    def start(self, label: str, work: Work) -> None:
         """`work` is given the study as it is now."""
         with self.lock:
             self._refuse_during_proposal()
             if self.task and self.task.is_running:
                 raise InputError(f'"{self.task.label}" is still running; wait for it, or stop it')
-            study = self.study
-            self.task = Task(label, lambda task: work(task, study), self.announce)
+            self.task = Task(label, self.study, work, self.announce)
             self.task.start()
             self.announce()
 
@@ -149,7 +162,6 @@ class Session:
                 self.task.stopped.set()
             else:
                 self.task = None
-                self.exported = {}
             self.announce()
 
     def announce(self) -> None:
@@ -186,9 +198,14 @@ class Session:
                 self._failed = []
                 if self.study != before:
                     self._outdated.set()
+                    self.revision += 1
+                    if self.task and not self.task.is_running:
+                        self.task = None  # how it ended was news of another study
                 self.document.keep_draft()
             finally:
-                self.is_stale = self.document.has_changed_on_disk()
+                self.is_stale = self.document.is_stale()
+                if not self.is_stale:
+                    self.load_error = ""
                 self.announce()
 
     def _refuse_during_proposal(self) -> None:
@@ -198,14 +215,16 @@ class Session:
     def _watch_file(self) -> None:
         """A file that was changed elsewhere is loaded, unless that would lose work."""
         document = self.document
-        before = self.is_stale, document.notice
-        self.is_stale = document.has_changed_on_disk()
-        if self.is_stale and not document.is_unsaved and not self.proposal:
+        before = self.is_stale, self.load_error
+        self.is_stale = document.is_stale()
+        self.load_error = ""
+        if document.has_changed_on_disk() and not document.has_work and not self.proposal:
             try:
+                Study.load(document.path)  # first, so that a failure is announced only once
                 self.change(Document.reload)
             except GeocovError as error:
-                document.notice = f"The file cannot be loaded: {error}"
-        if (self.is_stale, document.notice) != before:
+                self.load_error = f"The file cannot be loaded: {error}"
+        if (self.is_stale, self.load_error) != before:
             self.announce()
 
     def _next_to_map(self) -> Study | None:
@@ -256,7 +275,7 @@ class Session:
             if staged.study != self.study:
                 raise CancelledError
             if staged.stage == "final" and not self.proposal:
-                self.document.step.is_proved = True
+                self.document.prove()
             self.shown = staged
             self.share = None
             self.pictures += 1
@@ -285,6 +304,7 @@ class Session:
                 else:
                     self.document.take_back()
                     self.document.keep_draft()
+                self.revision += 1
             self.announce()
 
     def _progress(self) -> Callable[[int, int], None]:

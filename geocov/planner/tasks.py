@@ -4,25 +4,33 @@ import threading
 import traceback
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from pathlib import Path
 
 from geocov.errors import GeocovError
 from geocov.interruption import abandoned_when
+from geocov.study.schema import Study
+
+Work = Callable[["Task", Study], None]
 
 
 class Task:
     """`work` runs on a thread of its own, and `on_change` is called from it.
 
     Attributes:
+        study: The one that it was started on.
         share: Of the work that is done, if that is known.
         error: Why it failed, if it did.
+        was_stopped: Whether it ended early because the user stopped it.
+        files: Those that it wrote for the page to offer, by name, once it has finished.
     """
 
-    def __init__(
-        self, label: str, work: Callable[["Task"], None], on_change: Callable[[], None]
-    ) -> None:
+    def __init__(self, label: str, study: Study, work: Work, on_change: Callable[[], None]) -> None:
         self.label = label
+        self.study = study
         self.share: float | None = None
         self.error = ""
+        self.was_stopped = False
+        self.files: dict[str, Path] = {}
         self.is_running = True
         self.stopped = threading.Event()
         self._on_change = on_change
@@ -40,12 +48,12 @@ class Task:
             self.share = share
             self._on_change()
 
-    def _run(self, work: Callable[["Task"], None]) -> None:
+    def _run(self, work: Work) -> None:
         try:
             with abandoned_when(self.stopped):
-                work(self)
+                work(self, self.study)
         except CancelledError:
-            pass
+            self.was_stopped = True
         except Exception as error:
             self.error = explained(error)
         finally:

@@ -1,16 +1,18 @@
 """What the page is told of a session, as values that JSON can hold."""
 
+import os
 from pathlib import PurePath
 
 from geocov.grid.paths import ENGINES
 from geocov.network.layers import LAYERS
+from geocov.planner.edits import antenna_files
 from geocov.planner.session import Session
 from geocov.plots.headlines import headlines
 from geocov.plots.webmap.scene import Json
 from geocov.propagation.loss import MODELS
 from geocov.stats.fading import FADINGS
 from geocov.study.presets import PRESETS
-from geocov.study.schema import Study
+from geocov.study.schema import Study, study_path
 from geocov.study.section import keys_of
 
 CHOICES = {
@@ -28,6 +30,7 @@ def state_of(session: Session) -> Json:
         problem = session.problem
         return {
             "version": session.version,
+            "revision": session.revision,
             "name": study.name,
             "file": document.path.name,
             "is_unsaved": document.is_unsaved,
@@ -35,10 +38,14 @@ def state_of(session: Session) -> Json:
             "undo": document.undo_label,
             "redo": document.redo_label,
             "notice": document.notice,
+            "load_error": session.load_error,
+            "draft_error": document.draft_error,
+            "save_effects": document.save_effects(),
+            "copy_with_work": session.copy_with_work and session.copy_with_work.name,
             "problem": problem and problem._asdict() | {"cause": problem.cause._asdict()},
             "sites": _sites(session),
             "settings": _settings(study),
-            "antennas": [{"file": name, "name": PurePath(name).name} for name in document.antennas],
+            "antennas": _antennas(session),
             "channels_mhz": sorted(
                 {site.frequency_mhz for site in study.sites if site.role == "server"}
             ),
@@ -55,6 +62,14 @@ def _sites(session: Session) -> list[Json]:
         keys_of(site) | {"served_km2": served_km2.get(site.name)}
         for site in session.study.all_sites
     ]
+
+
+def _antennas(session: Session) -> list[Json]:
+    """Each file once, though a site table and a study spell its name differently."""
+    study = session.study
+    spellings = [*session.document.antennas, *antenna_files(study)]
+    by_file = {os.path.realpath(study_path(study, name)): name for name in spellings}
+    return [{"file": name, "name": PurePath(name).name} for name in by_file.values()]
 
 
 def _settings(study: Study) -> Json:
@@ -107,14 +122,16 @@ def _task(session: Session) -> Json | None:
     task = session.task
     if not task:
         return None
-    report = session.exported.get("report.html")
+    report = task.files.get("report.html")
     return {
         "label": task.label,
         "is_running": task.is_running,
         "share": task.share,
         "error": task.error,
+        "was_stopped": task.was_stopped,
         "folder": report and str(report.parent),
-        "files": list(session.exported),
+        "files": list(task.files),
+        "is_outdated": task.study != session.study,
     }
 
 

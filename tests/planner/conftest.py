@@ -37,6 +37,12 @@ erp_w = 1
 """
 
 
+def add_in_editor(study_file, name):
+    """Add a site to a study's file, as someone would in a text editor."""
+    keys = "lat = 44.98\nlon = 10.0\nheight_m = 9\nfrequency_mhz = 460\nerp_w = 1\n"
+    study_file.write_text(f'{study_file.read_text()}\n[[sites]]\nname = "{name}"\n{keys}')
+
+
 class Planner(httpx.Client):
     """Asks what the page asks."""
 

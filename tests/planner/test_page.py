@@ -1,7 +1,7 @@
 """The planner, in headless Chromium."""
 
 import pytest
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select
 
 import geocov
@@ -128,6 +128,75 @@ def test_a_message_stands_beside_its_cause(browser, planner):
     assert "terrain" in browser.text("#site-lat-refusal")
     assert (figures(browser), picture(browser)) == (good_figures, good_picture)
     assert not browser.find("#save").is_enabled()
+
+
+def test_typing_on_after_a_renaming_replaces_the_next_field(browser, planner):
+    planner.change("A", height_m=55)
+    open_page(browser, planner)
+    press(browser, "#site-list tbody tr:nth-child(1) button")
+    for name, pause_s in ("Quick", 0), ("Slow", 0.3):
+        browser.find("#site-name").send_keys(Keys.CONTROL, "a", Keys.NULL, name)
+        typing = ActionChains(browser).send_keys(Keys.TAB).pause(pause_s).send_keys("3")
+        typing.pause(pause_s).send_keys("3", Keys.TAB, "2,5", Keys.ENTER).perform()
+        settle(browser)
+        first = planner.settled()["sites"][0]
+        assert (first["name"], first["height_m"], first["erp_w"]) == (name, 33, 2.5)
+    assert not browser.errors()
+
+
+def test_a_slow_click_on_another_site_keeps_both_the_typing_and_the_click(browser, planner):
+    open_page(browser, planner)
+    press(browser, "#site-list tbody tr:nth-child(1) button")
+    browser.find("#site-name").send_keys("x")
+    other = browser.find("#site-list tbody tr:nth-child(2) button")
+    ActionChains(browser, duration=0).click_and_hold(other).pause(0.3).release().perform()
+    settle(browser)
+    assert (names(browser), value(browser, "#site-name")) == (["Ax", "B"], "B")
+
+
+def test_a_refused_value_stays_until_it_is_mended_or_discarded(browser, planner, study_file):
+    open_page(browser, planner)
+    press(browser, "#site-list tbody tr:nth-child(1) button")
+    enter(browser, "#site-erp_w", "2")
+    browser.find("#site-height_m").send_keys(Keys.CONTROL, "a", Keys.NULL, "-4")
+    press(browser, "#site-list tbody tr:nth-child(2) button")
+    browser.wait_for("document.getElementById('refused-0')")
+    assert "Height of A: “-4” was refused" in browser.text("#messages")
+    assert value(browser, "#site-height_m") == "30"
+    press(browser, "#refused-0 button")
+    assert value(browser, "#site-height_m") == "-4"
+    press(browser, "#save")
+    assert geocov.Study.load(study_file).site("A").erp_w == 2
+    assert browser.text("#site-height_m-refusal") == "Must be at least 0, not -4."
+    assert "Height of A" in browser.text("#messages")
+    press(browser, "#refused-0 button:last-child")
+    assert (value(browser, "#site-height_m"), browser.text("#messages")) == ("30", "")
+
+    enter(browser, "#site-erp_w", "1,500")
+    assert browser.text("#site-erp_w-refusal") == "Write 1.500 or 1500, whichever you mean."
+    press(browser, "#tab-settings")
+    enter(browser, "#service-target_reliability", "0.99")
+    assert "For 99 %, type 99" in browser.text("#service-target_reliability-remark")
+    enter(browser, "#service-target_reliability", "99.99 %")
+    assert planner.settled()["settings"]["service"]["target_reliability"] == 0.9999
+
+
+def test_messages_end_with_their_cause(browser, planner, study_file):
+    open_page(browser, planner)
+    press(browser, "#site-list tbody tr:nth-child(1) input")
+    press(browser, "#site-list tbody tr:nth-child(2) input")
+    assert "At least one site" in browser.text("#site-list")
+    press(browser, "#site-list tbody tr:nth-child(1) input")
+    assert "At least one site" not in browser.text("#site-list")
+
+    planner.change("A", erp_w=2)
+    text = study_file.read_text()
+    study_file.write_text(f"# theirs\n{text}")
+    browser.wait_for("document.getElementById('stale')")
+    press(browser, "#save")
+    assert "nothing was saved" in browser.wait_for("document.getElementById('refusal')?.innerText")
+    study_file.write_text(text)
+    browser.wait_for("!document.getElementById('messages').textContent")
 
 
 def test_a_place_the_links_and_export(browser, planner, study_file):

@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 
 import geocov
 from geocov.interruption import checkpoint
-from geocov.planner import mapping, pictures
+from geocov.planner import mapping, pictures, server
 from geocov.planner.document import Document, draft_path
 from geocov.planner.edits import EDIT
 from tests import world
-from tests.planner.conftest import Planner
+from tests.planner.conftest import Planner, add_in_editor
 
 
 def figures(state):
@@ -150,10 +150,102 @@ def test_with_nothing_unsaved_it_follows_the_file(planner, study_file):
     version = planner.settled()["version"]
     study_file.write_text(study_file.read_text().replace("erp_w = 1", "erp_w = 4 # new", 1))
     assert site(planner.get("state", params={"after": version}).json(), "A")["erp_w"] == 4
-    planner.do("undo")
+    assert planner.do("undo").json()["state"]["is_stale"]
+    assert planner.do("save").status_code == 422
+    planner.do("redo")
+    planner.change("A", erp_w=5)
     planner.do("save")
-    assert "erp_w = 1" in study_file.read_text().partition("# new")[0]
-    assert "# new" in study_file.read_text()
+    assert "erp_w = 5.0 # new" in study_file.read_text()
+
+
+def watched(planner):
+    """The state, after the server has had a quiet moment in which to look at the file."""
+    planner.get("state", params={"after": planner.settled()["version"]})
+    return planner.settled()
+
+
+def test_edits_under_redo_keep_the_file_from_loading_itself(planner, study_file):
+    planner.change("A", erp_w=2)
+    planner.change("B", erp_w=3)
+    add_in_editor(study_file, "Theirs")
+    planner.do("undo")
+    planner.do("undo")
+    assert len(watched(planner)["sites"]) == 2
+    assert draft_path(study_file).exists()
+    assert len(planner.do("reload").json()["state"]["sites"]) == 3
+    planner.do("redo")
+    state = planner.do("redo").json()["state"]
+    assert [each["erp_w"] for each in state["sites"]] == [2, 3]
+    assert planner.do("save").status_code == 422
+
+
+def test_the_news_of_a_broken_file_ends_when_it_is_mended(planner, study_file):
+    text = study_file.read_text()
+    study_file.write_text("[")
+    assert "not valid TOML" in watched(planner)["load_error"]
+    study_file.write_text(text)
+    state = watched(planner)
+    assert (state["load_error"], state["is_stale"]) == ("", False)
+
+
+def test_a_refused_drag_leaves_redo_as_it_was(planner):
+    planner.change("A", erp_w=2)
+    planner.do("undo")
+    planner.change("B", lat=47.0, lon=10.0)
+    assert planner.settled()["redo"] == "change A"
+
+
+@pytest.mark.parametrize("folder_name", [None, "chosen"])
+def test_a_copy_has_its_own_results_and_a_restart_leads_to_it(start, study_file, folder_name):
+    copy = study_file.with_name("valley-2.toml")
+    with start(study_file, output=folder_name and study_file.with_name(folder_name)) as planner:
+        planner.do("save-copy")
+        planner.do("export")
+        assert planner.settled()["task"]["folder"] == str(copy.with_name("valley-2-results"))
+        planner.change("A", erp_w=7)
+        with pytest.raises(geocov.GeocovError, match="already open"), start(copy):
+            pass
+    with start(study_file) as planner:
+        assert planner.settled()["copy_with_work"] == copy.name
+        state = planner.do("open-copy").json()["state"]
+        assert (state["file"], site(state, "A")["erp_w"]) == (copy.name, 7)
+        assert state["copy_with_work"] is None
+
+
+def test_an_export_is_told_of_only_while_that_is_true(planner, study_file, monkeypatch):
+    may_finish = threading.Event()
+    write_results = server.write_results
+
+    def when_allowed(*arguments, **options):
+        while not may_finish.wait(0.01):
+            checkpoint()
+        return write_results(*arguments, **options)
+
+    monkeypatch.setattr(server, "write_results", when_allowed)
+    planner.do("export")
+    planner.change("A", erp_w=2)
+    may_finish.set()
+    assert planner.settled()["task"]["is_outdated"]
+    may_finish.clear()
+    assert not planner.do("export").json()["state"]["task"]["folder"]
+    planner.do("dismiss")
+    task = planner.settled()["task"]
+    assert (task["was_stopped"], task["folder"], task["files"]) == (True, None, [])
+    assert planner.change("A", erp_w=3).json()["state"]["task"] is None
+
+
+def test_a_refusal_is_in_the_fields_own_terms(planner):
+    target = planner.edit("change_settings", table="service", keys={"target_reliability": 1.0})
+    assert target.json()["error"].endswith("must be at most 99.99 %, not 100 %")
+    assert planner.change("A", duty_cycle=-0.07).json()["error"].endswith("least 0 %, not -7 %")
+    assert planner.change("A", height_m=None).json()["error"] == "needs a height"
+
+
+@pytest.mark.parametrize("key", ["name", "simulcast"])
+def test_control_characters_are_refused_in_any_name(planner, key):
+    for letter in "\0\a\t\n\x1b\x7f\x85\uffff":
+        answer = planner.change("A", **{key: f"North{letter}side"})
+        assert answer.json()["error"] == f"{key}: must be one line, with no control characters"
 
 
 def test_a_site_table_is_never_rewritten(start, study_file):
@@ -162,7 +254,9 @@ def test_a_site_table_is_never_rewritten(start, study_file):
     original = table.read_bytes()
     study_file.write_text('sites = "sites.csv"\n' + study_file.read_text().partition("[[")[0])
     with start(study_file) as planner:
-        planner.change("A", height_m=40)
+        assert not planner.settled()["save_effects"]
+        (effect,) = planner.change("A", height_m=40).json()["state"]["save_effects"]
+        assert "no longer read sites.csv" in effect
         assert "sites.csv was left as it is" in planner.do("save").json()["state"]["notice"]
     assert table.read_bytes() == original
     assert geocov.Study.load(study_file).site("A").height_m == 40
@@ -170,12 +264,12 @@ def test_a_site_table_is_never_rewritten(start, study_file):
 
 def test_unsaved_work_outlives_a_killed_server(start, study_file):
     command = [sys.executable, "-m", "geocov", "serve", study_file, "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            with Planner(server.stdout.readline().split()[-1]) as planner:
+            with Planner(process.stdout.readline().split()[-1]) as planner:
                 planner.change("B", name="Kept", erp_w=9)
         finally:
-            server.kill()
+            process.kill()
     with start(study_file) as planner:
         state = planner.settled()
         assert site(state, "Kept")["erp_w"] == 9

@@ -5,11 +5,13 @@ import { sentence } from "./words.js";
 
 export function designPanel(store) {
   const refusals = { suggest: refusal(), assign: refusal() };
+  const forgetRefusals = () => Object.values(refusals).forEach((each) => (each.textContent = ""));
   const start = async (name, body) => {
+    forgetRefusals();
     const refused = await store.send(`design/${name}`, body);
     refusals[name].textContent = refused && sentence(refused);
   };
-  const channels = element("input", { id: "channels", autocomplete: "off", maxLength: 1000 });
+  const channels = element("input", { id: "channels", autocomplete: "off", maxLength: 1000, oninput: forgetRefusals });
   const suggest = element("button", { id: "suggest", onclick: () => start("suggest", {}) }, "Suggest a site");
   const assign = element("button", { id: "assign", onclick: () => start("assign", { channels: channels.value || channels.placeholder }) }, "Assign channels");
   byId("design").append(
@@ -24,6 +26,7 @@ export function designPanel(store) {
     assign,
     refusals.assign,
   );
+  store.onRevision(() => (refusals.suggest.textContent = ""));
   store.listen((state) => {
     channels.placeholder = state.channels_mhz.join(", ");
     suggest.disabled = assign.disabled = !store.isOpen || Boolean(state.task?.is_running);

@@ -1,115 +1,146 @@
-// Labelled fields that send each change at once, and show a refusal under the field that caused it.
+// Labelled fields that send each change at once. A refused value stays in its field, with the
+// reason under it, until the user corrects or discards it.
 
+import { doubtAbout, textOf, valueOf } from "./field_values.js";
 import { element } from "./webmap/dom.js";
 import { sentence } from "./words.js";
 
 /**
- * A field is {key, label, value}, and may have a `unit`, a `hint` for when it is empty, and a
- * `factor` from its key's value to the number shown. `isText` keeps digits as text. With
- * `choices`, a list of {label, value, keys}, it is a menu whose choice sends those keys.
+ * A field is {key, label, value}. It may have a `unit`, a `hint` for when it is empty, a `remark`
+ * on its value, and a `factor` from its key's value to the number shown. `isText` keeps digits as
+ * text. With `choices`, a list of {label, value, keys}, it is a menu whose choice sends those keys.
  * {heading} starts a group.
+ *
+ * The subject is the thing edited: an object that stays the same when a site is renamed.
  */
 export class Form {
-  /** `send` is given the changed keys and their field, and resolves to a refusal or "". */
-  constructor(name, send) {
+  /**
+   * `send` is given the changed keys, their field and the subject, and resolves to a refusal or "".
+   * `onRefusals` is called when `refusals` has changed.
+   */
+  constructor(name, send, onRefusals) {
     this.name = name;
     this.send = send;
+    this.onRefusals = onRefusals;
     this.root = element("fieldset", { className: "form" });
     this.rows = new Map();
+    /** The last entry in each field of each subject: {subject, id, field, keys, typed, refusal}. */
+    this.entries = [];
   }
 
-  /** What is being typed is left alone, unless `subject`, the thing edited, is another. */
+  /** The entries that the study did not take. */
+  get refusals() {
+    return this.entries.filter((entry) => entry.refusal);
+  }
+
+  /** What is being typed is left alone, unless the subject is another. Then it is sent first. */
   show(subject, fields, isEnabled) {
-    const focused = this.root.contains(document.activeElement) && document.activeElement.id;
-    const shapeOf = ({ value, hint, ...rest }) => JSON.stringify(rest);
+    if (subject !== this.subject) for (const row of this.rows.values()) row.leave?.();
+    this.subject = subject;
+    const shapeOf = ({ value, hint, remark, ...rest }) => JSON.stringify(rest);
     const rows = new Map();
     for (const field of fields) {
       const row = this.rows.get(shapeOf(field)) ?? this.rowOf(field);
-      if (subject !== this.subject) row.forget?.();
       row.update?.(field);
       rows.set(shapeOf(field), row);
     }
-    if ([...rows.keys()].join() !== [...this.rows.keys()].join()) {
-      this.root.replaceChildren(...[...rows.values()].map((row) => row.root));
-      if (focused) document.getElementById(focused)?.focus();
-    }
     this.rows = rows;
-    this.subject = subject;
+    this.entries = this.entries.filter((entry) => entry.subject !== subject || fields.some((field) => this.idOf(field) === entry.id));
+    this.arrange([...rows.values()].map((row) => row.root));
     this.root.disabled = !isEnabled;
   }
 
-  /** Under the field that sends a key. Returns whether there is one. */
-  refuse(key, message, table) {
-    const row = [...this.rows.values()].find((each) => each.keys?.includes(key) && each.table === table);
-    row?.say(message);
-    return Boolean(row);
+  /** A row that stays is never taken out of the page, which would end the typing in it. */
+  arrange(roots) {
+    const focused = this.root.contains(document.activeElement) && document.activeElement.id;
+    for (const root of [...this.root.children]) if (!roots.includes(root)) root.remove();
+    roots.forEach((root, index) => root.parentNode || this.root.insertBefore(root, this.root.children[index] ?? null));
+    if (focused && document.activeElement.id !== focused) document.getElementById(focused)?.focus();
   }
 
-  /** Put back the study's own values, where a refused one still stands. */
-  forgetRefusals() {
-    for (const row of this.rows.values()) if (row.isRefused?.()) row.forget();
+  /** Refuse the last entry that sent a key, after it had been taken. Returns whether there is one. */
+  refuse(subject, key, message, table) {
+    const entry = this.entries.findLast((each) => each.subject === subject && each.field.table === table && key in each.keys);
+    if (entry) this.setRefusal(entry, message);
+    return Boolean(entry);
+  }
+
+  /** Put back the study's own values, in place of the entries that pass a test, or of all. */
+  discard(isUnwanted = () => true) {
+    this.entries = this.entries.filter((entry) => !isUnwanted(entry));
+    this.refresh();
+  }
+
+  setRefusal(entry, message) {
+    entry.refusal = sentence(message.replace(new RegExp(`^(\\[\\w+\\] )?${entry.field.key}(:| (?=must))\\s*`), ""));
+    this.refresh();
+  }
+
+  refresh() {
+    for (const row of this.rows.values()) row.update?.();
+    this.onRefusals();
+  }
+
+  idOf(field) {
+    return `${field.table ?? this.name}-${field.key}`;
   }
 
   rowOf(field) {
     if (field.heading) return { root: element("h3", {}, field.heading) };
-    const id = `${field.table ?? this.name}-${field.key}`;
+    const id = this.idOf(field);
     const input = field.choices
       ? element("select", { id }, field.choices.map((choice) => new Option(choice.label, choice.value)))
       : element("input", { id, autocomplete: "off", spellcheck: false, maxLength: 200 });
     const refusal = element("p", { id: `${id}-refusal`, className: "refusal", role: "alert" });
-    const say = (message) => {
-      refusal.textContent = message && sentence(message.replace(new RegExp(`^(\\[\\w+\\] )?${field.key}: `), ""));
-      input.setAttribute("aria-invalid", Boolean(message));
+    const remark = element("p", { id: `${id}-remark`, className: "remark" });
+    const isOwn = (entry) => entry.subject === this.subject && entry.id === id;
+    let studysText = "";
+
+    const update = (latest) => {
+      if (latest) {
+        studysText = textOf(latest);
+        remark.textContent = latest.remark ?? "";
+        if (!field.choices) input.placeholder = latest.hint ?? "";
+      }
+      // A refusal is over once the study has another value there, as after a drag.
+      this.entries = this.entries.filter((each) => !(isOwn(each) && each.refusal && each.studysText !== studysText));
+      const entry = this.entries.find(isOwn);
+      refusal.textContent = entry?.refusal ?? "";
+      input.setAttribute("aria-invalid", Boolean(entry?.refusal));
+      const showsEntry = entry && (entry.isPending || (entry.refusal && !field.choices));
+      const text = showsEntry ? entry.typed : studysText;
+      if (!input.dataset.typing && input.value !== text) input.value = text;
     };
-    let studysText = null;
-    const forget = () => {
-      say("");
-      input.value = studysText ?? "";
-    };
-    input.addEventListener("keydown", (event) => event.key === "Escape" && forget());
-    // While this is set, Ctrl-Z is the field's own.
-    if (!field.choices) input.addEventListener("input", () => (input.dataset.typing = "yes"));
-    input.addEventListener("change", async () => {
+
+    const commit = async () => {
       delete input.dataset.typing;
-      say("");
-      const keys = field.choices ? field.choices[input.selectedIndex].keys : { [field.key]: valueOf(field, input.value) };
-      const refused = await this.send(keys, field);
-      if (!refused) return;
-      say(refused);
-      if (field.choices) input.value = studysText;
+      const typed = input.value;
+      const keys = field.choices ? field.choices[input.selectedIndex].keys : { [field.key]: valueOf(field, typed) };
+      const entry = { subject: this.subject, id, field, keys, typed, studysText, isPending: true, refusal: "" };
+      this.entries = [...this.entries.filter((each) => !isOwn(each)), entry];
+      const refused = (!field.choices && doubtAbout(field, typed)) || (await this.send(keys, field, entry.subject));
+      entry.isPending = false;
+      if (!refused) return this.refresh();
+      if (isOwn(entry)) entry.studysText = studysText;
+      this.setRefusal(entry, refused);
+    };
+
+    // While this is set, Ctrl-Z is the field's own, and the study's value does not replace the text.
+    if (!field.choices) input.addEventListener("input", () => (input.dataset.typing = "yes"));
+    const leave = () => input.dataset.typing && commit();
+    input.addEventListener("change", field.choices ? commit : leave);
+    input.addEventListener("blur", () => document.activeElement !== input && leave());
+    input.addEventListener("keydown", (event) => {
+      if (event.key === "Enter" && !field.choices && (input.dataset.typing || refusal.textContent)) commit();
+      if (event.key !== "Escape") return;
+      delete input.dataset.typing;
+      this.discard(isOwn);
     });
     const label = element("label", { htmlFor: id, title: field.key }, field.label);
     const unit = field.unit && element("span", { className: "unit" }, field.unit);
-    return {
-      root: element("div", { className: "field" }, label, input, unit, refusal),
-      table: field.table,
-      keys: [field.key, ...(field.choices ?? []).flatMap((choice) => Object.keys(choice.keys))],
-      say,
-      forget,
-      isRefused: () => Boolean(refusal.textContent),
-      update: (latest) => {
-        const text = textOf(latest);
-        if (text !== studysText) input.value = text;
-        studysText = text;
-        if (!field.choices) input.placeholder = latest.hint ?? "";
-      },
-    };
+    return { root: element("div", { className: "field" }, label, input, unit, refusal, remark), update, leave };
   }
 }
 
 /** A menu's choices, for a key that takes one of some names. */
 export const choicesOf = (key, names) => names.map((name) => ({ label: name, value: name, keys: { [key]: name } }));
-
-const withoutNoise = (number) => Number(number.toPrecision(12));
-
-function textOf({ value, factor = 1 }) {
-  return String(typeof value === "number" ? withoutNoise(value * factor) : (value ?? ""));
-}
-
-/** Empty removes the key. What is not a number goes as text, for the server to say so. */
-function valueOf({ isText, factor = 1 }, typed) {
-  const text = typed.trim();
-  if (!text) return null;
-  const number = Number(text.replace("−", "-"));
-  return isText || !Number.isFinite(number) ? text : withoutNoise(number / factor);
-}

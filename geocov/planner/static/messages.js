@@ -5,22 +5,45 @@ import { counted, sentence } from "./words.js";
 
 const DOWNLOADS = { "report.html": "Open the report", "coverage.kmz": "KMZ" };
 
+/** The longest that cards wait for a click to end. A new card moves all that is under it. */
+const CLICK_MS = 700;
+
 export class Messages {
-  constructor(store) {
+  /** `refusedValues` gives those to tell of: {text, show, discard}. */
+  constructor(store, refusedValues) {
     this.store = store;
+    this.refusedValues = refusedValues;
     /** A refusal that has no field or place to stand beside. */
     this.refusal = "";
-    this.dismissed = "";
+    /** The texts of cards that the user has closed, for as long as they would be shown. */
+    this.closed = new Set();
     this.progress = element("progress", { max: 1 });
+    this.waitDuringClicks();
+    let wasStale = store.state.is_stale;
+    store.onRevision(() => (this.refusal = ""));
     store.listen((state) => {
-      this.show(state);
+      if (wasStale && !state.is_stale) this.refusal = "";
+      wasStale = state.is_stale;
+      this.show();
       showNotes(state.map);
     });
   }
 
+  waitDuringClicks() {
+    const resumeIn = (delayMs) => {
+      clearTimeout(this.clickTimer);
+      this.clickTimer = setTimeout(() => {
+        this.clickTimer = null;
+        this.show();
+      }, delayMs);
+    };
+    document.addEventListener("pointerdown", () => resumeIn(CLICK_MS), true);
+    document.addEventListener("pointerup", () => resumeIn(0), true);
+  }
+
   refuse(message) {
     this.refusal = message;
-    this.show(this.store.state);
+    this.show();
   }
 
   /** Do something that needs no arguments, and tell if it is refused. */
@@ -28,44 +51,78 @@ export class Messages {
     this.refuse(await this.store.send(`do/${action}`));
   }
 
-  show(state) {
-    const { task, proposal, notice, file } = state;
-    if (typeof task?.share === "number") this.progress.value = task.share;
+  show() {
+    if (this.clickTimer) return;
+    const { state, isConnected } = this.store;
+    if (typeof state.task?.share === "number") this.progress.value = state.task.share;
     else this.progress.removeAttribute("value");
+    const cards = (isConnected ? [...this.fileCards(state), ...this.workCards(state)] : [lostCard(state)]).filter(Boolean);
     // Cards are made again only when they change, so that a button stays under the pointer.
-    const shape = JSON.stringify([{ ...task, share: 0 }, proposal, notice, state.is_stale, this.refusal, this.dismissed, this.store.isConnected]);
+    const shape = JSON.stringify(cards.map(({ id, content }) => [id, content.map((part) => part.textContent ?? part)]));
     if (shape === this.shape) return;
     this.shape = shape;
+    byId("messages").replaceChildren(...cards.map(drawn));
+    // On a phone the cards are above the fields, which must stay in view while one is in use.
+    if (cards.length && !document.activeElement.matches(".form :is(input, select)")) byId("messages").scrollIntoView({ block: "nearest" });
+  }
 
-    const action = (name, text, className = "") => element("button", { id: name, className, onclick: () => this.act(name) }, text);
-    const ok = (onclick) => element("button", { onclick }, "OK");
-    const dismissNotice = () => {
-      this.dismissed = notice;
-      this.show(this.store.state);
+  /** What the user should know of the study's file and of saving it. */
+  fileCards({ file, notice, is_stale: isStale, is_unsaved: isUnsaved, load_error: loadError, draft_error: draftError, save_effects: effects, copy_with_work: copy }) {
+    const copyNews = copy && `Work on this study went on in ${copy}, which has unsaved changes.`;
+    this.closed = new Set([notice, copyNews, ...effects].filter((text) => this.closed.has(text)));
+    const closable = (id, text, ...buttons) => {
+      const close = () => {
+        this.closed.add(text);
+        this.show();
+      };
+      return text && !this.closed.has(text) && card(id, "warn", [text], ...buttons, button("OK", close));
     };
-    const cards = [
-      !this.store.isConnected && card("lost", "bad", ["The planner's server has stopped. Your work is kept: run geocov serve again, and open the address that it prints."]),
-      this.refusal && card("refusal", "bad", [sentence(this.refusal)], ok(() => this.refuse(""))),
-      state.is_stale && card("stale", "warn", [`${file} has changed on disk, so Save will not replace it.`], action("save-copy", "Save a copy"), action("reload", "Load the file")),
-      notice && notice !== this.dismissed && card("notice", "warn", [notice], ok(dismissNotice)),
-      task?.is_running && card("task", "", [`${task.label}…`, this.progress], action("dismiss", "Stop")),
-      task?.error && card("task-error", "bad", [`${task.label}: ${task.error}`], action("dismiss", "OK")),
-      task?.folder && card("exported", "", exported(task), action("dismiss", "OK")),
-      proposal && card("proposal", "", proposed(proposal), action("accept", "Accept", "primary"), action("drop", "Drop")),
+    const staleNews = `${file} has changed on disk, and the study here lacks those changes${isUnsaved ? ", so Save will not replace it" : ""}.`;
+    return [
+      this.refusal && card("refusal", "bad", [sentence(this.refusal)], button("OK", () => this.refuse(""))),
+      ...this.refusedValues().map(({ text, show, discard }, index) => card(`refused-${index}`, "bad", [text], button("Show", show), button("Discard", discard))),
+      isStale && card("stale", "warn", [staleNews], this.action("save-copy", "Save a copy"), this.action("reload", "Load the file")),
+      loadError && card("load-error", "bad", [loadError]),
+      draftError && card("draft-error", "bad", [draftError]),
+      closable("copy", copyNews, this.action("open-copy", "Open it")),
+      closable("notice", notice),
+      ...effects.map((text, index) => closable(`save-effect-${index}`, text)),
     ];
-    byId("messages").replaceChildren(...cards.filter(Boolean));
-    if (cards.some(Boolean)) byId("messages").scrollIntoView({ block: "nearest" });
+  }
+
+  /** The export or search that is running, or how the last one ended. */
+  workCards({ task, proposal }) {
+    const ok = this.action("dismiss", "OK");
+    return [
+      task?.is_running && card("task", "", [`${task.label}…`, this.progress], this.action("dismiss", "Stop")),
+      task?.error && card("task-error", "bad", [`${task.label}: ${task.error}`], ok),
+      task?.was_stopped && card("task-stopped", "warn", [`${task.label} was stopped before it finished.`], ok),
+      task?.folder && card("exported", task.is_outdated ? "warn" : "", exported(task), ok),
+      proposal && card("proposal", "", proposed(proposal), this.action("accept", "Accept", "primary"), this.action("drop", "Drop")),
+    ];
+  }
+
+  action(name, text, className = "") {
+    return element("button", { id: name, className, onclick: () => this.act(name) }, text);
   }
 }
 
-function card(id, kind, content, ...buttons) {
+const button = (text, onclick) => element("button", { onclick }, text);
+const card = (id, kind, content, ...buttons) => ({ id, kind, content, buttons });
+
+function lostCard({ file, draft_error: draftError }) {
+  const work = draftError ? "Unsaved work could not be kept" : "Your work is kept";
+  return card("lost", "bad", [`The planner's server has stopped. ${work}. Run geocov serve on ${file} again, and open the address that it prints.`]);
+}
+
+function drawn({ id, kind, content, buttons }) {
   return element("div", { id, className: `card ${kind}` }, element("div", {}, content), buttons.length > 0 && element("div", { className: "buttons" }, buttons));
 }
 
-function exported({ folder, files }) {
+function exported({ folder, files, is_outdated: isOutdated }) {
   const links = Object.entries(DOWNLOADS).filter(([name]) => files.includes(name));
   return [
-    `The GeoTIFFs, KMZ and report are in ${folder}`,
+    `The GeoTIFFs, KMZ and report are in ${folder}${isOutdated ? ", but lack the edits that were made after Export was pressed" : ""}`,
     element("p", {}, links.map(([name, text]) => element("a", { href: `export/${name}`, target: "_blank", rel: "noopener" }, text))),
   ];
 }

@@ -1,27 +1,38 @@
 // The model, service and receiver. Keys that are not here keep the values in the study's file.
 
+import { textOf } from "./field_values.js";
 import { choicesOf, Form } from "./form.js";
 import { byId, element } from "./webmap/dom.js";
 
-const USUAL_RATIO_DB = 17;
+/** The form's subject. */
+export const STUDY = {};
+/** A target under this was probably typed as a fraction. */
+const LOW_TARGET = 0.01;
 
 /** Returns the form. */
 export function settingsPanel(store, choices) {
-  const form = new Form("settings", (keys, { table }) => store.send("edit", { action: "change_settings", table, keys }));
+  const send = (keys, { table }) => store.send("edit", { action: "change_settings", table, keys });
+  const form = new Form("settings", send, () => store.tell());
   const note = element("p", { className: "small" });
   byId("settings").append(form.root, note);
   store.listen((state) => {
-    form.show("study", settingsFields(state, choices), store.isOpen);
+    form.show(STUDY, settingsFields(state, choices), store.isOpen);
     note.textContent = `For the other settings, edit ${state.file}. The planner follows it.`;
   });
   return form;
+}
+
+function lowTargetRemark({ target_reliability: target }) {
+  if (target >= LOW_TARGET) return "";
+  const [typed, meant] = [100, 100 * 100].map((factor) => textOf({ value: target, factor }));
+  return `The target is ${typed} %, so almost any place counts as served. For ${meant} %, type ${meant}.`;
 }
 
 function settingsFields({ settings, map }, choices) {
   const field = (table, key, label, unit, more) => ({ table, key, label, unit, value: settings[table][key], ...more });
   const menu = (table, key, label, names) => field(table, key, label, "", { choices: choicesOf(key, names) });
   const { service, receiver } = settings;
-  const criteria = [{ label: "a ratio", value: "", keys: { required_cinr_db: USUAL_RATIO_DB } }, ...choicesOf("criterion", choices.presets)];
+  const criteria = [{ label: "a ratio", value: "", keys: { criterion: null } }, ...choicesOf("criterion", choices.presets)];
   const hasSensitivity = "sensitivity_dbm" in receiver;
   const hasNoiseFigure = "noise_figure_db" in receiver;
   return [
@@ -30,7 +41,7 @@ function settingsFields({ settings, map }, choices) {
     menu("model", "method", "Engine", choices.engines),
     field("area", "resolution_m", "Cell size", "m"),
     { heading: "Service" },
-    field("service", "target_reliability", "Target reliability", "%", { factor: 100 }),
+    field("service", "target_reliability", "Target reliability", "%", { factor: 100, remark: lowTargetRemark(service) }),
     field("service", "criterion", "Criterion", "", { choices: criteria }),
     !service.criterion && field("service", "required_cinr_db", "Required C/(I+N)", "dB"),
     menu("service", "access", "Servers transmit", ["simultaneous", "shared"]),

@@ -7,7 +7,7 @@ import { sentence } from "./words.js";
 
 /** `startPlacing` is given the name of a site to copy. Returns the form. */
 export function siteEditor(store, startPlacing) {
-  const form = new Form("site", (keys) => store.changeSite(store.selected, keys));
+  const form = new Form("site", (keys, _, site) => store.changeSite(site.name, keys), () => store.tell());
   const refusal = element("p", { id: "site-refusal", className: "refusal", role: "alert" });
   const copy = element("button", { id: "copy-site", onclick: () => startPlacing(store.selected) }, "Copy");
   const remove = element("button", { id: "delete-site", onclick: removeSite }, "Delete");
@@ -17,10 +17,11 @@ export function siteEditor(store, startPlacing) {
   byId("site-editor").append(editor, advice);
 
   async function removeSite() {
-    const refused = await store.send("edit", { action: "remove_site", site: store.selected });
+    const refused = await store.removeSite(store.selected);
     refusal.textContent = refused && sentence(refused);
   }
 
+  store.onRevision(() => (refusal.textContent = ""));
   store.listen((state) => {
     const site = store.site;
     // A site that is being renamed is missing until the answer comes.
@@ -31,7 +32,7 @@ export function siteEditor(store, startPlacing) {
     if (title.textContent !== site.name) refusal.textContent = "";
     title.textContent = site.name;
     copy.disabled = remove.disabled = !store.isOpen;
-    form.show(site.name, siteFields(site, state.antennas), store.isOpen);
+    form.show(store.identityOf(site.name), siteFields(site, state.antennas), store.isOpen);
   });
   return form;
 }

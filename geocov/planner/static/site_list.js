@@ -7,29 +7,37 @@ export function siteList(store) {
   const headings = ["Site", "MHz", "Served km²"].map((text, column) => element(column ? "td" : "th", {}, text));
   const body = element("tbody");
   byId("site-list").append(element("thead", {}, element("tr", {}, headings)), body);
-  let shape = "";
+  /** By each site's identity, so that a row outlasts a renaming, and a click on it is not lost. */
+  let rows = new Map();
   let selected = null;
 
   function rowOf(site) {
-    const onOff = element("input", { type: "checkbox", "aria-label": `${site.name} is switched on` });
+    const onOff = element("input", { type: "checkbox" });
     const refusal = element("p", { className: "refusal", role: "alert" });
     onOff.addEventListener("change", async () => {
       const refused = await store.changeSite(site.name, { enabled: onOff.checked });
       refusal.textContent = refused && sentence(refused);
     });
-    const name = element("button", { className: "plain" }, site.name);
+    const name = element("button", { className: "plain" });
     const row = element("tr", {}, element("th", {}, element("div", {}, onOff, name), refusal), element("td"), element("td"));
     row.addEventListener("click", (event) => event.target !== onOff && store.select(site.name));
     return row;
   }
 
+  store.onRevision(() => body.querySelectorAll(".refusal").forEach((refusal) => (refusal.textContent = "")));
   store.listen(({ sites }) => {
-    const names = JSON.stringify(sites.map((site) => site.name));
-    if (names !== shape) body.replaceChildren(...sites.map(rowOf));
-    shape = names;
+    // The state may tell of a new name before the answer does, which says whose name it is.
+    if (store.pending && sites.some((site) => !rows.has(store.identityOf(site.name)))) return;
+    const identities = sites.map((site) => store.identityOf(site.name));
+    rows = new Map(identities.map((site) => [site, rows.get(site) ?? rowOf(site)]));
+    const wanted = [...rows.values()];
+    if (wanted.length !== body.children.length || wanted.some((row, index) => row !== body.children[index])) body.replaceChildren(...wanted);
     sites.forEach((site, index) => {
       const row = body.children[index];
+      const name = row.querySelector("button");
+      if (name.textContent !== site.name) name.textContent = site.name;
       const onOff = row.querySelector("input");
+      onOff.setAttribute("aria-label", `${site.name} is switched on`);
       if (!store.pending) onOff.checked = site.enabled;
       onOff.disabled = !store.isOpen;
       row.classList.toggle("off", !site.enabled);

@@ -21,6 +21,7 @@ export class SiteMarkers {
     coverage.tools.append(this.button);
     this.stopPlacing();
     store.listen((state) => this.show(state));
+    store.onRevision(() => coverage.leaflet.closePopup());
   }
 
   startPlacing(like) {

@@ -14,6 +14,13 @@ export class Store {
     this.isConnected = true;
     this.listeners = [];
     this.queue = Promise.resolve();
+    this.identities = new Map();
+  }
+
+  /** An object, {name}, that stands for a site and stays the same when the site is renamed. */
+  identityOf(name) {
+    if (!this.identities.has(name)) this.identities.set(name, { name });
+    return this.identities.get(name);
   }
 
   get site() {
@@ -31,6 +38,16 @@ export class Store {
     listener(this.state);
   }
 
+  /** The listener is called when the study has changed, which ends what was said of the old one. */
+  onRevision(listener) {
+    let revision = this.state.revision;
+    this.listen((state) => {
+      if (state.revision === revision) return;
+      revision = state.revision;
+      listener();
+    });
+  }
+
   tell() {
     for (const listener of this.listeners) listener(this.state);
   }
@@ -45,14 +62,17 @@ export class Store {
     this.tell();
   }
 
-  /** Resolves to why it was refused, or to "". `onDone` has the answer before listeners hear of it. */
+  /**
+   * Resolves to why it was refused, or to "". `onDone` has the answer before listeners hear of it.
+   * A `body` that is a function is called when the request's turn comes.
+   */
   send(address, body, onDone) {
     this.pending++;
     delete document.body.dataset.settled;
     this.queue = this.queue.then(async () => {
       let answer;
       try {
-        answer = await post(address, body);
+        answer = await post(address, typeof body === "function" ? body() : body);
       } catch (error) {
         this.pending--;
         this.tell();
@@ -66,11 +86,22 @@ export class Store {
     return this.queue;
   }
 
+  /** The site may be renamed while the request waits for its turn, or by the request. */
   changeSite(name, keys) {
+    const site = this.identityOf(name);
     const followRenaming = () => {
-      if (typeof keys.name === "string" && this.selected === name) this.selected = keys.name.trim();
+      if (typeof keys.name !== "string") return;
+      if (this.selected === site.name) this.selected = keys.name;
+      this.identities.delete(site.name);
+      this.identities.set(keys.name, site);
+      site.name = keys.name;
     };
-    return this.send("edit", { action: "change_site", site: name, keys }, followRenaming);
+    return this.send("edit", () => ({ action: "change_site", site: site.name, keys }), followRenaming);
+  }
+
+  removeSite(name) {
+    const site = this.identityOf(name);
+    return this.send("edit", () => ({ action: "remove_site", site: site.name }));
   }
 
   addSite(place, like = null) {

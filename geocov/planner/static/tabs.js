@@ -8,6 +8,7 @@ export function showTab(name) {
     panel.hidden = panel.id !== name;
     tab.setAttribute("aria-selected", !panel.hidden);
   }
+  byId("tabs").dispatchEvent(new Event("tabshown"));
 }
 
 export function startTabs() {

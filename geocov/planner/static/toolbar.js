@@ -19,7 +19,7 @@ export function toolbar(store, act) {
   store.listen((state) => {
     document.title = `${state.is_unsaved ? "• " : ""}${state.name} – geocov`;
     byId("name").textContent = state.name;
-    byId("file").textContent = `${state.file}, ${state.is_unsaved ? "not saved" : "saved"}`;
+    byId("file").textContent = `${state.file}, ${state.is_unsaved ? "not saved" : state.is_stale ? "changed on disk" : "saved"}`;
     for (const [name, verb] of [["undo", "Undo"], ["redo", "Redo"]]) {
       byId(name).disabled = !store.isOpen || !state[name];
       byId(name).title = state[name] ? `${verb}: ${state[name]}` : "";
