@@ -37,12 +37,13 @@ export function valueOf({ isText, unit, factor = 1 }, typed) {
 }
 
 /**
- * Why a number cannot be read for certain, or "".
+ * Why an entry cannot be read for certain, or "".
  * @param {Field} field
  * @param {string} typed
  */
 export function doubtAbout({ isText }, typed) {
   const text = typed.trim();
+  if (/\p{Surrogate}/u.test(text)) return "this holds half of a character; type it again";
   if (isText || !THOUSANDS_COMMA.test(text)) return "";
   return `write ${text.replace(",", ".")} or ${text.replace(",", "")}, whichever you mean`;
 }

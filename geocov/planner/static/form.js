@@ -65,8 +65,8 @@ export class Form {
     return Boolean(entry);
   }
 
-  /** Put back the study's own values, in place of the entries that pass a test, or of all. */
-  discard(isUnwanted = () => true) {
+  /** Put back the study's own values, in place of the entries that pass a test. */
+  discard(isUnwanted) {
     this.entries = this.entries.filter((entry) => !isUnwanted(entry));
     this.refresh();
   }

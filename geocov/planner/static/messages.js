@@ -56,7 +56,7 @@ export class Messages {
     const { state, isConnected } = this.store;
     if (typeof state.task?.share === "number") this.progress.value = state.task.share;
     else this.progress.removeAttribute("value");
-    const cards = (isConnected ? [...this.fileCards(state), ...this.workCards(state)] : [lostCard(state)]).filter(Boolean);
+    const cards = (isConnected ? [...this.fileCards(state), ...this.workCards(state), ...this.refusedCards()] : [lostCard(state)]).filter(Boolean);
     // Cards are made again only when they change, so that a button stays under the pointer.
     const shape = JSON.stringify(cards.map(({ id, content }) => [id, content.map((part) => part.textContent ?? part)]));
     if (shape === this.shape) return;
@@ -80,7 +80,6 @@ export class Messages {
     const staleNews = `${file} has changed on disk, and the study here lacks those changes${isUnsaved ? ", so Save will not replace it" : ""}.`;
     return [
       this.refusal && card("refusal", "bad", [sentence(this.refusal)], button("OK", () => this.refuse(""))),
-      ...this.refusedValues().map(({ text, show, discard }, index) => card(`refused-${index}`, "bad", [text], button("Show", show), button("Discard", discard))),
       isStale && card("stale", "warn", [staleNews], this.action("save-copy", "Save a copy"), this.action("reload", "Load the file")),
       loadError && card("load-error", "bad", [loadError]),
       draftError && card("draft-error", "bad", [draftError]),
@@ -100,6 +99,10 @@ export class Messages {
       task?.folder && card("exported", task.is_outdated ? "warn" : "", exported(task), ok),
       proposal && card("proposal", "", proposed(proposal), this.action("accept", "Accept", "primary"), this.action("drop", "Drop")),
     ];
+  }
+
+  refusedCards() {
+    return this.refusedValues().map(({ text, show, discard }, index) => card(`refused-${index}`, "bad", [text], button("Show", show), button("Discard", discard)));
   }
 
   action(name, text, className = "") {

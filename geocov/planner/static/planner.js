@@ -35,7 +35,7 @@ siteLinks(store, coverage);
 designPanel(store);
 startTabs();
 toolbar(store, (action) => {
-  if (action === "undo" || action === "redo") refusedValues.discardAll();
+  if (action === "undo" || action === "redo") refusedValues.discardThoseInSight();
   else refusedValues.noteLeftOut();
   coverage.leaflet.closePopup();
   messages.act(action);

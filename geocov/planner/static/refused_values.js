@@ -15,8 +15,14 @@
  * @property {Entry[]} entries
  * @property {object} [subject] The one that it shows.
  * @property {HTMLElement} root
- * @property {(isUnwanted?: (entry: Entry) => boolean) => void} discard
+ * @property {(isUnwanted: (entry: Entry) => boolean) => void} discard
  */
+
+/**
+ * @param {Form} form
+ * @param {Entry} entry
+ */
+const isInSight = (form, entry) => entry.subject === form.subject && form.root.offsetParent !== null;
 
 export class RefusedValues {
   /**
@@ -37,8 +43,9 @@ export class RefusedValues {
     for (const form of this.forms) for (const entry of form.entries) this.leftOut.add(entry);
   }
 
-  discardAll() {
-    for (const form of this.forms) form.discard();
+  /** Before Undo or Redo, whose result the fields in sight should show. */
+  discardThoseInSight() {
+    for (const form of this.forms) form.discard((entry) => isInSight(form, entry));
   }
 
   /** Those whose fields are out of sight, or that a save or an export has left out. */
@@ -46,7 +53,7 @@ export class RefusedValues {
     return this.forms.flatMap((form) =>
       form.refusals
         .filter(({ subject }) => subject.name === undefined || this.hasSite(subject.name))
-        .filter((entry) => this.leftOut.has(entry) || entry.subject !== form.subject || form.root.offsetParent === null)
+        .filter((entry) => this.leftOut.has(entry) || !isInSight(form, entry))
         .map((entry) => this.told(form, entry)),
     );
   }
