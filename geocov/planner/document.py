@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from geocov.errors import InputError, OutputError
+from geocov.files.text import listed
 from geocov.planner import drafts
 from geocov.planner.drafts import Draft, draft_path
 from geocov.planner.edits import Edit, Edited, antenna_files
@@ -86,10 +87,12 @@ class Document:
         effects = []
         tables = origin_of(self.saved).site_files
         if tables and self.study.all_sites != self.saved.all_sites:
+            has_columns = tables[0].suffix.lower() != ".qth"
             effects.append(
                 f"Save will list the sites in {self.path.name}, which will then no longer read "
-                f"{tables[0].name}. That table is left as it is, and its other columns and unused "
-                "rows are copied as comments."
+                f"{listed([table.name for table in tables], 3)}. No other file is changed."
+                + " The other columns and unused rows are copied as comments."
+                * has_columns
             )
         in_file = keys_of(self.saved.model)
         if dropped := [key for key in self.step.set_aside.get("model", {}) if key in in_file]:

@@ -2,12 +2,15 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from geocov.errors import InputError
 from geocov.files.tables import Row, Table, read_table
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
+from geocov.files.text import read_text
 from geocov.study.contents import StudyContents
 from geocov.study.site import Site
 from geocov.study.sites.files import read_sites
@@ -45,15 +48,18 @@ def table_notes(
 
     notes = TableNotes({}, [])
     for table_name, sites in sites_by_table.items():
-        table = read_table(
-            Path(table_name),
-            [LAT_COLUMNS, LON_COLUMNS],
-            columns=columns or {},
-            optional=[*Site.model_fields, *(columns or ())],
-            all_named=False,
-        )
-        _add_table(notes, table, Path(table_name), sites)
+        path = Path(table_name)
+        _add_table(notes, _whole_table(path, columns or {}), path, sites)
     return notes
+
+
+def _whole_table(path: Path, columns: Mapping[str, Any]) -> Table:
+    known = [*Site.model_fields, *columns]
+    read = partial(read_table, path, columns=columns, optional=known, all_named=False)
+    try:
+        return read([LAT_COLUMNS, LON_COLUMNS])
+    except InputError:  # a register may keep the positions in another file
+        return read([])
 
 
 def _add_table(notes: TableNotes, table: Table, path: Path, sites: Mapping[str, Keys]) -> None:
@@ -68,6 +74,18 @@ def _add_table(notes: TableNotes, table: Table, path: Path, sites: Mapping[str, 
         elif cells := _cells(table, row, repeated):
             notes.by_site[sites[row.place]["name"].strip()] = [f"From {source}:", *cells]
     notes.other_rows.extend(text.replace(str(path), path.name) for text in table.warnings)
+    if table.warnings and table.rows[0].place.startswith("line "):
+        for number, line in _unread_lines(table, path):
+            notes.other_rows.append(f"Not used, from {path.name}, line {number}: {line}")
+
+
+def _unread_lines(table: Table, path: Path) -> Iterator[tuple[int, str]]:
+    """Those of a text file that are neither rows nor the header, such as one with a stray comma."""
+    places = {row.place for row in table.rows}
+    for number, line in enumerate(read_text(path)[0].split("\n"), 1):
+        is_header = all(heading in line for heading in table.headings.values())
+        if f"line {number}" not in places and not is_header and any(map(str.isalnum, line)):
+            yield number, line
 
 
 def _cells(table: Table, row: Row, left_out: Collection[str]) -> list[str]:

@@ -146,6 +146,13 @@ def test_a_tables_own_columns_and_unused_rows_become_comments(tmp_path):
     assert "Miller & Sons" in text
 
 
+def test_a_line_that_is_no_row_of_the_table_is_kept_too(tmp_path):
+    study = with_register(tmp_path, f"{REGISTER}# Ask the council about the quarry\n")
+    with pytest.warns(geocov.GeocovWarning, match="kept as comments"):
+        text = study.with_site("Town", lat=45.15).to_toml()
+    assert "sites.csv, line 6: # Ask the council about the quarry" in text
+
+
 def test_a_tables_antennas_are_named_directly(tmp_path):
     study = with_register(tmp_path).with_site("Town", lat=45.15)
     with pytest.warns(geocov.GeocovWarning):
