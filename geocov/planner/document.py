@@ -2,6 +2,7 @@
 
 Each step of the history knows the version of the file that it was made from, and Save replaces only
 that version. So no order of Undo, Redo, loading and restarting can write over another's change.
+A step is saved as a change to the text that it came from, so Undo also brings back comments.
 """
 
 import contextlib
@@ -18,7 +19,7 @@ from geocov.planner.drafts import Draft, draft_path
 from geocov.planner.edits import Edit, Edited, antenna_files
 from geocov.planner.history import History, Step, last_of_each_run
 from geocov.planner.set_aside import applied
-from geocov.study.contents import origin_of, with_former_names
+from geocov.study.contents import origin_of
 from geocov.study.saving.text import save_study
 from geocov.study.schema import Study
 from geocov.study.section import keys_of
@@ -46,6 +47,7 @@ class Document:
         self._read(path)
         claim(path)
         self._history = self._restored_history()
+        self._adopt_saved()
 
     @property
     def step(self) -> Step:
@@ -80,7 +82,7 @@ class Document:
 
     def is_stale(self) -> bool:
         """Whether the files have changes that the present study was not made from."""
-        return _digest(self._files) != self._base
+        return _digest(self._files) != self.step.base
 
     def save_effects(self) -> list[str]:
         """What Save would do to the file, beyond the edits that were asked for."""
@@ -113,8 +115,9 @@ class Document:
         step = Step(
             edited.study,
             edited.label,
-            self._base,
+            self.step.base,
             is_work=True,
+            is_edit=True,
             is_proved=is_proved,
             cause=edited.cause,
             set_aside=self.step.set_aside if edited.set_aside is None else edited.set_aside,
@@ -141,11 +144,9 @@ class Document:
     def reload(self) -> None:
         """Take the study from its file again. Undo and Redo still lead to all that they did."""
         self._read(self.path)
+        self._adopt_saved()
         if self.is_unsaved:
             self._history.insert(Step(self.saved, f"load {self.path.name}", self._read_digest))
-        else:
-            self.step.study = self.saved
-            self.step.base = self._read_digest
         self.notice = ""
 
     def save(self) -> None:
@@ -180,11 +181,6 @@ class Document:
         except (OSError, OutputError) as error:
             self.draft_error = f"Unsaved work will not outlast this planner: {error}"
 
-    @property
-    def _base(self) -> str:
-        """The digest of the version of the file that the present study may replace."""
-        return self.step.base if self.is_unsaved else self._read_digest
-
     def _refuse_if_stale(self) -> None:
         if self.is_stale():
             raise OutputError(
@@ -214,29 +210,29 @@ class Document:
         self.antennas = list(dict.fromkeys([*self.antennas, *antenna_files(study)]))
 
     def _write(self, path: Path, last_check: Callable[[], None] = lambda: None) -> None:
-        written = self.study
-        base = self._base
-        warnings = save_study(self._tied_to_file(written), path, last_check)
+        base = self.step.base
+        warnings = save_study(self.study, path, last_check)
         self._read(path)
         for step in self._history:
             if step.base == base:
                 step.base = self._read_digest
-                step.study = _renamed_since(written, step.study)
         for step in *self._history.earlier, self.step:
             step.is_work = False
         self.step.study = self.saved
-        self.step.base = self._read_digest
+        self._adopt_saved()
         self.prove()
         self.notice = " ".join(f"{text[0].upper()}{text[1:]}." for text in warnings)
 
-    def _tied_to_file(self, study: Study) -> Study:
-        """The same study, as a change to the file as it was last read, with that one's comments."""
-        tied = self.saved.replace(**dict(study) | {"sites": study.all_sites})
-        return with_former_names(tied, origin_of(study).former_names)
+    def _adopt_saved(self) -> None:
+        """Each step that has the saved study becomes that of the file, with its latest comments."""
+        for step in self._history:
+            if step.study == self.saved:
+                step.study = self.saved
+                step.base = self._read_digest
 
     def _restored_history(self) -> History:
         opened = Step(self.saved, f"load {self.path.name}", self._read_digest)
-        draft = drafts.read_draft(self.path, self.saved.folder)
+        draft = drafts.read_draft(self.path, self.saved)
         if draft is None:
             aside = drafts.move_draft_aside(self.path)
             self.notice = f"Earlier unsaved work could not be read, and was left in {aside}."
@@ -244,7 +240,6 @@ class Document:
         present = [draft.present] if draft.present and draft.present.study != self.saved else []
         steps = [*draft.earlier, opened, *present, *draft.later]
         for step in steps:
-            step.study = self._tied_to_file(step.study)
             self._offer_antennas(step.study)
         if present:
             self.notice = "Your unsaved work was restored. Undo goes back to the saved study."
@@ -263,20 +258,6 @@ def _is_free(study_file: Path) -> bool:
     """Whether a copy can take a name, and replace no study, results or unsaved work."""
     taken = study_file, results_folder(study_file), draft_path(study_file)
     return not any(map(os.path.lexists, taken))
-
-
-def _renamed_since(written: Study, study: Study) -> Study:
-    """A study whose sites' former names are those in the file that `written` has just become."""
-    new_names = {old: new for new, old in origin_of(written).former_names.items()}
-    old_names = origin_of(study).former_names
-    if not new_names:
-        return study
-    former_names = {}
-    for site in study.all_sites:
-        old_name = old_names.get(site.name, site.name)
-        if (name_in_file := new_names.get(old_name, old_name)) != site.name:
-            former_names[site.name] = name_in_file
-    return with_former_names(study, former_names)
 
 
 def _digest(files: tuple[Path, ...]) -> str:

@@ -15,7 +15,7 @@ from geocov.files.writing import replace_file
 from geocov.folders import cache_root
 from geocov.planner.history import Step
 from geocov.study.contents import origin_of, with_former_names
-from geocov.study.schema import Study
+from geocov.study.schema import Study, parse_study
 
 
 class Draft(NamedTuple):
@@ -78,17 +78,17 @@ def write_draft(study_file: Path, draft: Draft) -> None:
     replace_file(draft_path(study_file), json.dumps(kept | present).encode())
 
 
-def read_draft(study_file: Path, folder: Path) -> Draft | None:
-    """A file's draft, whose paths are relative to `folder`. None if it is there but is damaged."""
+def read_draft(study_file: Path, saved: Study) -> Draft | None:
+    """The draft of a file that holds `saved`. None if it is there but is damaged."""
     path = draft_path(study_file)
     if not path.exists():
         return Draft([], None, [])
     try:
         kept = json.loads(path.read_bytes())
         draft = Draft(
-            [_as_step(each, folder) for each in kept.get("earlier", [])],
-            _as_step(kept, folder) if "study" in kept else None,
-            [_as_step(each, folder) for each in kept.get("later", [])],
+            [_as_step(each, study_file, saved) for each in kept.get("earlier", [])],
+            _as_step(kept, study_file, saved) if "study" in kept else None,
+            [_as_step(each, study_file, saved) for each in kept.get("later", [])],
         )
     except (OSError, ValueError, KeyError, TypeError, AttributeError, GeocovError):
         return None
@@ -135,16 +135,24 @@ def _copy_names(study_file: Path) -> list[str]:
 
 
 def _as_json(step: Step) -> dict[str, Any]:
+    origin = origin_of(step.study)
     return {
         "digest": step.base,
         "study": step.study.model_dump(mode="json", exclude_none=True),
-        "former_names": origin_of(step.study).former_names,
+        "former_names": origin.former_names,
+        "text": origin.file and origin.file.text,
         "set_aside": step.set_aside,
     }
 
 
-def _as_step(kept: dict[str, Any], folder: Path) -> Step:
-    study = Study.from_dict(kept["study"], folder)
+def _as_step(kept: dict[str, Any], study_file: Path, saved: Study) -> Step:
+    """Its study is a change to the text that it came from or, failing that, to the saved study."""
+    source = saved
+    if kept.get("text"):
+        with contextlib.suppress(GeocovError):  # a site table that the text names may be gone
+            source = parse_study(kept["text"], study_file, [])
+    plain = Study.from_dict(kept["study"], saved.folder)
+    study = source.replace(**dict(plain) | {"sites": plain.all_sites})
     return Step(
         with_former_names(study, dict(kept.get("former_names", {}))),
         "restore unsaved work",

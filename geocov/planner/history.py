@@ -18,6 +18,8 @@ class Step:
     """The digest of the file that it was made from. It may replace that version, and no other."""
     is_work: bool = False
     """Whether the user made it, and has saved neither it nor any step after it."""
+    is_edit: bool = False
+    """Whether it was built on the step before, and not loaded or restored."""
     is_proved: bool = True
     """Whether it has been mapped, or came from a file. Only other steps are ever taken back."""
     cause: Cause = field(default_factory=Cause)
@@ -86,5 +88,5 @@ def last_of_each_run(steps: Sequence[Step]) -> list[Step]:
     return [
         step
         for step, following in itertools.zip_longest(steps, steps[1:])
-        if step.is_work and not (following and following.is_work and following.base == step.base)
+        if step.is_work and not (following and following.is_edit)
     ]

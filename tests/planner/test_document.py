@@ -21,6 +21,7 @@ from geocov.planner import document as document_module
 from geocov.planner.document import Document
 from geocov.planner.drafts import copy_with_work, draft_path
 from geocov.planner.edits import EDIT
+from geocov.study.contents import origin_of
 from geocov.study.section import keys_of
 from tests.planner.conftest import STUDY, add_in_editor
 
@@ -114,8 +115,8 @@ class PlannerAndEditor(RuleBasedStateMachine):
         for _ in range(times):
             self.document.redo()
 
-    @rule(is_comment=st.booleans())
-    def change_on_disk(self, is_comment):
+    @rule(is_comment=st.booleans(), then=st.sampled_from([None, "load", "kill_and_serve"]))
+    def change_on_disk(self, is_comment, then):
         path = self.document.path
         mark = f"Editor {next(self.numbers)}"
         if is_comment:
@@ -124,6 +125,8 @@ class PlannerAndEditor(RuleBasedStateMachine):
             add_in_editor(path, mark)
         self.editors_marks.append((path, mark))
         self.has_editor_written = True
+        if then:
+            getattr(self, then)()
 
     @precondition(lambda self: self.has_editor_written)
     @rule()
@@ -160,6 +163,12 @@ class PlannerAndEditor(RuleBasedStateMachine):
     def the_editors_changes_are_in_their_files(self):
         for path, mark in self.editors_marks:
             assert mark in path.read_text()
+
+    @invariant()
+    def save_would_ask_before_dropping_an_editors_change(self):
+        if not self.document.is_stale():
+            marks = [mark for path, mark in self.editors_marks if path == self.document.path]
+            assert all(mark in origin_of(self.document.study).file.text for mark in marks)
 
     @invariant()
     def the_users_changes_can_be_reached(self):
@@ -202,6 +211,38 @@ def test_ones_own_save_can_be_undone_and_saved_over(study_file):
     document.undo()
     assert is_saved(document)
     assert study_file.read_text() == STUDY
+
+
+def test_undoing_a_saved_deletion_brings_back_the_sites_comments(study_file):
+    document = Document(study_file)
+    document.edit(EDIT.validate_python({"action": "remove_site", "site": "A"}))
+    assert is_saved(document)
+    document.undo()
+    assert is_saved(restarted(document))
+    assert study_file.read_text() == STUDY
+
+
+def test_an_edit_after_undoing_a_load_keeps_the_editors_comment(study_file):
+    document = Document(study_file)
+    change(document, "A", height_m=55)
+    study_file.write_text(f"# Theirs\n{STUDY}")
+    document.reload()
+    document.undo()
+    document.undo()
+    change(document, "B", height_m=44)
+    assert is_saved(document)
+    assert study_file.read_text().startswith("# Theirs")
+
+
+def test_work_behind_two_loads_outlives_two_kills(study_file):
+    document = Document(study_file)
+    for height_m in 55, 66:
+        change(document, "A", height_m=height_m)
+        document.reload()
+    document = restarted(restarted(document))
+    for height_m in 66, 55:
+        document.undo()
+        assert document.study.site("A").height_m == height_m
 
 
 def test_a_draft_in_the_first_layout_is_restored(study_file):
