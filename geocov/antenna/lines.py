@@ -40,18 +40,26 @@ class Line(NamedTuple):
                 continue
             if len(values) == count and all(math.isfinite(v) and abs(v) <= 1000 for v in values):
                 return values
-        raise self.error(
-            f'expected {"a number" if count == 1 else "two numbers"}, not "{self.text[:40]}"'
-        )
+        wanted = ("a number", "two numbers", "three numbers")[count - 1]
+        raise self.error(f'expected {wanted}, not "{self.text[:40]}"')
 
-    def gain_dbi(self, text: str, in_dbi: bool) -> float:
-        match = re.fullmatch(
-            r"([+-]?\d+(?:[.,]\d*)?)\s*[(\[]?(?:db[id]?)?[)\]]?", text.strip(), re.I
-        )
-        gain = float(match[1].replace(",", ".")) if match else math.nan
-        if not GAIN_RANGE_DBI[0] <= gain <= GAIN_RANGE_DBI[1]:
-            raise self.error(f'cannot read the gain "{text[:40]}"')
-        return gain + (0.0 if in_dbi else DIPOLE_GAIN_DBI)
+
+class Part(NamedTuple):
+    """A place in a file that is told by a name, as a line is by its number."""
+
+    path: Path
+    name: str
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.path}, {self.name}: {problem}")
+
+
+def parse_gain_dbi(place: Line | Part, text: str, in_dbi: bool) -> float:
+    match = re.fullmatch(r"([+-]?\d+(?:[.,]\d*)?)\s*[(\[]?(?:db[id]?)?[)\]]?", text.strip(), re.I)
+    gain = float(match[1].replace(",", ".")) if match else math.nan
+    if not GAIN_RANGE_DBI[0] <= gain <= GAIN_RANGE_DBI[1]:
+        raise place.error(f'cannot read the gain "{text[:40]}"')
+    return gain + (0.0 if in_dbi else DIPOLE_GAIN_DBI)
 
 
 def read_lines(path: Path, comment: str) -> list[Line]:
@@ -78,10 +86,11 @@ def cut_values(
     return angles, values
 
 
-def check_circle(head: Line, azimuth_deg: Floats) -> None:
+def widest_gap_deg(azimuth_deg: Floats) -> float:
     around = np.sort(azimuth_deg % 360.0)
-    if (
-        azimuth_deg.size > 1
-        and (gap := np.diff(around, append=around[0] + 360.0).max()) > WIDEST_GAP_DEG
-    ):
+    return float(np.diff(around, append=around[0] + 360.0).max())
+
+
+def check_circle(head: Line | Part, azimuth_deg: Floats) -> None:
+    if azimuth_deg.size > 1 and (gap := widest_gap_deg(azimuth_deg)) > WIDEST_GAP_DEG:
         raise head.error(f"the azimuths leave a gap of {gap:g}°; the file may be cut short")

@@ -3,16 +3,25 @@
 import itertools
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from geocov.antenna.lines import Line, check_circle, cut_values, read_lines
+from geocov.antenna.lines import Line, Part, check_circle, cut_values, parse_gain_dbi, read_lines
 from geocov.antenna.pattern import Pattern, horizontal_cut, vertical_cut
 from geocov.arrays import Floats
 from geocov.errors import InputError
 
 NULL_DB = 15.0
 _POINT = re.compile(r"[-+\d.,]+[\s;]+[-+\d.,]+")
+
+
+class Cut(NamedTuple):
+    """Losses by azimuth, clockwise; or by vertical angle, down from the front horizon."""
+
+    place: Line | Part
+    angle_deg: Floats
+    loss_db: Floats
 
 
 def read_msi(path: Path) -> Pattern:
@@ -23,21 +32,26 @@ def read_msi(path: Path) -> Pattern:
     for index, line in enumerate(lines):
         name, rest = [*re.split(r"[\s:=]+", line.text, maxsplit=1), ""][:2]
         if name.upper() == "GAIN":
-            gain_dbi = line.gain_dbi(rest, in_dbi="dbi" in rest.lower())
+            gain_dbi = parse_gain_dbi(line, rest, in_dbi="dbi" in rest.lower())
         elif name.upper() in ("HORIZONTAL", "VERTICAL"):
             if name.upper() in cuts:
                 raise line.error(f"a second {name} cut; keep one pattern in a file")
             rows = list(itertools.takewhile(lambda row: row.is_data, lines[index + 1 :]))
-            cuts[name.upper()] = line, *cut_values(line, rows, rest)
+            cuts[name.upper()] = Cut(line, *cut_values(line, rows, rest))
             cut_end = index + len(rows)
         elif cuts and index > cut_end and _POINT.fullmatch(line.text):
             raise line.error("this point is parted from its cut by a line that is no point")
     if absent := [name for name in ("HORIZONTAL", "VERTICAL") if name not in cuts]:
         raise InputError(f"{path} has no {absent[0]} cut, which an MSI Planet file needs")
-    check_circle(*cuts["HORIZONTAL"][:2])
-    azimuth_deg, horizontal_db = _losses(*cuts["HORIZONTAL"])
-    down_deg, vertical_db = _losses(*cuts["VERTICAL"])
-    elevation_deg, warnings = _elevations(path, down_deg, vertical_db)
+    return msi_pattern(cuts["HORIZONTAL"], cuts["VERTICAL"], gain_dbi)
+
+
+def msi_pattern(horizontal: Cut, vertical: Cut, gain_dbi: float | None) -> Pattern:
+    """The pattern of two cuts in MSI's conventions, which other formats follow too."""
+    check_circle(horizontal.place, horizontal.angle_deg)
+    azimuth_deg, horizontal_db = _losses(*horizontal)
+    down_deg, vertical_db = _losses(*vertical)
+    elevation_deg, warnings = _elevations(vertical.place.path, down_deg, vertical_db)
     return Pattern(
         horizontal_cut(azimuth_deg, horizontal_db),
         vertical_cut(elevation_deg, vertical_db),
@@ -46,7 +60,7 @@ def read_msi(path: Path) -> Pattern:
     ).from_peak()
 
 
-def _losses(head: Line, angles: Floats, values: Floats) -> tuple[Floats, Floats]:
+def _losses(head: Line | Part, angles: Floats, values: Floats) -> tuple[Floats, Floats]:
     """The format has positive losses; some makers write them all with a minus sign."""
     if values.min() < -1.0 and values.max() > 1.0:
         raise head.error("the values must be losses below the peak, but they have both signs")

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from geocov.antenna.lines import Line, check_circle, cut_values, read_lines
+from geocov.antenna.lines import Line, check_circle, cut_values, parse_gain_dbi, read_lines
 from geocov.antenna.pattern import Pattern, field_to_loss_db, horizontal_cut, vertical_cut
 from geocov.arrays import Floats
 from geocov.errors import InputError
@@ -54,7 +54,7 @@ def read_nsma(path: Path, frequency_mhz: float, polarization: str) -> Pattern:
     return Pattern(
         horizontal_cut(*losses("horizontal")),
         vertical_cut(*losses("vertical")),
-        gain.gain_dbi(gain.text, gain_unit == "DBI") if gain and gain.text else None,
+        parse_gain_dbi(gain, gain.text, gain_unit == "DBI") if gain and gain.text else None,
     ).from_peak()
 
 

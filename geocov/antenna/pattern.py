@@ -40,6 +40,28 @@ class Pattern:
             vertical_db=self.vertical_db - self.vertical_db.min(),
         )
 
+    def is_like(self, other: "Pattern") -> bool:
+        """Whether both have the same cuts and gain, however they are aimed."""
+        return (
+            self.gain_dbi == other.gain_dbi
+            and np.array_equal(self.horizontal_db, other.horizontal_db)
+            and np.array_equal(self.vertical_db, other.vertical_db)
+        )
+
+    def peaks(self) -> Floats:
+        """Rows of east, north and up: the unit vectors along which the aimed beam is strongest.
+
+        A beam that is even all round has many. The first is the nearest to the boresight.
+        """
+        azimuths_deg = AZIMUTHS_DEG[self.horizontal_db <= self.horizontal_db.min() + 1e-9]
+        azimuths = np.radians(azimuths_deg[np.argsort(np.abs(azimuths_deg))])
+        elevations_deg = ELEVATIONS_DEG[self.vertical_db <= self.vertical_db.min() + 1e-9]
+        elevation = math.radians(elevations_deg[np.abs(elevations_deg).argmin()])
+        right = np.sin(azimuths) * math.cos(elevation)
+        ahead = np.cos(azimuths) * math.cos(elevation)
+        up = np.full(azimuths.size, math.sin(elevation))
+        return np.asarray(np.column_stack([right, ahead, up]) @ self.mount)
+
     def loss_db(self, east: Floats, north: Floats, slope: Floats) -> Floats:
         """Toward a bearing, given as offsets, at the tangent of an elevation angle."""
         reach = np.sqrt(east**2 + north**2)

@@ -1,5 +1,6 @@
 """Radio Mobile files: .ant."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,13 @@ from geocov.errors import InputError
 LINE_COUNTS = (360, 540, 541, 720)
 _HORIZON = 90
 """Its place in the vertical cut."""
+
+
+def is_radio_mobile(lines: list[str], commas_part_values: bool) -> bool:
+    """Whether some lines are as many as such a file has, with one number on each."""
+    number = r"[-+−]?[\d.]+" if commas_part_values else r"[-+−]?(\d+,\d*|[\d.]+)"
+    one_number = re.compile(number + r"([eE][-+]?\d+)?[,;]*")
+    return len(lines) in LINE_COUNTS and all(map(one_number.fullmatch, lines))
 
 
 def read_radio_mobile(path: Path) -> Pattern:

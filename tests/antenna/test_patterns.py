@@ -9,11 +9,7 @@ import geocov
 from geocov.antenna.files import read_pattern
 from geocov.antenna.pattern import sector
 from tests import world
-
-
-def loss_db(pattern, azimuth_deg, elevation_deg):
-    azimuth, elevation = np.broadcast_arrays(np.radians(azimuth_deg), np.radians(elevation_deg))
-    return pattern.loss_db(np.sin(azimuth), np.cos(azimuth), np.tan(elevation))
+from tests.antenna.makers import loss_db
 
 
 def read(path):

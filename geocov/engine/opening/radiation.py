@@ -1,12 +1,14 @@
 """What each site radiates: its aimed pattern and its peak EIRP."""
 
 import functools
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from geocov.antenna.files import SPLAT_ENDINGS, pattern_files, read_pattern
+from geocov.antenna.choice import Tuning
+from geocov.antenna.files import SPLAT_ENDINGS, open_patterns, pattern_files
 from geocov.antenna.pattern import Pattern, sector
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
@@ -19,6 +21,8 @@ FRONT_TO_BACK_DB = 25.0
 DIRECTIONAL_DB = 6.0
 """A horizontal cut that varies by more than this needs an azimuth."""
 SAME_GAIN_DB = 1.0
+SKYWARD_DB = 1.0
+"""A file's beam that peaks above the horizon is pointed out if the horizon loses this much."""
 
 
 class Radiation(NamedTuple):
@@ -35,7 +39,9 @@ class Antennas:
         self._folder = study.folder
         self._default_gain_dbi = _stated_gain_dbi(study.site_defaults or {})
         self._notes = notes
-        self._read = functools.cache(read_pattern)
+        open_once = functools.cache(open_patterns)
+        self._read = functools.cache(lambda path, tuning: open_once(path)(tuning))
+        self._files = functools.cache(pattern_files)
         self._sector = functools.cache(sector)
 
     def radiation(self, site: Site) -> Radiation:
@@ -50,6 +56,18 @@ class Antennas:
             )
         except InputError as error:
             raise InputError(f'site "{site.name}": {error}') from None
+
+    def channels_alike(self, site: Site, channels_mhz: Sequence[float]) -> list[float]:
+        """Of some channels, those on which a site's file gives the pattern that it has now."""
+        if not site.antenna:
+            return list(channels_mhz)
+        own = self._file_pattern(site, site.frequency_mhz)
+        return [each for each in channels_mhz if own.is_like(self._file_pattern(site, each))]
+
+    def _file_pattern(self, site: Site, frequency_mhz: float) -> Pattern:
+        tuning = Tuning(frequency_mhz, site.polarization, site.electrical_downtilt_deg)
+        pattern: Pattern = self._read(user_path(site.antenna or "", self._folder), tuning)
+        return pattern
 
     def _gain_dbi(self, site: Site, pattern: Pattern | None) -> float | None:
         """The site's own, or else its antenna file's, or else the default."""
@@ -69,8 +87,8 @@ class Antennas:
         aims_itself = False
         if site.antenna:
             path = user_path(site.antenna, self._folder)
-            pattern = self._read(path, site.frequency_mhz, site.polarization)
-            self._notes.inputs.setdefault("antenna", []).extend(pattern_files(path))
+            pattern = self._file_pattern(site, site.frequency_mhz)
+            self._notes.inputs.setdefault("antenna", []).extend(self._files(path))
             self._notes.warnings += pattern.warnings
             aims_itself = path.suffix.lower() in SPLAT_ENDINGS
         elif site.beamwidth_deg or site.vertical_beamwidth_deg:
@@ -94,7 +112,10 @@ class Antennas:
             self._warn(site, "has a directional antenna and no azimuth_deg, so it points north")
         if site.downtilt_deg and not np.ptp(pattern.vertical_db):
             self._warn(site, "has downtilt_deg, but no vertical pattern for it to act on")
-        return pattern.aimed(site.azimuth_deg or 0.0, site.downtilt_deg or 0.0)
+        aimed = pattern.aimed(site.azimuth_deg or 0.0, site.downtilt_deg or 0.0)
+        if skyward := _skyward_warning(site, aimed):
+            self._warn(site, skyward)
+        return aimed
 
     def _eirp_dbm(self, site: Site, net_gain_dbi: float | None) -> float:
         name, value = given(site, POWERS) or ("_", 0.0)
@@ -116,6 +137,36 @@ class Antennas:
 
     def _warn(self, site: Site, text: str) -> None:
         self._notes.warnings.append(f'site "{site.name}" {text}')
+
+
+def _skyward_warning(site: Site, aimed: Pattern) -> str | None:
+    """What to say of a beam that points above the horizon, to follow the site's name."""
+    tilts_deg = {
+        "downtilt_deg": site.downtilt_deg,
+        "electrical_downtilt_deg": site.electrical_downtilt_deg,
+    }
+    raised_by = [f"{name} = {tilt:g}" for name, tilt in tilts_deg.items() if tilt and tilt < 0.0]
+    if not raised_by and not site.antenna:
+        return None
+    peaks = aimed.peaks()
+    east, north, up = peaks[0 if raised_by else peaks[:, 2].argmin()]
+    elevation_deg = math.degrees(math.atan2(up, math.hypot(east, north)))
+    if elevation_deg < 0.05:
+        return None
+    loss_db = float(aimed.loss_db(np.array([east]), np.array([north]), np.zeros(1))[0])
+    loss_db -= aimed.horizontal_db.min() + aimed.vertical_db.min()
+    beam = (
+        f"has a beam that points up at the sky, {elevation_deg:.1f}° above level, and is "
+        f"{loss_db:.1f} dB down at the horizon"
+    )
+    if raised_by:
+        return (
+            f"{beam}. Tilt is positive down, and it has {' and '.join(raised_by)}; if that is "
+            "from a tool in which negative is down, change its sign"
+        )
+    if loss_db < SKYWARD_DB:
+        return None
+    return f"{beam}. Check the tilt, and the sign of the vertical angles, in {site.antenna}"
 
 
 def _stated_gain_dbi(keys: Mapping[str, Any]) -> float | None:
