@@ -14,6 +14,7 @@ from geocov.files.memory.inputs import ARRAY, Entry, InMemory
 from geocov.files.rasters.archives import Location, is_archive, unpacked
 from geocov.files.rasters.companions import some_of, without_companions
 from geocov.files.rasters.files import NotARasterError, PictureError, RasterFile, describe
+from geocov.files.rasters.sdf import SDF_ENDINGS, describe_sdf, is_sdf
 from geocov.files.rasters.side_files import SIDE_ENDINGS
 from geocov.files.text import split_layer, user_path
 
@@ -25,6 +26,7 @@ MOST_FILES_GLANCED_AT = 2000
 _RASTER_ENDINGS = (
     *(".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".dem", ".asc", ".vrt"),
     *(".img", ".bil", ".flt", ".jp2", ".nc", ".grd", ".bt", ".gz"),
+    *SDF_ENDINGS,
 )
 _PICTURE_ENDINGS = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".bmp")
 _NOT_DATA_ENDINGS = (*SIDE_ENDINGS, ".pdf", ".kml", ".kmz", ".json", ".toml", ".csv", ".num")
@@ -94,7 +96,7 @@ def open_rasters(
     paths = expand(entry, folder, kind)
     search = _Search(kind, crs)
     if paths is None and not is_archive(path.name):
-        search.files.append(describe(Location.on_disk(path), kind, crs))
+        search.files.append(search.describe(Location.on_disk(path)))
     else:
         for each in [path] if paths is None else paths:
             search.add(each)
@@ -174,6 +176,13 @@ class _Search:
             for member in members:
                 self._sort(member)
 
+    def describe(self, location: Location) -> RasterFile:
+        if not is_sdf(location.name):
+            return describe(location, self.kind, self.crs)
+        if self.kind not in ("terrain", "heights"):
+            raise InputError(f"{location} is SPLAT!'s terrain, not {self.kind} data")
+        return describe_sdf(location)
+
     def _sort(self, location: Location) -> None:
         name = location.name.lower()
         if name.endswith(_PICTURE_ENDINGS):
@@ -183,7 +192,7 @@ class _Search:
         if name.endswith(_NOT_DATA_ENDINGS) or is_part_of_grid:
             return
         try:
-            self.files.append(describe(location, self.kind, self.crs))
+            self.files.append(self.describe(location))
         except PictureError:
             self.pictures.append(str(location))
         except NotARasterError:
@@ -210,7 +219,7 @@ def _subfolders_with_rasters(folder: Path) -> list[Path]:
         if each.is_dir()
         and not (each.name.startswith(".") or _is_grid(each))
         and not (each / "summary.json").exists()  # a folder of results
-        and _endings_under(each) & {*_RASTER_ENDINGS, ".zip"}
+        and _endings_under(each) & {*_RASTER_ENDINGS, ".zip", ".bz2"}
     ]
 
 
