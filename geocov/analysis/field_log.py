@@ -7,31 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocov.analysis.level_columns import LEVEL_COLUMNS
+from geocov.analysis.log_rows import are_few, read_cells, systematic
 from geocov.arrays import Floats, Mask
 from geocov.errors import InputError, check_number
-from geocov.files.tables import Row, Table
-from geocov.files.tables.table import places
+from geocov.files.tables import Row, Table, key
 from geocov.network.receiver import ReceivingAntenna
 from geocov.study.settings import ReceiverSettings
 
-_LEVEL_NAMES = (
-    *("rssi", "rx_rssi", "signal", "rx_level", "rxlev", "rsrp", "ss_rsrp", "rscp", "rss", "rsl"),
-    *("received_power", "received_level", "rx_power", "signal_strength", "signal_level"),
-)
-LEVEL_COLUMNS = (
-    "level_dbm",
-    *(f"{name}_dbm" for name in _LEVEL_NAMES),
-    "rx_dbm",
-    "dbm",
-    *_LEVEL_NAMES,
-    "level",
-)
-"""Loggers' headings for a received level. Of two in one log, the earlier is read."""
 LEVEL_RANGE_DBM = (-170.0, 0.0)
 OVER_FREE_SPACE_DB = 10.0
 """A reflection can add 6 dB to the direct ray, and a receiver can be a few dB out."""
 NO_LEVEL = "with no level (blank, or 0 dBm or more)"
 ABOVE_FREE_SPACE = "with a level that free space forbids"
+MOST_MARKS = 5
+"""A logger has only so many numbers that stand for no signal."""
+_NO_SIGNAL = {"no_service", "no_signal", "no_coverage", "no_network", "out_of_service", "lost"}
 _BOUND = re.compile(r"[<≤]=?\s*")
 _UNIT = re.compile(r"\s*dbm$", re.IGNORECASE)
 
@@ -41,10 +32,10 @@ class SkippedRows:
     """How many of a log's rows were left out, by cause.
 
     Attributes:
-        no_position: Blank, at 0, 0, or marked as having no fix.
-        no_level: Blank, or at 0 dBm or more, as loggers write when they have no reading.
+        no_position: Blank, unreadable, at 0, 0, marked as having no fix, or a stray fix.
+        no_level: Blank, unreadable, or a logger's mark for no reading, such as 0 dBm or more.
         above_free_space: Stronger than free space allows.
-        other_site: Of a gateway or cell that the study does not have.
+        other_site: Of no site, or of a gateway or cell that the study does not have.
     """
 
     no_position: int = 0
@@ -108,43 +99,52 @@ class LoggedLevels(NamedTuple):
     """One for each of a table's rows."""
 
     dbm: Floats
-    """NaN where the row has none."""
+    """NaN where the row has none, and −∞ where it says that there was no signal."""
     is_bound: Mask
     """Where it was written as <-120, say."""
+    is_blank: Mask
+    """Where it has none, and no warning says so yet."""
+    warnings: list[str]
 
 
-def read_levels(table: Table, floor_dbm: float | None = None) -> LoggedLevels:
-    """With a floor, a mark for a lost signal such as −999 is let through, as a level under it."""
+def read_levels(table: Table) -> LoggedLevels:
+    """A level that no receiver could report, such as −340, is a mark for no signal."""
     column = table.column(LEVEL_COLUMNS)
-    parsed: dict[str, tuple[float, bool]] = {}
-    for row in table.rows:
-        if row.cells[column] not in parsed:
-            parsed[row.cells[column]] = _level(table, row, column, floor_dbm)
-    pairs = np.array([parsed[row.cells[column]] for row in table.rows]).reshape(-1, 2)
+    cells, warnings = read_cells(table, column, "level_dbm", lambda row: _level(table, row, column))
+    pairs = np.array([cell or (math.nan, False) for cell in cells]).reshape(-1, 2)
     level_dbm = pairs[:, 0].copy()
+    remedy = "convert it, or name another column with --column level_dbm=HEADING"
     if np.count_nonzero(level_dbm > 0.0) > np.count_nonzero(level_dbm < 0.0):
         raise InputError(
             f'{table.path}: most of "{table.headings[column]}" is positive, so it is not a level '
-            "in dBm; convert it, or name another column with --column level_dbm=HEADING"
+            f"in dBm; {remedy}"
         )
+    is_lost = level_dbm < LEVEL_RANGE_DBM[0]
+    lost = int(is_lost.sum())
+    if np.unique(level_dbm[is_lost]).size > MOST_MARKS and not are_few(lost, level_dbm.size):
+        raise systematic(table, no_level_error(table, is_lost), lost, remedy)
+    level_dbm[is_lost] = -np.inf
     level_dbm[level_dbm >= LEVEL_RANGE_DBM[1]] = np.nan
-    return LoggedLevels(level_dbm, pairs[:, 1].astype(bool))
+    is_read = np.array([cell is not None for cell in cells], bool)
+    return LoggedLevels(level_dbm, pairs[:, 1] > 0.0, np.isnan(level_dbm) & is_read, warnings)
 
 
-def _level(table: Table, row: Row, column: str, floor_dbm: float | None) -> tuple[float, bool]:
+def no_level_error(table: Table, is_lost: Mask) -> InputError:
+    """Of the first of some rows that have a mark for no signal."""
+    row = table.rows[int(is_lost.argmax())]
+    cell = row.cells[table.column(LEVEL_COLUMNS)]
+    return table.error(row, f"{cell} is not a received level in dBm")
+
+
+def _level(table: Table, row: Row, column: str) -> tuple[float, bool]:
     if table.is_blank(row, column):
         return math.nan, False
     cell = row.cells[column]
+    if key(cell) in _NO_SIGNAL or cell.casefold() in ("-inf", "-infinity"):
+        return -math.inf, False
     bound = _BOUND.match(cell)
     bare = _UNIT.sub("", cell[bound.end() :] if bound else cell)
-    level_dbm = table.number(row, column, None if bare == cell else bare)
-    if level_dbm < LEVEL_RANGE_DBM[0] and floor_dbm is None:
-        raise table.error(
-            row,
-            f"{level_dbm:g} is not a received level in dBm; give a lost signal as <-120, with its "
-            "floor",
-        )
-    return level_dbm, bool(bound)
+    return table.number(row, column, None if bare == cell else bare), bool(bound)
 
 
 def forbidden_by_free_space(over_db: Floats) -> Mask:
@@ -159,17 +159,3 @@ def forbidden_by_free_space(over_db: Floats) -> Mask:
     while np.count_nonzero((over_db > limit_db - 6.0) & (over_db <= limit_db)) >= crowd:
         limit_db += 3.0
     return np.asarray(over_db > limit_db)
-
-
-def skip_warnings(table: Table, skipped: Mask, reason: str) -> list[str]:
-    """The warning, if any is due, that counts and names some of a table's rows."""
-    rows = [table.rows[index] for index in np.flatnonzero(skipped)]
-    if not rows:
-        return []
-    total = len(table.rows) + table.skipped
-    return [f"{table.path}: skipped {len(rows):,} of {total:,} rows {reason}: {places(rows)}"]
-
-
-def positions_of(table: Table) -> tuple[Floats, Floats]:
-    lat, lon = np.array([table.position(row) for row in table.rows]).reshape(-1, 2).T
-    return lat, lon

@@ -8,6 +8,7 @@ import typer
 import geocov
 from geocov.cli import console, field_receiver, options
 from geocov.cli.columns import Columns, parse_columns
+from geocov.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +25,11 @@ def calibrate(
         str | None, typer.Option(metavar="NAME", help="Fit this, not the study's.")
     ] = None,
     floor_dbm: Annotated[
-        float | None, typer.Option(metavar="N", help="The least level that the receiver reports.")
+        list[str] | None,
+        typer.Option(
+            metavar="N|SITE=N",
+            help="The least level that the receiver reports. May be repeated, for each site.",
+        ),
     ] = None,
     column: Columns = None,
     site: Annotated[
@@ -45,7 +50,7 @@ def calibrate(
             study,
             measurements,
             model=model,
-            floor_dbm=floor_dbm,
+            floor_dbm=_parse_floors(floor_dbm),
             columns=parse_columns(column),
             site=site,
             antenna_gain_dbi=antenna_gain_dbi,
@@ -62,6 +67,20 @@ def calibrate(
     print(f"\nTo use it, set calibration under [model] to the path of {path}")
 
 
+def _parse_floors(entries: list[str] | None) -> dict[str, float]:
+    """By site, with "*" for the floor that names none."""
+    floors_dbm = {}
+    for entry in entries or []:
+        site, _, level = entry.rpartition("=")
+        try:
+            floors_dbm[site.strip() or "*"] = float(level)
+        except ValueError:
+            raise InputError(
+                f'--floor-dbm must be a level, or SITE=level as in Ridge=-110, not "{entry}"'
+            ) from None
+    return floors_dbm
+
+
 def _print_errors(calibration: "geocov.Calibration") -> None:
     skipped = calibration.skipped.total
     print(
@@ -69,6 +88,7 @@ def _print_errors(calibration: "geocov.Calibration") -> None:
         f"{calibration.cells_at_floor:,} of them at the floor"
         + (f". Rows skipped: {skipped:,}." if skipped else ".")
     )
+    print(f'The level that was fitted is the column "{calibration.level_column}".')
     print(f"Readings are taken to be {calibration.readings_taken}.\n")
     print("Predicted less measured level in dB, above the floor. After the fit, it is of held-out")
     print(f"ground: {calibration.square_m:g} m squares near the drive, and large ones away.\n")

@@ -5,6 +5,9 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from geocov.arrays import Floats, Mask
 from geocov.errors import InputError, check_choice, check_number
 from geocov.files.downloads.catalogue import credits_by_name, data_sets_by_name
 from geocov.files.downloads.footprint import Footprint
@@ -71,6 +74,15 @@ class TerrainSources:
         """What changes when the terrain does. A data set's tiles do not."""
         mirror = os.environ.get("GEOCOV_MIRROR") if self.downloads else None
         return [mirror, *stamps(self.files())]
+
+    def may_cover(self, lat: Floats, lon: Floats) -> Mask:
+        """Which of some places lie on a file. With downloads, or with the rest as sea, all do."""
+        covered = np.full(lat.shape, self.downloads or self.sea)
+        for layer in self.local.layers:
+            cols, rows = layer.pixels(lat, lon, layer.centre)
+            for _, box in layer.placed:
+                covered |= box.holds(cols + 0.5, rows + 0.5)
+        return covered
 
     def mosaic(self, footprint: Footprint) -> Mosaic:
         """Terrain that includes a footprint, which is downloaded first if it has to be."""

@@ -11,12 +11,14 @@ import pandas as pd
 
 from geocov.analysis import field_log
 from geocov.analysis.acceptance.plan_file import AcceptancePlan, tile_grid
-from geocov.analysis.field_log import LEVEL_COLUMNS, SkippedRows, skip_warnings
+from geocov.analysis.field_log import SkippedRows
+from geocov.analysis.level_columns import LEVEL_COLUMNS, level_warnings
+from geocov.analysis.log_rows import positions_of, read_cells, skip_warnings
 from geocov.arrays import Floats, Ints
 from geocov.errors import InputError
 from geocov.files.memory.inputs import Input
 from geocov.files.tables import Row, Table, read_table
-from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, quoted
+from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, places, quoted
 from geocov.files.text import listed, read_text
 from geocov.geodesy import Position, offsets_m
 from geocov.network.correction import free_space_db
@@ -47,17 +49,17 @@ def read_log(
     columns: Mapping[str, str] | None,
 ) -> TileLog:
     measures = (*LEVEL_COLUMNS, "result", "ber")
-    table = read_table(
-        path, [LAT_COLUMNS, LON_COLUMNS, measures], columns=columns, optional=()
-    ).with_positions()
+    required = [LAT_COLUMNS, LON_COLUMNS, measures]
+    table = read_table(path, required, columns=columns, optional=()).with_positions()
     column = "ber" if by_ber else table.column(measures)
     if column == "ber" and not (by_ber and "ber" in table.headings):
         raise InputError(f"{path}: a column named ber and --max-ber go together")
-    lat, lon = field_log.positions_of(table)
+    lat, lon = positions_of(table)
 
     too_strong = np.zeros(lat.size, bool)
     if column in LEVEL_COLUMNS:
-        level_dbm, is_bound = field_log.read_levels(table)
+        level_dbm, is_bound, is_blank, remarks = field_log.read_levels(table)
+        remarks += level_warnings(table, np.isfinite(level_dbm)) + _lost_warnings(table, level_dbm)
         values = np.where(is_bound, 0.0, 10.0 ** (level_dbm / 10.0))
         measured = values > 0.0
         if plan.sites and measured.any():
@@ -67,14 +69,16 @@ def read_log(
             too_strong[measured] |= over_db > MOST_OVER_FREE_SPACE_DB
     else:
         read = _error_rate if by_ber else _result
-        values = np.array([read(table, row) for row in table.rows], float)
+        cells, remarks = read_cells(table, column, column, lambda row: read(table, row))
+        values = np.array(cells, float)
+        is_blank = np.array([cell is not None and math.isnan(cell) for cell in cells], bool)
     no_value = np.isnan(values)
     tile = _tiles_at(plan, lat, lon)
     is_good = ~(no_value | too_strong)
 
-    warnings = table.warnings + table.unused_warnings([column])
+    warnings = table.warnings + table.unused_warnings([column]) + remarks
     reason = field_log.NO_LEVEL if column in LEVEL_COLUMNS else f"with no {column}"
-    warnings += skip_warnings(table, no_value, reason)
+    warnings += skip_warnings(table, is_blank, reason)
     warnings += skip_warnings(table, too_strong, field_log.ABOVE_FREE_SPACE)
     if outside := np.count_nonzero(is_good & (tile == NO_TILE)):
         warnings.append(f"{outside:,} readings lie outside the tiles")
@@ -89,6 +93,14 @@ def read_log(
         ),
         warnings=warnings,
     )
+
+
+def _lost_warnings(table: Table, level_dbm: Floats) -> list[str]:
+    """To skip the rows of no signal would pass the tiles that they fail."""
+    rows = [table.rows[index] for index in np.flatnonzero(np.isinf(level_dbm))]
+    if not rows:
+        return []
+    return [f"{table.path}: rows with a mark for no signal count as no power: {places(rows)}"]
 
 
 def _tiles_at(plan: AcceptancePlan, lat: Floats, lon: Floats) -> Ints:

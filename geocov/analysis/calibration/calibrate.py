@@ -18,11 +18,12 @@ from geocov.analysis.calibration.result import Calibration
 from geocov.analysis.calibration.samples import Samples, predict
 from geocov.analysis.calibration.stored import fit_correction
 from geocov.analysis.calibration.validation import HeldOut
-from geocov.analysis.field_log import LEVEL_RANGE_DBM, FieldReceiver, idle_flag_warnings
+from geocov.analysis.field_log import FieldReceiver, idle_flag_warnings
 from geocov.arrays import Floats, Ints, Mask
 from geocov.clutter.classes import NAMES
 from geocov.engine.opening.calibration import PERCENT_SETTINGS, WIDEST_BAND_RATIO
 from geocov.engine.opening.equipment import open_equipment
+from geocov.engine.opening.landscape import open_terrain
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.files.memory.inputs import TableLike, as_input, located, on_disk
@@ -51,7 +52,7 @@ def calibrate(
     measurements: TableLike,
     *,
     model: str | None = None,
-    floor_dbm: float | None = None,
+    floor_dbm: float | Mapping[str, float] | None = None,
     columns: Mapping[str, str] | None = None,
     site: str | None = None,
     antenna_gain_dbi: float | None = None,
@@ -70,6 +71,7 @@ def calibrate(
             has several, site.
         model: The model to fit, in place of the study's.
         floor_dbm: The least level that the receiver reports. A reading at it is only a bound.
+            It may be given by site, with "*" for the rest: {"Ridge": -110, "*": -120}.
         columns: The table's own headings, by those names: {"level_dbm": "Sig A"}.
         site: The one site that all the readings are of.
         antenna_gain_dbi: Of the test's receiver, less its cable. By default, the study's.
@@ -85,8 +87,6 @@ def calibrate(
     """
     given = as_study(study)
     path = as_input(measurements, "log")
-    if floor_dbm is not None:
-        floor_dbm = check_number("the floor in dBm", floor_dbm, *LEVEL_RANGE_DBM)
     study = _as_tested(given, given.model.name if model is None else model, antenna_height_m)
     users = FieldReceiver.of(study.receiver)
     receiver = users.for_test(antenna_gain_dbi, indoors, on_body)
@@ -97,6 +97,7 @@ def calibrate(
         floor_dbm=floor_dbm,
         columns=columns,
         only_site=site,
+        has_terrain=open_terrain(study).may_cover,
     )
     crs = None if study.area.crs is None else parse_crs(study.area.crs)
     cell_m = study.area.resolution_m
@@ -107,6 +108,12 @@ def calibrate(
         raise InputError(
             f"{path} has readings above the floor in {is_heard.sum()} cells; a fit needs "
             f"{FEWEST_CELLS}"
+        )
+
+    if not np.ptp(readings.level_dbm[~readings.at_floor]):
+        raise InputError(
+            f'{path}: "{readings.level_column}" is {readings.level_dbm.max():g} dBm throughout, so '
+            "it is no measured level; name another column with --column level_dbm=HEADING"
         )
 
     prepared = prepare(study, area)
@@ -149,6 +156,7 @@ def calibrate(
         correction=correction,
         readings=int(readings.site.size),
         skipped=readings.skipped,
+        level_column=readings.level_column,
         readings_taken=receiver.whereabouts(),
         sigma_db=correction.sigma_db,
         sigma_away_db=round(sigmas.away_db, 2),

@@ -1,34 +1,36 @@
 """A drive test's readings, checked, and averaged by site and cell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from geocov.analysis import field_log
-from geocov.analysis.field_log import LEVEL_COLUMNS, SkippedRows, skip_warnings
+from geocov.analysis.calibration import floors, sites_heard
+from geocov.analysis.calibration.false_readings import stray_fixes, stuck_level_dbm
+from geocov.analysis.calibration.sites_heard import OTHER_SITE, Paths
+from geocov.analysis.field_log import SkippedRows
+from geocov.analysis.level_columns import LEVEL_COLUMNS, level_warnings
+from geocov.analysis.log_rows import are_few, positions_of, skip_warnings, systematic
 from geocov.arrays import Floats, Ints, Mask
-from geocov.errors import InputError, suggest
+from geocov.errors import InputError
 from geocov.files.memory.inputs import Input
 from geocov.files.tables import Table, read_table
-from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS, quoted
-from geocov.files.text import listed
+from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
 from geocov.geodesy import offsets_m
 from geocov.grid.grid import Grid
 from geocov.network.correction import free_space_db
 from geocov.study.site import Site, position
 from geocov.units import NEPERS_PER_DB
 
-SITE_COLUMNS = ("site", "site_name", "server", "transmitter")
-LOGGER_SITE_COLUMNS = (
-    *("gateway", "gateway_id", "gateway_name", "gateway_eui", "gw", "gw_id", "gwid", "gwaddr"),
-    *("gtw_id", "sender_name", "sender", "from", "repeater", "base_station", "station", "site_id"),
-    *("cell", "cell_id", "cellid", "cell_name", "cid", "eci", "pci", "bssid"),
+MOST_LOST_SHARE = 0.25
+"""To skip more rows of no signal would leave the fit only the places where the signal is good."""
+_OPTIONAL_COLUMNS = (
+    *sites_heard.SITE_COLUMNS,
+    *sites_heard.LOGGER_SITE_COLUMNS,
+    *sites_heard.NODE_COLUMNS,
+    floors.FLOOR_COLUMN,
 )
-"""Headings under which loggers say what they heard, which may be no site of the study."""
-OTHER_SITE = -1
-CROWD_DB = 4.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +40,8 @@ class Readings:
     level_dbm: Floats
     site: Ints
     at_floor: Mask
+    level_column: str
+    """The heading of the column that the levels are from."""
     skipped: SkippedRows
     warnings: list[str]
 
@@ -56,11 +60,25 @@ class Means:
     """The entry that each reading went into."""
 
 
-class _Heard(NamedTuple):
-    site: Ints
-    """For each row, its site's place in the study, or `OTHER_SITE`."""
-    column: str | None
-    strangers: list[str]
+class _Sifting:
+    """Which of a log's rows are still kept, and why the others are not."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.kept = np.ones(len(table.rows), bool)
+        self.warnings: list[str] = []
+
+    def skip(self, rows: Mask, reason: str | None = None) -> int:
+        """Leave out some rows, and count those that were still kept.
+
+        Args:
+            reason: None if a warning has named them already.
+        """
+        rows = rows & self.kept
+        self.kept &= ~rows
+        if reason:
+            self.warnings += skip_warnings(self.table, rows, reason)
+        return int(rows.sum())
 
 
 def read_drive_test(
@@ -68,151 +86,124 @@ def read_drive_test(
     sites: Sequence[Site],
     lossless_dbm: Sequence[float],
     *,
-    floor_dbm: float | None = None,
+    floor_dbm: floors.Floors = None,
     columns: Mapping[str, str] | None = None,
     only_site: str | None = None,
+    has_terrain: Callable[[Floats, Floats], Mask] | None = None,
 ) -> Readings:
     """The readings that can be true.
 
     Args:
         lossless_dbm: For each site, the level that the receiver would have with no path loss.
         only_site: The name of the site that every reading is of.
+        has_terrain: Tells which of some latitudes and longitudes the study's terrain covers.
     """
-    table = read_table(
-        path,
-        [LAT_COLUMNS, LON_COLUMNS, LEVEL_COLUMNS],
-        columns=columns,
-        optional=SITE_COLUMNS + LOGGER_SITE_COLUMNS,
-    ).with_positions()
-    lat, lon = field_log.positions_of(table)
-    level_dbm, is_bound = field_log.read_levels(table, floor_dbm)
-    heard = _sites_heard(table, [site.name for site in sites], only_site)
+    names = [site.name for site in sites]
+    site_floors_dbm = floors.site_floors_dbm(floor_dbm, names)
+    required = [LAT_COLUMNS, LON_COLUMNS, LEVEL_COLUMNS]
+    table = read_table(path, required, columns=columns, optional=_OPTIONAL_COLUMNS).with_positions()
+    lat, lon = positions_of(table)
+    levels = field_log.read_levels(table)
+    is_measured = np.isfinite(levels.dbm) & ~levels.is_bound
+    stuck_dbm = stuck_level_dbm(levels.dbm[is_measured], lat[is_measured], lon[is_measured])
+    is_stuck = levels.dbm == stuck_dbm
+    measured_dbm = np.where(is_measured & ~is_stuck, levels.dbm, np.nan)
 
-    of_other_site = heard.site == OTHER_SITE
-    no_level = np.isnan(level_dbm) & ~of_other_site
-    too_strong = np.zeros(lat.size, bool)
-    warnings = table.warnings + table.unused_warnings([table.column(LEVEL_COLUMNS), heard.column])
-    is_measured = ~(of_other_site | no_level | is_bound)
-    for index in np.unique(heard.site[~of_other_site]):
-        site = sites[index]
-        if site.role == "receiver":
-            raise InputError(f'{path} has readings of site "{site.name}", which only receives')
-        own = is_measured & (heard.site == index)
-        if not own.any():
-            continue
-        distance_m = np.hypot(*offsets_m(position(site), lat[own], lon[own]))
-        free_space_dbm = lossless_dbm[index] - free_space_db(site.frequency_mhz, distance_m)
-        over_db = level_dbm[own] - free_space_dbm
-        too_strong[own] = field_log.forbidden_by_free_space(over_db)
-        if np.median(over_db) > field_log.OVER_FREE_SPACE_DB:
-            warnings.append(
-                f'most readings of site "{site.name}" are stronger than free space allows, by '
-                f"{np.median(over_db):.0f} dB; check its power and place, and the receiver's gain"
-            )
-    warnings += skip_warnings(
-        table, of_other_site, f"of sites that the study lacks ({listed(heard.strangers)})"
-    )
-    warnings += skip_warnings(table, no_level, field_log.NO_LEVEL)
-    warnings += skip_warnings(table, too_strong, field_log.ABOVE_FREE_SPACE)
+    def paths_to(index: int, rows: Mask) -> Paths:
+        distance_m = np.hypot(*offsets_m(position(sites[index]), lat[rows], lon[rows]))
+        free_space_dbm = lossless_dbm[index] - free_space_db(sites[index].frequency_mhz, distance_m)
+        return Paths(distance_m, measured_dbm[rows] - free_space_dbm)
 
-    kept = ~(of_other_site | no_level | too_strong)
+    heard = sites_heard.sites_heard(table, sites, only_site, paths_to)
+    paths = Paths(np.zeros(lat.size), np.full(lat.size, np.nan))
+    for index in np.unique(heard.site[heard.site != OTHER_SITE]):
+        own = heard.site == index
+        paths.distance_m[own], paths.over_free_space_db[own] = paths_to(index, own)
+    row_floors_dbm, floor_warnings = floors.logged_floors_dbm(table)
+    is_given = ~np.isnan(site_floors_dbm[heard.site])
+    row_floors_dbm[is_given] = site_floors_dbm[heard.site][is_given]
+
+    sifting = _Sifting(table)
+    other_site = sifting.skip(heard.site == OTHER_SITE)
+    no_level = sifting.skip(levels.is_blank, field_log.NO_LEVEL)
+    no_level += sifting.skip(np.isnan(levels.dbm) | np.isinf(row_floors_dbm))
+    if stuck_dbm is not None:
+        reason = f"at {stuck_dbm:g} dBm, where the logger sticks when it has no reading"
+        no_level += sifting.skip(is_stuck, reason)
+    no_level += _skip_lost(sifting, np.isinf(levels.dbm) & np.isnan(row_floors_dbm))
+    strays = _skip_strays(sifting, heard.site, paths.distance_m)
+    if has_terrain and sifting.kept.any():
+        is_off = sifting.kept & ~has_terrain(lat, lon)
+        if are_few(int(is_off.sum()), int(sifting.kept.sum())):
+            strays += sifting.skip(is_off, "that lie beyond the study's terrain")
+    too_strong = _skip_too_strong(sifting, names, heard.site, paths.over_free_space_db)
+
+    kept = sifting.kept
+    level_column = table.column(LEVEL_COLUMNS)
+    used_columns = [level_column, floors.FLOOR_COLUMN, *heard.columns]
+    warnings = table.warnings + table.unused_warnings(used_columns)
+    warnings += heard.warnings + levels.warnings + floor_warnings + sifting.warnings
     if not kept.any():
         raise InputError("; ".join([f"{path} has no readings that can be used", *warnings]))
-    level_dbm = level_dbm[kept]
-    at_floor = is_bound[kept]
-    if floor_dbm is None and not at_floor.any() and _piled_at_bottom(level_dbm):
-        floor_dbm = float(level_dbm.min())
-        warnings.append(
-            f"readings pile up at {floor_dbm:g} dBm, which was taken as the receiver's floor; set "
-            f"--floor-dbm to say otherwise"
-        )
-    if floor_dbm is None and not at_floor.any():
-        warnings += _noise_warnings(sites, heard.site[kept], level_dbm)
-    if floor_dbm is not None:
-        at_floor |= level_dbm <= floor_dbm
-        level_dbm = np.maximum(level_dbm, floor_dbm)
+    floored = floors.apply_floors(
+        names, heard.site[kept], levels.dbm[kept], levels.is_bound[kept], row_floors_dbm[kept]
+    )
     return Readings(
         lat=lat[kept],
         lon=lon[kept],
-        level_dbm=level_dbm,
+        level_dbm=floored.level_dbm,
         site=heard.site[kept],
-        at_floor=at_floor,
+        at_floor=floored.at_floor,
+        level_column=table.headings[level_column],
         skipped=SkippedRows(
-            no_position=table.skipped,
-            no_level=int(no_level.sum()),
-            above_free_space=int(too_strong.sum()),
-            other_site=int(of_other_site.sum()),
+            no_position=table.skipped + strays,
+            no_level=no_level,
+            above_free_space=too_strong,
+            other_site=other_site,
         ),
-        warnings=warnings,
+        warnings=warnings + floored.warnings + level_warnings(table, kept),
     )
 
 
-def _sites_heard(table: Table, names: list[str], only_site: str | None) -> _Heard:
-    numbers = {name.casefold(): number for number, name in enumerate(names)}
-
-    def no_site(name: str) -> str:
-        return f'the study has no site "{name}"; {suggest(name, names)}'
-
-    def numbered(column: str) -> Ints:
-        cells = (row.cells[column].casefold() for row in table.rows)
-        return np.array([numbers.get(cell, OTHER_SITE) for cell in cells], np.int64)
-
-    if only_site is not None:
-        if only_site.casefold() not in numbers:
-            raise InputError(no_site(only_site))
-        return _Heard(np.full(len(table.rows), numbers[only_site.casefold()]), None, [])
-    if not table.headings.keys().isdisjoint(SITE_COLUMNS):
-        column = table.column(SITE_COLUMNS)
-        site = numbered(column)
-        if (site == OTHER_SITE).any():
-            row = table.rows[int(site.argmin())]
-            raise table.error(row, no_site(row.cells[column]))
-        return _Heard(site, column, [])
-
-    heard_by_column = {
-        column: list(dict.fromkeys(row.cells[column] for row in table.rows))
-        for column in LOGGER_SITE_COLUMNS
-        if column in table.headings
-    }
-    for column, heard in heard_by_column.items():
-        strangers = [quoted(name) for name in heard if name.casefold() not in numbers]
-        if len(strangers) < len(heard):
-            return _Heard(numbered(column), column, strangers)
-    for column, heard in heard_by_column.items():
-        if len(heard) > 1:
-            raise InputError(
-                f'{table.path} has readings of several sites under "{table.headings[column]}": '
-                f"{listed([quoted(name) for name in heard])}. Give those names to the study's "
-                "sites; or, if all the readings are of one site, name it with --site"
-            )
-    if len(names) > 1:
-        raise InputError(
-            f"{table.path} needs a site column, since the study has several sites; name it with "
-            "--column site=HEADING, or name the one site that was measured with --site"
+def _skip_lost(sifting: _Sifting, is_lost: Mask) -> int:
+    """Rows of no signal say nothing of the level, unless the receiver's floor is known."""
+    is_lost = is_lost & sifting.kept
+    lost = int(is_lost.sum())
+    if lost > MOST_LOST_SHARE * sifting.kept.sum():
+        remedy = (
+            "if it marks a lost signal, give the least level that the receiver reports with "
+            "--floor-dbm"
         )
-    return _Heard(np.zeros(len(table.rows), np.int64), None, [])
+        first = field_log.no_level_error(sifting.table, is_lost)
+        raise systematic(sifting.table, first, lost, remedy)
+    reason = "with a mark for no signal (with --floor-dbm, they count as under the floor)"
+    return sifting.skip(is_lost, reason)
 
 
-def _piled_at_bottom(level_dbm: Floats) -> bool:
-    _, counts = np.unique(level_dbm, return_counts=True)
-    return bool(counts.size > 3 and counts[0] >= max(5, 2 * counts[1:4].mean()))
+def _skip_strays(sifting: _Sifting, site: Ints, distance_m: Floats) -> int:
+    is_stray = np.zeros(site.size, bool)
+    is_stray[sifting.kept] = stray_fixes(site[sifting.kept], distance_m[sifting.kept])
+    if not is_stray.any():
+        return 0
+    nearest_km = distance_m[is_stray].min() / 1000.0
+    reason = f"with a stray fix, far from the rest and {nearest_km:,.0f} km or more from the site"
+    return sifting.skip(is_stray, reason)
 
 
-def _noise_warnings(sites: Sequence[Site], site: Ints, level_dbm: Floats) -> list[str]:
-    """A receiver that reports its own noise has no sharp floor, but a crowd of low readings."""
-    crowded = []
-    for index in np.unique(site):
-        own_dbm = level_dbm[site == index]
-        low_dbm, high_dbm = np.percentile(own_dbm, [2, 98])
-        crowd = np.count_nonzero(own_dbm <= low_dbm + CROWD_DB)
-        if high_dbm - low_dbm > 5 * CROWD_DB and crowd > max(0.2 * own_dbm.size, 30):
-            crowded.append(f'"{sites[index].name}" at {low_dbm + CROWD_DB:.0f} dBm')
-    if not crowded:
-        return []
-    return [
-        f"readings crowd under one level, as they do in a receiver's noise ({listed(crowded)}); "
-        "unless --floor-dbm says so, they are fitted as signal, and weak areas look too strong"
-    ]
+def _skip_too_strong(sifting: _Sifting, names: list[str], site: Ints, over_db: Floats) -> int:
+    """`over_db` is how far each measured level lies over its site's in free space."""
+    is_judged = sifting.kept & ~np.isnan(over_db)
+    too_strong = np.zeros(site.size, bool)
+    for index in np.unique(site[is_judged]):
+        own = is_judged & (site == index)
+        too_strong[own] = field_log.forbidden_by_free_space(over_db[own])
+        usual_db = np.median(over_db[own])
+        if usual_db > field_log.OVER_FREE_SPACE_DB:
+            sifting.warnings.append(
+                f'most readings of site "{names[index]}" are stronger than free space allows, by '
+                f"{usual_db:.0f} dB; check its power and place, and the receiver's gain"
+            )
+    return sifting.skip(too_strong, field_log.ABOVE_FREE_SPACE)
 
 
 def average(readings: Readings, grid: Grid) -> Means:

@@ -29,6 +29,7 @@ class Calibration(ShownAsTables):
         correction: The keys of calibration.toml, as attributes.
         readings: How many were used.
         skipped: How many rows were not, by cause.
+        level_column: The heading of the log's column whose levels were fitted.
         readings_taken: Where the receiver was taken to be.
         sigma_db: The σ of held-out readings near the drive.
         sigma_away_db: The same away from it.
@@ -59,6 +60,7 @@ class Calibration(ShownAsTables):
     correction: Correction = field(repr=False)
     readings: int
     skipped: SkippedRows
+    level_column: str
     readings_taken: str
     sigma_db: float
     sigma_away_db: float
@@ -97,6 +99,7 @@ class Calibration(ShownAsTables):
         return {
             "readings": self.readings,
             "skipped": dataclasses.asdict(self.skipped),
+            "level_column": self.level_column,
             "readings_taken": self.readings_taken,
             "cells": self.cells,
             "cells_at_floor": self.cells_at_floor,

@@ -10,7 +10,7 @@ from geocov.engine.opening.heights import model_has_heights
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
 from geocov.files.text import listed
-from geocov.geodesy import offsets_m
+from geocov.geodesy import Position, offsets_m
 from geocov.network.correction import SiteCorrection, Trend
 from geocov.network.kriging import ResidualField
 from geocov.study.correction import Correction, MeasuredSite, read_correction, residual_rows
@@ -21,6 +21,8 @@ WIDEST_BAND_RATIO = 1.3
 SAME_PLACE_M = 15.0
 """Enough for a position that was rounded to four decimals of a degree."""
 SAME_HEIGHT_SHARE = 0.1
+FAR_FROM_DRIVE_KM = 25.0
+"""Beyond the farthest reading. The country there may be unlike any that was driven."""
 SHARED_SETTINGS = (
     "method",
     "k_factor",
@@ -47,6 +49,7 @@ def open_correction(study: Study, provenance: Provenance) -> Correction | None:
     provenance.warnings += _check_land_cover(path, correction, study)
     provenance.warnings += [f"{path} {text}" for text in _setting_changes(correction, study)]
     provenance.warnings += [f"{path} {text}" for text in _site_changes(correction, study.sites)]
+    provenance.warnings += [f"{path} {text}" for text in _far_sites(correction, study.sites)]
     return correction
 
 
@@ -123,6 +126,30 @@ def _site_changes(correction: Correction, sites: Sequence[Site]) -> Iterator[str
             )
     if moved:
         yield f"gives only its common part to sites that have moved: {listed(moved)}"
+
+
+def _far_sites(correction: Correction, sites: Sequence[Site]) -> Iterator[str]:
+    """Of servers that stand far from the drive. A file of format 1 does not say where it was."""
+    servers = [site for site in sites if site.role == "server"]
+    if not (servers and correction.sites):
+        return
+    lat, lon = np.transpose([position(site) for site in servers])
+    beyond_km = np.full(len(servers), np.inf)
+    for measured in correction.sites:
+        distance_m = np.hypot(*offsets_m(Position(measured.lat, measured.lon), lat, lon))
+        reach_km = max(measured.farthest_km, correction.farthest_km)
+        beyond_km = np.minimum(beyond_km, distance_m / 1000.0 - reach_km)
+    far = [
+        f'"{site.name}" ({km:,.0f} km)'
+        for site, km in zip(servers, beyond_km, strict=True)
+        if km > FAR_FROM_DRIVE_KM
+    ]
+    if far:
+        driven = correction.sites[0]
+        yield (
+            f"was fitted to a drive around {Position(driven.lat, driven.lon)}, and is used far "
+            f"from it, for {listed(far)}; its correction and spread may not hold in other country"
+        )
 
 
 def measured_site(correction: Correction, site: Site, sites: Sequence[Site]) -> MeasuredSite | None:

@@ -179,6 +179,33 @@ def test_bad_readings_pass_no_tile(planned, tmp_path):
     assert outcome["skipped"] == skipped
 
 
+@pytest.mark.parametrize(
+    ("heading", "good", "odd", "fails", "told"),
+    [
+        ("rssi", "-60", "-340", True, "no signal count as no power: line 2"),
+        ("rssi", "-60", "No Service", True, "no signal count as no power: line 2"),
+        ("rssi", "-60", "-6o", False, "whose rssi cannot be read: line 2"),
+        ("result", "pass", "pas", False, "whose result cannot be read: line 2"),
+    ],
+)
+def test_an_odd_row_does_not_stop_a_test(planned, tmp_path, heading, good, odd, fails, told):
+    folder, plan = planned
+    log = tmp_path / "log.csv"
+
+    def evaluate(odd_rows):
+        cells = [odd] * odd_rows + [good] * (len(plan["places"]) - odd_rows)
+        write_log(log, pd.DataFrame(plan["places"]), **{heading: cells})
+        return geocov.evaluate_acceptance_test(folder / "plan", log)
+
+    with pytest.warns(geocov.GeocovWarning, match=told):
+        outcome = evaluate(1)
+    assert outcome.passed == len(plan["places"]) - 1
+    assert (outcome.tests - outcome.passed, outcome.skipped.no_level) == (fails, not fails)
+    if not fails:
+        with pytest.raises(geocov.GeocovError, match=r"200 of \d+ rows have such a fault"):
+            evaluate(200)
+
+
 def test_what_a_level_cannot_show_is_said(planned, tmp_path):
     sites = [world.site(), world.site("B", 45.02)]
     layers = world.run(planned[0] / "dem.tif", sites, talkback={"power_w": 5})

@@ -10,6 +10,7 @@ import geocov
 from geocov.analysis.calibration import calibrate as calibrating
 from geocov.analysis.calibration.censored import censored_rms
 from geocov.analysis.calibration.validation import deal_folds, lay_squares
+from geocov.analysis.field_log import SkippedRows
 from geocov.clutter.classes import CLASSES
 from tests import world
 
@@ -62,6 +63,35 @@ def truth(dem):
 @pytest.fixture(scope="module")
 def street_log(dem, truth):
     return write_log(dem.parent / "street.csv", truth, {"A": truth.signal_dbm})
+
+
+def test_a_messy_log_is_fitted_as_the_clean_one(dem, street_log, tmp_path):
+    path = world.write_study(tmp_path / "s.toml", dem, area=AREA)
+    clean = pd.read_csv(street_log).rename(columns={"level_dbm": "RSSI"})
+    clean["RSRP"] = clean["RSSI"] - 17
+    odd = pd.DataFrame(
+        {
+            "lat": [46.5, 45.0, 45.01, 45.01],
+            "lon": [11.0, 10.101, 10.0, 10.0],
+            "RSSI": [-100, -100, -340, -80],
+            "site": ["A", "A", "A", None],
+        }
+    )
+    with pytest.warns(geocov.GeocovWarning, match="1 of .* beyond the study's terrain"):
+        messy = geocov.calibrate(path, pd.concat([clean, odd]))
+    assert messy.skipped == SkippedRows(no_position=2, no_level=1, other_site=1)
+    assert messy.correction == geocov.calibrate(path, street_log).correction
+    assert messy.level_column == messy.to_dict()["level_column"] == "RSSI"
+
+    clean.to_csv(tmp_path / "log.csv", index=False)
+    flags = ["--column", "level_dbm=RSRP", "--floor-dbm", "-160", "--floor-dbm", "a=-100"]
+    done = world.command("calibrate", path, tmp_path / "log.csv", *flags, "-o", tmp_path / "fit")
+    assert 'fitted is the column "RSRP"' in done.stdout
+    assert f"{(clean['RSRP'] <= -100).sum():,} of them at the floor" in done.stdout
+    refused = world.command("calibrate", path, street_log, "--floor-dbm", "A:-100")
+    assert "SITE=level" in refused.stderr
+    with pytest.raises(geocov.GeocovError, match="is -90 dBm throughout"):
+        geocov.calibrate(path, clean.assign(RSSI=-90))
 
 
 def test_a_drive_test_gives_back_its_losses(dem, tmp_path):

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import geocov
+from geocov.engine.opening.calibration import open_correction
 from geocov.engine.opening.places import points_on
 from geocov.engine.opening.prepared import prepare
+from geocov.engine.opening.provenance import Provenance
 from geocov.study.correction import correction_text, read_correction
 from tests import world
 
@@ -90,6 +92,20 @@ def test_the_spread_grows_away_from_the_drive(dem):
 def test_a_study_that_differs_is_warned(dem, changes, message):
     assert not prepared(dem).provenance.warnings
     assert message in " ".join(prepared(dem, **changes).provenance.warnings)
+
+
+@pytest.mark.parametrize(("lat", "is_far"), [(45.2, False), (46.0, True), (-33.0, True)])
+def test_a_study_far_from_the_drive_is_warned(dem, lat, is_far):
+    sites = [world.site(), world.site("New", lat), world.site("Other", 50, role="interferer")]
+    study = geocov.Study.from_dict(world.settings(dem, sites, model={"calibration": FILE}))
+    notes = Provenance()
+    correction = open_correction(study, notes)
+    reach_km = max(correction.farthest_km, *(site.farthest_km for site in correction.sites))
+    beyond_km = world.GEOD.inv(10, 45, 10, lat)[2] / 1000 - reach_km
+    told = [
+        text for text in notes.warnings if f'far from it, for "New" ({beyond_km:,.0f} km);' in text
+    ]
+    assert len(told) == len(notes.warnings) == is_far
 
 
 def test_clutter_is_not_counted_twice(dem, tmp_path):
