@@ -155,8 +155,9 @@ def _turned_to_lobe(directions: _Directions, peak_theta_deg: float, peak_phi_deg
     warnings = []
     rings_deg, counts = np.unique(directions.theta_deg, return_counts=True)
     phi_deg, horizontal_db = directions.ring(peak_theta_deg)
-    if widest_gap_deg(phi_deg) > WIDEST_GAP_DEG:  # two cuts, and not a whole sphere
-        phi_deg, horizontal_db = directions.ring(rings_deg[counts.argmax()])
+    fullest = directions.ring(rings_deg[counts.argmax()])
+    if widest_gap_deg(phi_deg) > WIDEST_GAP_DEG >= widest_gap_deg(fullest[0]):
+        phi_deg, horizontal_db = fullest  # two cuts, and not a whole sphere
     is_even = np.ptp(horizontal_db) < EVEN_DB
     if (gap_deg := widest_gap_deg(phi_deg)) > WIDEST_GAP_DEG:
         if not is_even:
@@ -173,6 +174,8 @@ def _turned_to_lobe(directions: _Directions, peak_theta_deg: float, peak_phi_deg
         warnings.append(f"{name} has no vertical cut through its lobe, so it was taken as even")
         vertical_db = np.zeros(ELEVATIONS_DEG.size)
     else:
+        if theta_deg[-1] <= 90.0:
+            warnings.append(f"{name} has nothing below the horizon, so its last gain is held there")
         vertical_db = vertical_cut(90.0 - theta_deg, vertical_db)
     horizontal_db = horizontal_cut(boresight_deg - phi_deg, horizontal_db)
     return Pattern(horizontal_db, vertical_db, warnings=tuple(warnings))

@@ -195,6 +195,7 @@ def over_ground(theta, _):
         ({"a.pat": edx(1, lambda db: -db)}, "end line 1 with 2"),
         ({"a.txt": ATOLL.replace(" 1 0 360 ", " 1 0 400 ")}, "line 4: the pattern is cut short"),
         ({"a.out": nec(nec_panel(), phis=[0, 45, 90])}, "gap of 270°; run NEC again"),
+        ({"a.out": nec(nec_panel(), thetas=range(-180, 181), phis=[0])}, "gap of 180°"),
         ({"a.out": nec(over_ground, thetas=range(0, 91, 5))}, "model over ground"),
         ({"a.out": "NUMERICAL ELECTROMAGNETICS CODE"}, "RP card"),
         ({"a.csv": "\n".join(f"{a},-1" for a in range(-40, 40))}, "name it a_el.csv"),
