@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.analysis.level_columns import LEVEL_COLUMNS
-from geocov.analysis.log_rows import are_few, read_cells, systematic
+from geocov.analysis.log_rows import read_cells, systematic
 from geocov.arrays import Floats, Mask
 from geocov.errors import InputError, check_number
 from geocov.files.tables import Row, Table, key
+from geocov.files.tables.faults import are_few
 from geocov.network.receiver import ReceivingAntenna
 from geocov.study.settings import ReceiverSettings
 

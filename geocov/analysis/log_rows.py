@@ -8,16 +8,10 @@ import numpy as np
 from geocov.arrays import Floats, Mask
 from geocov.errors import InputError
 from geocov.files.tables import Row, Table
+from geocov.files.tables.faults import are_few
 from geocov.files.tables.table import places
 
 Value = TypeVar("Value")
-
-ROWS_FOR_EACH_FAULT = 10
-
-
-def are_few(count: int, total: int) -> bool:
-    """Whether so many faulty rows can be accidents, and not the way that the log was written."""
-    return count * ROWS_FOR_EACH_FAULT <= total
 
 
 def systematic(table: Table, first: InputError, count: int, remedy: str) -> InputError:

@@ -24,6 +24,7 @@ from geocov.files.rasters.side_files import files_behind
 from geocov.files.tables import read_table
 from geocov.files.tables.reader import VECTOR_ENDINGS
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
+from geocov.files.text import check_name
 from geocov.files.vectors import read_features
 from geocov.geodesy import GEOD, check_position
 from geocov.network.target import meets_target
@@ -115,7 +116,12 @@ def _read_places(
         table = table.with_positions()
     naming = table.column(NAME_FIELDS) if table.headings.keys() & NAME_FIELDS else ""
     warn([*table.warnings, *table.unused_warnings([naming])])
-    names = [str(row.cells.get(naming, "")) for row in table.rows]
+    names = [
+        " ".join(row.cells.get(naming, "").replace("\t", " ").split("\n")) for row in table.rows
+    ]
+    for row, name in zip(table.rows, names, strict=True):
+        if name:
+            check_name(name, f"{path}, {row.place}: the name")
     return names, [table.position(row) for row in table.rows]
 
 

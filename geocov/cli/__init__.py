@@ -55,12 +55,33 @@ class _ByTask(typer.core.TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         return [name for names in TASKS.values() for name in names]
 
+    def invoke(self, ctx: Any) -> Any:
+        """A mistyped flag's hint says so if it leads to another unit."""
+        try:
+            return super().invoke(ctx)
+        except Exception as error:  # Typer has its own copy of Click's errors in some versions
+            if flags := getattr(error, "possibilities", None):
+                _warn_of_units(error, flags)
+            raise
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(len(name) for name in self.commands)
         for task, names in TASKS.items():
             rows = [(name.ljust(width), self.commands[name].short_help) for name in names]
             with formatter.section(task):
                 formatter.write_dl(rows)
+
+
+def _warn_of_units(error: Any, flags: list[str]) -> None:
+    from geocov.files.unit_hints import suggest_key
+
+    typed, *keys = (
+        flag.lstrip("-").replace("-", "_") for flag in [getattr(error, "option_name", ""), *flags]
+    )
+    hint = suggest_key(typed, keys)
+    if "convert" in hint:
+        error.message += "; " + hint.replace("_", "-").replace('mean "', 'mean "--')
+        error.possibilities = None
 
 
 app = typer.Typer(

@@ -107,7 +107,7 @@ class Site(Section):
     """Between the transmitter and the antenna."""
 
     antenna: str | None = None
-    """A pattern file, in place of the keys of a sector."""
+    """A pattern file, in place of the keys of a sector. `file:name` is one pattern of several."""
     azimuth_deg: Annotated[float, ranging((-360, 360))] | None = None
     """Where the antenna points, clockwise from true north."""
     downtilt_deg: Tilt = None
@@ -119,7 +119,7 @@ class Site(Section):
     front_to_back_db: Annotated[float, ranging((0, 80))] | None = None
     """Of a sector; 25 if absent."""
     electrical_downtilt_deg: Tilt = None
-    """Of a sector, in every direction alike."""
+    """Of a sector, in every direction alike; or it chooses among an antenna file's patterns."""
 
     duty_cycle: Annotated[float, ranging((0, 1))] = 1.0
     """The chance that the site is on, as an interferer."""
@@ -161,10 +161,11 @@ class Site(Section):
             raise ValueError("only a server can be in a simulcast group")
         if not given(self, POWERS) and self.role != "receiver":
             raise ValueError("needs a power, such as erp_w, erp_dbw, eirp_dbm or power_w")
-        if self.antenna and (sector := given(self, SECTOR_KEYS)):
+        shaping = [name for name in SECTOR_KEYS if name != "electrical_downtilt_deg"]
+        if self.antenna and (sector := given(self, shaping)):
             raise ValueError(f"has an antenna file, so it cannot have {sector[0]} too")
-        if self.electrical_downtilt_deg and not self.vertical_beamwidth_deg:
-            raise ValueError("electrical_downtilt_deg needs vertical_beamwidth_deg")
+        if self.electrical_downtilt_deg and not (self.vertical_beamwidth_deg or self.antenna):
+            raise ValueError("electrical_downtilt_deg needs vertical_beamwidth_deg or an antenna")
         return self
 
 

@@ -11,11 +11,12 @@ from geocov.analysis.calibration.false_readings import stray_fixes, stuck_level_
 from geocov.analysis.calibration.sites_heard import OTHER_SITE, Paths
 from geocov.analysis.field_log import SkippedRows
 from geocov.analysis.level_columns import LEVEL_COLUMNS, level_warnings
-from geocov.analysis.log_rows import are_few, positions_of, skip_warnings, systematic
+from geocov.analysis.log_rows import positions_of, skip_warnings, systematic
 from geocov.arrays import Floats, Ints, Mask
 from geocov.errors import InputError
 from geocov.files.memory.inputs import Input
 from geocov.files.tables import Table, read_table
+from geocov.files.tables.faults import are_few
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
 from geocov.geodesy import offsets_m
 from geocov.grid.grid import Grid

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geocov.analysis.log_rows import are_few
 from geocov.arrays import Floats, Ints, Mask
+from geocov.files.tables.faults import are_few
 
 STRAY_RATIO = 2.0
 STRAY_GAP_M = 5000.0

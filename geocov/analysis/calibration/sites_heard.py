@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.analysis.log_rows import are_few, skip_warnings, systematic
+from geocov.analysis.log_rows import skip_warnings, systematic
 from geocov.arrays import Floats, Ints, Mask
 from geocov.errors import InputError, suggest
 from geocov.files.tables import Table, key
+from geocov.files.tables.faults import are_few
 from geocov.files.tables.table import quoted
 from geocov.files.text import listed
 from geocov.study.site import Site, name_key

@@ -76,14 +76,17 @@ class Networks:
         self.service = open_service(study, self._correction)
         self.receiver = open_receiver(study)
         self._antennas = Antennas(study, Provenance())
-        self._band_mhz = _band_middles_mhz(channels_mhz)
+        self._bands_mhz = _bands_mhz(channels_mhz)
+        self.mid_band = functools.lru_cache(KEPT_SITES)(self._mid_band)
         self.transmitter = functools.lru_cache(KEPT_SITES)(self._transmitter)
         self.radiation = functools.lru_cache(KEPT_SITES)(self._radiation)
 
-    def mid_band(self, site: Site) -> Site:
-        """The site on the channel that stands for all those near its own."""
-        middle_mhz = self._band_mhz.get(site.frequency_mhz)
-        return changed(site, frequency_mhz=middle_mhz) if middle_mhz else site
+    def _mid_band(self, site: Site) -> Site:
+        """The site on the channel that stands for those near its own that share its pattern."""
+        if site.frequency_mhz not in self._bands_mhz:
+            return site
+        alike_mhz = self._antennas.channels_alike(site, self._bands_mhz[site.frequency_mhz])
+        return changed(site, frequency_mhz=alike_mhz[len(alike_mhz) // 2])
 
     def of(self, design: Design, counts_servers: bool = False) -> Network:
         study = with_sites(self.study, design)
@@ -103,10 +106,11 @@ class Networks:
         return transmitter(self.study, site, self.radiation(site), self._correction, self.landscape)
 
 
-def _band_middles_mhz(channels_mhz: Sequence[float]) -> dict[float, float]:
+def _bands_mhz(channels_mhz: Sequence[float]) -> dict[float, list[float]]:
+    """For each channel, all those of its band."""
     bands: list[list[float]] = []
     for channel_mhz in sorted(channels_mhz):
         if not bands or channel_mhz > BAND_RATIO * bands[-1][0]:
             bands.append([])
         bands[-1].append(channel_mhz)
-    return {channel_mhz: band[len(band) // 2] for band in bands for channel_mhz in band}
+    return {channel_mhz: band for band in bands for channel_mhz in band}

@@ -334,7 +334,7 @@ class SiteTable:
             return
         written = keys.pop("antenna").replace("\\", "/")
         path = user_path(written, self._folder)
-        if is_file(path) or re.search(r"\.[A-Za-z]{2,4}$", written):
+        if is_file(split_layer(path)[0]) or re.search(r"\.[A-Za-z]{2,4}$", written):
             keys["antenna"] = str(path)
         elif key(written) not in site_cells.OMNIDIRECTIONAL:
             note = f"the antenna {quoted(written)} is no pattern file, so its pattern is not used"

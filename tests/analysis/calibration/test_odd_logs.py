@@ -1,5 +1,7 @@
 """Logs with odd rows, cells of several nodes, two kinds of level, and a floor for each site."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -41,6 +43,8 @@ def odd_rows(count=1, **cells):
 ODD = {
     "stray fix": ({"lat": 46.5}, "no_position"),
     "lost sign": ({"lon": -10.0}, "no_position"),
+    "garbled fix": ({"lat": "45.0?1"}, "no_position"),
+    "no place": ({"lat": 450.1}, "no_position"),
     "blank site": ({"site": ""}, "other_site"),
     "mistyped site": ({"site": "AA"}, "other_site"),
     "no service": ({"level": -340}, "no_level"),
@@ -58,8 +62,8 @@ def test_odd_rows_are_named_and_change_nothing(kinds):
     causes = [ODD[kind][1] for kind in kinds]
     assert readings.skipped == SkippedRows(**{cause: causes.count(cause) for cause in causes})
     assert readings.level_dbm.tolist() == good["level"].tolist()
-    named = [text.partition(": row ")[2].partition(" (")[0] for text in readings.warnings]
-    assert sorted(int(row) for rows in named for row in rows.split(", ")) == [1, 2, 3][: len(kinds)]
+    named = ", ".join(re.findall(r"[:;] row (\d+(?:, \d+)*)", told(readings)))
+    assert sorted(map(int, named.split(", "))) == [1, 2, 3][: len(kinds)]
 
 
 @pytest.mark.parametrize(

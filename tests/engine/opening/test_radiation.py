@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 import geocov
+from geocov.analysis.optimization.design import Networks, changed
 from geocov.engine.opening.equipment import open_equipment
+from geocov.engine.opening.prepared import prepare
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.radiation import Antennas
-from tests import world
+from tests import designs, world
 from tests.antenna.makers import write_pafx
 
 SECTOR = {"beamwidth_deg": 90, "vertical_beamwidth_deg": 8, "azimuth_deg": 200}
@@ -71,3 +73,30 @@ def test_a_retuned_site_takes_the_pattern_of_its_new_channel(tmp_path):
     np.testing.assert_allclose(change_db, expected_db, atol=0.02)
     antennas = Antennas(before, Provenance())
     assert antennas.channels_alike(before.sites[0], [449, 450, 451, 452]) == [449, 450]
+
+
+def test_a_listed_site_chooses_its_pattern_by_tilt_or_by_name(tmp_path):
+    tilted = {"ElectricalTiltDegrees": 8, "BoresightGain": 7}
+    write_pafx(tmp_path / "a.pafx", {}, tilted, {"BoresightGain": 3})
+    sites = [
+        world.site("Tilted", antenna="a.pafx", electrical_downtilt_deg=8),
+        world.site("Named", 45.01, antenna="a.pafx:P2", electrical_downtilt_deg=5),
+    ]
+    keys = world.settings("dem.tif") | {"sites": designs.table(tmp_path, sites, "sites.csv")}
+    radiations = open_equipment(geocov.Study.from_dict(keys)).radiations
+    assert [each.net_gain_dbi for each in radiations] == pytest.approx([9.15, 5.15])
+
+
+def test_the_optimiser_sees_each_channels_own_pattern(tmp_path):
+    weak = {"MeasurementFrequencyMHz": 450, "BoresightGain": -20}
+    strong = {"MeasurementFrequencyMHz": 455, "BoresightGain": 0}
+    antenna = str(write_pafx(tmp_path / "a.pafx", weak, strong))
+    site = world.site(erp_w=None, power_w=0.2, antenna=antenna, azimuth_deg=0)
+    dem = world.write_dem(tmp_path / "dem.tif")
+    channels_mhz = [450, 451, 452, 455]
+    plain = designs.study(dem, [site])
+    networks = Networks(plain, prepare(plain).landscape, channels_mhz)
+    retuned = [changed(plain.sites[0], frequency_mhz=each) for each in channels_mhz]
+    assert [networks.mid_band(each).frequency_mhz for each in retuned] == [451, 451, 451, 455]
+    result = designs.optimize(dem, [site], optimize={"channels_mhz": channels_mhz})
+    assert result.study.sites[0].frequency_mhz == 455
