@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from geocov.outputs.optimization import write_optimization
     from geocov.outputs.results import WrittenResults, write_results
     from geocov.planner.server import serve
+    from geocov.propagation.building_entry import building_entry_loss_db
     from geocov.propagation.clearance import Clearance, path_clearance
     from geocov.propagation.loss import path_loss
     from geocov.propagation.model import PathLoss
@@ -87,6 +88,7 @@ __all__ = [
     "Terrain",
     "WrittenResults",
     "benchmark",
+    "building_entry_loss_db",
     "calibrate",
     "check",
     "compare",
@@ -148,6 +150,7 @@ _HOMES = {
     "Terrain": "terrain.terrain",
     "WrittenResults": "outputs.results",
     "benchmark": "analysis.benchmark",
+    "building_entry_loss_db": "propagation.building_entry",
     "calibrate": "analysis.calibration.calibrate",
     "check": "analysis.check",
     "compare": "outputs.comparison",

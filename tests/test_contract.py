@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+import shapely
 from scipy.special import ndtr
 
 import geocov
@@ -32,12 +33,11 @@ TABLES = {
 }
 SECTOR = {"beamwidth_deg": 100, "vertical_beamwidth_deg": 20, "azimuth_deg": 60}
 LISTENER = world.site("Ear", 45.02, 10.0, erp_w=None, role="receiver", rx_gain_dbi=-3)
+PAIR = {"A": {"simulcast": "pair"}, "B": {"simulcast": "pair", "launch_delay_us": 2}}
+TOWN = shapely.box(9.9601, 44.9701, 10.0101, 45.0201)
+IN_TOWN = {"polygons": TOWN, "inside": 9, "elsewhere": 3}
 FEATURES = {
-    "simulcast": {
-        "simulcast": {"max_delay_spread_us": 1},
-        "A": {"simulcast": "pair"},
-        "B": {"simulcast": "pair", "launch_delay_us": 2},
-    },
+    "simulcast": {"simulcast": {"max_delay_spread_us": 1}} | PAIR,
     "talk-back": {"talkback": {"power_w": 1, "required_cinr_db": 20}},
     "voting": {"talkback": {"power_w": 1, "combining": "voting"}, "Ear": LISTENER},
     "separate": {"service": {"outage_criterion": "separate", "minimum_dbm": -102}},
@@ -46,10 +46,11 @@ FEATURES = {
     "background": {"background": {"noise": {"mean_dbw": -150, "sigma_db": 4}}},
     "calibration": {"model": {"calibration": str(CALIBRATION)}},
     "patterns": {"A": SECTOR, "Rival": SECTOR | {"azimuth_deg": 150}},
+    "buildings": {"receiver": {"building_loss_db": IN_TOWN, "building_sigma_db": 5}},
+    "delay penalty": {"simulcast": {"extra_signal_db": [[0.5, 2], [3, 9]]}} | PAIR,
     "expected": {"optimize": {"objective": "expected_reliability"}},
 }
 CHOICES = [names for size in (0, 1, 2) for names in itertools.combinations(FEATURES, size)]
-NET_GAIN_DB = 1 - 2 - 3
 TARGET = np.float32(0.95)
 SCREEN_TOLERANCE = 0.01
 """Of the demand. The optimiser's manual states it."""
@@ -136,21 +137,28 @@ def test_a_site_listens_to_a_link_as_it_does_to_talk_back(case):
 
     summary = world.summary(case.layers)
     eirp_dbm = {site["name"]: site["eirp_dbm"] for site in summary["sites"]}
-    mobile_dbm = 10 * np.log10(1000) + NET_GAIN_DB
+    walls_db = np.linspace(-5, 5, 201)[:, None] * (5 if "buildings" in case.features else 0)
     for row, col, budget in case.budgets:
-        losses_db = {name: eirp_dbm[name] + NET_GAIN_DB - dbm for name, dbm in budget.levels}
+        gain_db = 1 - 2 - building_loss_db(case, budget)
+        losses_db = {name: eirp_dbm[name] + gain_db - dbm for name, dbm in budget.levels}
         listeners = [case.study.site(budget.best_server)]
         if "voting" in case.features:
             listeners = own_sites
             lent = case.study.with_site("Ear", role="interferer", eirp_dbm=0)
             heard = geocov.link_budget(lent, (budget.lat, budget.lon), site="Ear")
-            losses_db["Ear"] = NET_GAIN_DB - heard.level_dbm
+            losses_db["Ear"] = gain_db - heard.level_dbm
         surplus_db = [
-            mobile_dbm - losses_db[site.name] + site.rx_gain_dbi - thresholds_dbm[site.name] - 1
+            30 + gain_db - losses_db[site.name] + site.rx_gain_dbi - thresholds_dbm[site.name] - 1
             for site in listeners
         ]
-        failing = np.prod(ndtr(-np.array(surplus_db) / summary["sigma_db"]))
+        by_wall = np.prod(ndtr((walls_db - surplus_db) / summary["sigma_db"]), axis=1)
+        failing = np.average(by_wall, weights=np.exp(-0.5 * np.linspace(-5, 5, 201) ** 2))
         assert case.layers.talkback_reliability[row, col] == pytest.approx(1 - failing, abs=1e-3)
+
+
+def building_loss_db(case, place):
+    is_in_town = "buildings" in case.features and shapely.contains_xy(TOWN, place.lon, place.lat)
+    return 9 if is_in_town else 3
 
 
 def test_the_acceptance_tests_threshold_is_the_budgets_outdoors(case):

@@ -21,7 +21,8 @@ from geocov.grid.profiles import profile_to
 from geocov.network.evaluate import evaluate
 from geocov.network.layers import Layers
 from geocov.network.network import Network, Transmitter
-from geocov.network.signals import EVERY_CELL, Signals
+from geocov.network.outdoors import EVERY_CELL
+from geocov.network.signals import Signals
 from geocov.network.site_losses import SiteLoss, corrected_loss_db, site_losses
 from geocov.notebook import ShownAsTables
 from geocov.propagation.clearance import Clearance, clearance_over
@@ -301,8 +302,9 @@ def _lines(
     changes_db.append(("Receiver's antenna", receiver.gain_dbi))
     if receiver.body_loss_db:
         changes_db.append(("Body", -receiver.body_loss_db))
-    if receiver.building_loss_db:
-        changes_db.append(("Building", -receiver.building_loss_db))
+    if receiver.building_loss_db or receiver.local_building_loss:
+        local_db = receiver.net_gain_db - float(np.ravel(receiver.gain_in(point))[0])
+        changes_db.append(("Building", -receiver.building_loss_db - local_db))
     return running_levels(start, start_dbm, changes_db)
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from geocov.grid.points import Points
 from geocov.network.layers import STANDARD
-from geocov.network.network import Network
+from geocov.network.network import Network, Service
 from geocov.network.served import Cause, Criterion, Verdicts
 from geocov.network.site_losses import SiteLoss
 
@@ -53,11 +55,19 @@ def explain(
         interferer = network.sites[verdicts.interferers[0]].name
         reason = f'interference, most of all from "{interferer}"'
     elif cause is Cause.DELAY_SPREAD:
-        limit_us = network.service.most_delay_spread_us
-        reason = f"delay spread {values['delay_spread_us']:.1f} µs, over the limit of {limit_us:g}"
+        reason = _of_delay_spread(network.service, values["delay_spread_us"] or 0.0)
     else:
         reason = f"talk-out works, but talk-back has {against_target(STANDARD.talk_back)}"
     return Explanation(False, CAUSES[cause], interferer, f"Not served: {reason}.")
+
+
+def _of_delay_spread(service: Service, spread_us: float) -> str:
+    if service.is_garbled(np.array(spread_us)):
+        return (
+            f"delay spread {spread_us:.1f} µs, over the limit of {service.most_delay_spread_us:g}"
+        )
+    penalty_db = float(service.delay_penalty_db(np.array(spread_us)))
+    return f"delay spread {spread_us:.1f} µs, which needs {penalty_db:.1f} dB more signal"
 
 
 def _against_target(reliability: float, target: float) -> str:

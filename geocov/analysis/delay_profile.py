@@ -14,8 +14,9 @@ from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, warn
 from geocov.geodesy import Position, check_position, offsets_m, positions
 from geocov.grid.cells import Cells
+from geocov.network.outdoors import EVERY_CELL
 from geocov.network.receiver import received_dbm
-from geocov.network.signals import EVERY_CELL, Signals
+from geocov.network.signals import Signals
 from geocov.network.simulcast import power_shares, rms_spread
 from geocov.network.site_losses import site_losses
 from geocov.notebook import ShownAsTables
@@ -73,7 +74,7 @@ def delay_profile(
     origin = source.mast.position
     centre = Position(*(float(degrees[0]) for degrees in cell.positions()))
     clutter_db = network.class_loss_db(index)[cell.classes[0]]
-    gain_db = network.receiver.net_gain_db
+    gain_db = np.ravel(signals.gain_db)[0]
     rows = [(0.0, direct_dbm[index], origin.lat, origin.lon)]
     for echo in prepared.echoes[index].at(*map(float, offsets_m(origin, *centre))):
         lat, lon = positions(origin, echo.east_m, echo.north_m)

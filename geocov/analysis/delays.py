@@ -135,7 +135,9 @@ def _samples(prepared: PreparedStudy, groups: Sequence[Ints]) -> list[_Sample]:
         for group in groups:
             is_own = np.isin(layers["best_server"], group + 1)
             chosen = np.flatnonzero(is_own & is_served)[::stride]
-            distance_m = np.array([signals.distance_m(site)[chosen] for site in group.tolist()])
+            distance_m = np.array(
+                [signals.outdoors.distance_m(site)[chosen] for site in group.tolist()]
+            )
             samples.append(
                 _Sample(
                     area_km2=cells.area_km2[chosen] * stride,

@@ -14,7 +14,6 @@ from geocov.errors import InputError, check_number
 from geocov.files.tables import Row, Table, key
 from geocov.files.tables.faults import are_few
 from geocov.network.receiver import ReceivingAntenna
-from geocov.study.settings import ReceiverSettings
 
 LEVEL_RANGE_DBM = (-170.0, 0.0)
 OVER_FREE_SPACE_DB = 10.0
@@ -54,7 +53,7 @@ class FieldReceiver(ReceivingAntenna):
     """The receiver that takes the readings, which need not be placed as the study's users are."""
 
     @classmethod
-    def of(cls, settings: ReceivingAntenna | ReceiverSettings) -> "FieldReceiver":
+    def of(cls, settings: ReceivingAntenna) -> "FieldReceiver":
         """A study's own receiver, placed as its users are."""
         return cls(
             gain_dbi=settings.gain_dbi,

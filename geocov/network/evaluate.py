@@ -12,15 +12,15 @@ from geocov.arrays import Floats, Ints
 from geocov.grid.cells import Cells
 from geocov.network.layers import EXPECTED, LAYERS, STANDARD, Layers
 from geocov.network.network import Network
+from geocov.network.outdoors import EVERY_CELL, OutdoorLevels
 from geocov.network.reliability import (
     Wanted,
     expected_reliability,
-    heard_at_site,
     standard_reliability,
 )
-from geocov.network.signals import EVERY_CELL, Interferers, Signals
-from geocov.network.simulcast import spread_and_capture
+from geocov.network.signals import Interferers, Signals
 from geocov.network.site_losses import SiteLoss
+from geocov.network.talkback import talk_back_reliability
 from geocov.network.target import meets_target
 from geocov.propagation.free_space import lossless_field_dbuv_m
 from geocov.units import NEPERS_PER_DB, eirp_dbm_to_erp_dbw
@@ -32,14 +32,19 @@ WHERE_GARBLED = {"reliability": 0.0, "expected_reliability": 0.0, "margin_db": n
 
 
 def evaluate(
-    cells: Cells, network: Network, losses: Sequence[SiteLoss], only: Collection[str] | None = None
+    cells: Cells,
+    network: Network,
+    losses: Sequence[SiteLoss],
+    only: Collection[str] | None = None,
+    outdoors: OutdoorLevels | None = None,
 ) -> Layers:
     """A network's layers in some cells, from each site's whole loss.
 
     `only` names the layers to work out. Those that they rest on come too, as does best_server.
+    `outdoors` shares work among the receivers that have the same sites and losses.
     """
     names = _with_what_they_need(layer_names(network), only)
-    signals = Signals(cells, network, losses)
+    signals = Signals(cells, network, losses, outdoors)
     layers = {name: LAYERS[name].unserved(cells.size) for name in names}
     best, signal_dbm = signals.strongest()
     for number in np.flatnonzero(np.bincount(best + 1)[1:]):
@@ -51,7 +56,9 @@ def evaluate(
         layers["server_count"][:] = _count_servers(signals)
     for kind in STANDARD, EXPECTED:
         if network.talkback and kind.talk_back in names:
-            layers[kind.talk_back][:] = _talk_back(signals, layers["best_server"], kind is EXPECTED)
+            layers[kind.talk_back][:] = talk_back_reliability(
+                signals, layers["best_server"], kind is EXPECTED
+            )
         if kind.two_way in names:
             # The two directions share one path's shadowing and error, so the weaker one decides.
             layers[kind.two_way] = np.minimum(layers[kind.talk_out], layers[kind.talk_back])
@@ -98,9 +105,16 @@ def _serve(signals: Signals, wanted: Wanted, names: Collection[str]) -> Layers:
     site = network.sites[wanted.group[0]]
     layers: Layers = {"signal_dbm": wanted.level_dbm, "best_server": wanted.group[:1] + 1}
     if "field_strength_dbuv_m" in names:
-        layers["field_strength_dbuv_m"] = wanted.level_dbm + lossless_field_dbuv_m(
-            eirp_dbm_to_erp_dbw(-network.receiver.net_gain_db), site.mast.frequency_mhz
-        )
+        outdoors_dbm = wanted.level_dbm - signals.gain_in(wanted.served)
+        at_0_dbm = lossless_field_dbuv_m(eirp_dbm_to_erp_dbw(0.0), site.mast.frequency_mhz)
+        layers["field_strength_dbuv_m"] = outdoors_dbm + at_0_dbm
+    if site.group:
+        overlap = signals.outdoors.overlap(wanted.group, wanted.served)
+        layers["best_server"] = overlap.strongest_site + 1
+        layers["delay_spread_us"] = overlap.delay_spread_us
+        layers["capture_ratio_db"] = overlap.capture_ratio_db
+        penalty_db = network.service.delay_penalty_db(overlap.delay_spread_us)
+        wanted = wanted._replace(penalty_db=penalty_db)
     if any(name in names for name in ("cinr_db", "reliability", "margin_db")):
         interferers = signals.interferers(wanted.group, wanted.served)
         layers["reliability"], margin_db = standard_reliability(
@@ -113,7 +127,6 @@ def _serve(signals: Signals, wanted: Wanted, names: Collection[str]) -> Layers:
     if "expected_reliability" in names:
         layers["expected_reliability"] = expected_reliability(signals, wanted)
     if site.group:
-        layers |= _simulcast_layers(signals, wanted.group, wanted.served)
         is_garbled = network.service.is_garbled(layers["delay_spread_us"])
         for name in layers.keys() & WHERE_GARBLED:
             layers[name][is_garbled] = WHERE_GARBLED[name]
@@ -126,18 +139,6 @@ def _cinr_db(network: Network, wanted: Wanted, interferers: Interferers) -> Floa
         return np.asarray(wanted.level_dbm - noise_dbm)
     over_noise = np.exp(NEPERS_PER_DB * (interferers.levels_dbm - noise_dbm)).sum(axis=1)
     return np.asarray(wanted.level_dbm - noise_dbm - np.log1p(over_noise) / NEPERS_PER_DB)
-
-
-def _simulcast_layers(signals: Signals, group: Ints, served: Ints) -> Layers:
-    levels_dbm = signals.levels_dbm(group, served)
-    distance_m = np.array([signals.distance_m(site)[served] for site in group])
-    launch_us = np.array([signals.network.sites[site].launch_delay_us for site in group])
-    spread_us, capture_db = spread_and_capture(levels_dbm, distance_m, launch_us)
-    return {
-        "best_server": group[levels_dbm.argmax(axis=0)] + 1,
-        "delay_spread_us": spread_us,
-        "capture_ratio_db": capture_db,
-    }
 
 
 def _count_servers(signals: Signals) -> Ints:
@@ -153,17 +154,3 @@ def _count_servers(signals: Signals) -> Ints:
             reliability = _serve(signals, wanted, {"reliability"})["reliability"]
             counts[tried] += meets_target(reliability, network.service.target)
     return counts
-
-
-def _talk_back(signals: Signals, best_server: Ints, is_expected: bool) -> Floats:
-    """Talk-back's reliability. Voting sites are shadowed independently, and any one will do."""
-    network, classes = signals.network, signals.cells.classes
-    is_voting = network.talkback and network.talkback.voting
-    failing = np.ones(best_server.size)
-    for number, site in enumerate(network.sites):
-        if site.is_own:
-            listened = EVERY_CELL if is_voting else np.flatnonzero(best_server == number + 1)
-            loss = signals.losses[number].part(listened)
-            heard = heard_at_site(network, site, loss, classes[listened], is_expected)
-            failing[listened] *= 1.0 - heard
-    return 1.0 - failing

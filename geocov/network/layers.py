@@ -17,6 +17,8 @@ Colouring = Literal[
     "verdict", "level", "loss", "ratio", "span", "difference", "count", "height", "site", "class"
 ]
 """How a layer's bands are coloured. A verdict is green where it meets its pass mark."""
+SUBSCRIBER_PREFIX = "subscriber_"
+"""In a Dataset, that of a variable that has a layer for each subscriber."""
 RELIABILITY_BANDS = (0.0, 0.5, 0.8, 0.9, 0.95, 0.97, 0.99)
 """The lower edges of the bands of reliability, in summaries and on maps."""
 
@@ -233,8 +235,13 @@ LAYERS = {
 }
 
 
+def layer_key(layer: str, subscriber: str) -> str:
+    """The key of a subscriber's layer, among those of a whole run."""
+    return f"{layer}:{subscriber}"
+
+
 def kind_of(layer: str) -> LayerKind:
-    """A layer's particulars, from its name. A site's path loss is named path_loss_db:SITE."""
+    """A layer's particulars, from its name or a key such as path_loss_db:SITE."""
     return LAYERS[layer.partition(":")[0]]
 
 

@@ -59,6 +59,9 @@ class Noise(NamedTuple):
     solver: Solver
     curves: NoiseCurves | None
     """For cells with no interferer, where the solver would be slower."""
+    wall_sigma_db: float = 0.0
+    """The spread of the building loss, if it is to widen σ. Where there are interferers it cannot,
+    as they pass the same wall, so the solver then carries it as a spread of the noise."""
 
     @property
     def has_closed_form(self) -> bool:
@@ -95,6 +98,8 @@ class Service:
     uncertainty_db: float
     target: float
     most_delay_spread_us: float
+    delay_penalty: Floats | None
+    """Two rows: simulcast delay spreads in µs, and the extra signal in dB that each needs."""
     counts_servers: bool
 
     def sigma_in(self, classes: Bytes, chosen: Ints | slice) -> Floats:
@@ -109,6 +114,12 @@ class Service:
         """Where a simulcast group's RMS delay spread is too great for any power to mend."""
         return np.asarray(delay_spread_us > self.most_delay_spread_us)
 
+    def delay_penalty_db(self, delay_spread_us: Reals) -> Floats | float:
+        """The extra signal that a simulcast group needs, for its RMS delay spread."""
+        if self.delay_penalty is None:
+            return 0.0
+        return np.asarray(np.interp(delay_spread_us, *self.delay_penalty))
+
 
 def _by_class(values: Floats, classes: Bytes, chosen: Ints | slice) -> Floats:
     return np.array(values[0]) if (values == values[0]).all() else values[classes[chosen]]
@@ -122,6 +133,7 @@ class Talkback:
     """Into the antenna of the network's receiver."""
     voting: bool
     curves: NoiseCurves
+    """Of one site's reliability, against its own noise."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -161,8 +173,9 @@ class Network:
         return self.without_interference_from(serves)
 
     def without_delay_limit(self) -> "Network":
-        """The same network, in which no delay spread is too great."""
-        return replace(self, service=replace(self.service, most_delay_spread_us=np.inf))
+        """The same network, in which delay spread costs nothing."""
+        service = replace(self.service, most_delay_spread_us=np.inf, delay_penalty=None)
+        return replace(self, service=service)
 
     def without_interference_from(self, is_silent: Mask) -> "Network":
         """The same network, in which some sites interfere with nothing."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocov.arrays import Floats, Reals
+from geocov.grid.cells import Cells
+from geocov.grid.regions import Regions
 from geocov.network.noise import with_outside_noise_dbm
 
 
@@ -19,6 +21,22 @@ def received_dbm(
         gain_db: The receiving antenna's `net_gain_db`.
     """
     return np.asarray(np.subtract(eirp_dbm + gain_db, loss_db, dtype=np.float64))
+
+
+@dataclass(frozen=True, eq=False)
+class LocalBuildingLoss:
+    """A building loss that differs from place to place."""
+
+    by_class_db: Floats
+    regions: Regions | None = None
+    """Polygons with losses of their own, which take the place of the classes'."""
+
+    def at(self, cells: Cells) -> Floats:
+        loss_db = self.by_class_db[cells.classes]
+        if not self.regions:
+            return loss_db
+        within_db = self.regions.at(cells)
+        return np.where(np.isnan(within_db), loss_db, within_db)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +64,8 @@ class Receiver(ReceivingAntenna):
         minimum_dbm: A stated least level, which takes the place of noise plus `required_db`.
         environment: The surroundings whose man-made noise it picks up, if any.
         bandwidth_khz: In which it picks that noise up.
+        local_building_loss: If the building loss differs by place; `building_loss_db` is then 0.
+        building_sigma_db: The spread of the building loss. Every signal passes the same wall.
     """
 
     own_noise_dbm: float
@@ -53,6 +73,14 @@ class Receiver(ReceivingAntenna):
     minimum_dbm: float | None = None
     environment: str | None = None
     bandwidth_khz: float | None = None
+    local_building_loss: LocalBuildingLoss | None = None
+    building_sigma_db: float = 0.0
+
+    def gain_in(self, cells: Cells) -> Floats | float:
+        """`net_gain_db` in some cells, with their own building loss: one number, if it can be."""
+        if not self.local_building_loss:
+            return self.net_gain_db
+        return self.net_gain_db - self.local_building_loss.at(cells)
 
     def noise_dbm(self, frequency_mhz: float) -> float:
         """The receiver's own noise and that of its surroundings, on a channel."""

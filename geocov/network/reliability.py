@@ -6,13 +6,11 @@ import numpy as np
 
 from geocov.arrays import Bytes, Floats, Ints, Reals, unrepeated
 from geocov.grid.cells import Cells
-from geocov.network.network import Network, Noise, Service, Transmitter
-from geocov.network.receiver import received_dbm
-from geocov.network.signals import EVERY_CELL, Interferers, Signals
-from geocov.network.site_losses import SiteLoss
+from geocov.network.network import Noise, Service
+from geocov.network.outdoors import EVERY_CELL
+from geocov.network.signals import Interferers, Signals
 from geocov.propagation.measured_error import Spread
 from geocov.stats.cases import Cases, lay_out
-from geocov.stats.curves import NoiseCurves
 from geocov.stats.exact import Answer
 from geocov.stats.solver import Solver
 
@@ -29,6 +27,8 @@ class Wanted(NamedTuple):
     served: Ints
     """The cells, by their places in the set."""
     level_dbm: Floats
+    penalty_db: Floats | float = 0.0
+    """The extra signal that a group needs there, for its delay spread."""
 
 
 def standard_reliability(
@@ -60,29 +60,10 @@ def expected_reliability(signals: Signals, wanted: Wanted) -> Floats:
     return _solve(signals, noise, wanted, cases, None).reliability
 
 
-def heard_at_site(
-    network: Network, site: Transmitter, loss: SiteLoss, classes: Bytes, is_expected: bool
-) -> Floats:
-    """Talk-back's reliability at one site, by the standard or with the model's measured error."""
-    talkback, service = network.talkback, network.service
-    assert talkback
-    mobile_eirp_dbm = talkback.power_dbm + network.receiver.net_gain_db
-    level_dbm = received_dbm(mobile_eirp_dbm, loss.total_db, site.receiver.net_gain_db)
-    noise_dbm = site.receiver.noise_dbm(site.mast.frequency_mhz)
-    surplus_db = level_dbm - site.receiver.threshold_dbm(noise_dbm)
-    if is_expected:
-        error = Spread(loss.bias_db, loss.spread_db)
-        return expected_over_noise(service, talkback.curves, surplus_db, error, classes)
-    sigma_db = service.sigma_in(classes, EVERY_CELL)
-    return talkback.curves.reliability(surplus_db - service.uncertainty_db, sigma_db)
-
-
-def expected_over_noise(
-    service: Service, curves: NoiseCurves, surplus_db: Floats, error: Spread, classes: Bytes
-) -> Floats:
-    """The chance that a level predicted to be so far over its floor reaches it."""
+def expected_spread_db(service: Service, error: Spread, classes: Bytes) -> Floats:
+    """The σ of a level about its expected value: as measured, or the user's if that is more."""
     spread_db = np.maximum(_stepped(error.sigma_db), service.least_spread_in(classes, EVERY_CELL))
-    return curves.reliability(surplus_db - error.bias_db, np.asarray(spread_db, np.float64))
+    return np.asarray(spread_db, np.float64)
 
 
 def _stepped(spread_db: Reals | float) -> Reals | float:
@@ -115,10 +96,10 @@ def _cases(
 ) -> Cases:
     receiver = signals.network.receiver
     cases, _ = lay_out(
-        wanted.level_dbm,
+        wanted.level_dbm - wanted.penalty_db,
         np.array(receiver.threshold_dbm(noise.median_dbm)),
         np.array(receiver.required_db),
-        sigma_db,
+        np.hypot(sigma_db, noise.wall_sigma_db) if noise.wall_sigma_db else sigma_db,
         interferers.levels_dbm + receiver.required_db,
         interferer_sigma_db,
         interferers.duty_cycles,

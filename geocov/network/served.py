@@ -12,6 +12,7 @@ from geocov.grid.cells import Cells
 from geocov.network.evaluate import evaluate
 from geocov.network.layers import EXPECTED, STANDARD, Directions, Layers
 from geocov.network.network import Network
+from geocov.network.outdoors import EVERY_CELL
 from geocov.network.signals import Signals
 from geocov.network.site_losses import SiteLoss
 from geocov.network.target import meets_target
@@ -113,7 +114,7 @@ class Verdicts:
         suspects = network.channels.interferes[np.unique(servers[is_interfered])].any(axis=0)
         for site in np.flatnonzero(suspects).tolist():
             reliability = self._talk_out(self._with_only_interferer(site))
-            level_dbm = signals.level_dbm(site, slice(None))
+            level_dbm = signals.outdoors.level_dbm(site, EVERY_CELL)
             level_dbm += network.channels.coupling_db[servers, site]
             is_tied = (reliability == least) & (level_dbm > strongest_dbm)
             is_worst = is_interfered & network.channels.interferes[servers, site]

@@ -1,4 +1,4 @@
-"""Sites' names as folder names that are safe on every file system."""
+"""Sites' and subscribers' names as folder names that are safe on every file system."""
 
 import re
 import unicodedata
@@ -29,3 +29,10 @@ def folder_names(names: Iterable[str]) -> list[str]:
 def site_files(names: Iterable[str]) -> list[str]:
     """Each site's file of path loss, relative to the folder of results."""
     return [f"sites/{folder}/path_loss_db.tif" for folder in folder_names(names)]
+
+
+def subscriber_folders(names: Iterable[str]) -> dict[str, str]:
+    """Each subscriber's folder, relative to the folder of results, by its name."""
+    names = list(names)
+    folders = folder_names(names)
+    return {name: f"subscribers/{folder}" for name, folder in zip(names, folders, strict=True)}

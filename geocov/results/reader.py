@@ -20,10 +20,11 @@ from geocov.errors import InputError, check_choice
 from geocov.files.rasters.mosaic import Box
 from geocov.geodesy import Position, Projection, parse_crs
 from geocov.grid.grid import Grid, cell_step
-from geocov.network.layers import Layers, kind_of
-from geocov.results.names import site_files
+from geocov.network.layers import SUBSCRIBER_PREFIX, Layers, kind_of, layer_key
+from geocov.results.names import site_files, subscriber_folders
 from geocov.results.study_inputs import study_inputs
 from geocov.results.styles import Style, style_of
+from geocov.study.site import name_key
 from geocov.version import RESULT_FORMAT
 
 if TYPE_CHECKING:
@@ -60,6 +61,8 @@ class Results:
         self.paths = paths
         self.held = held or {}
         self._held_shade: tuple[Grid, Bytes] | None = None
+        self._whole: Results | None = None
+        """The result of which this is one subscriber's part."""
         self.folder = folder
         self.layers = list(summary.layers)
         self.files = {name: f"{name}.tif" for name in self.layers}
@@ -78,7 +81,10 @@ class Results:
                     f"{folder} has format_version {keys['format_version']}; upgrade geocov"
                 )
             summary = Summary.model_validate(keys)
-            return cls(summary, {name: folder / name for name in summary.outputs}, folder=folder)
+            paths = {name: folder / name for name in summary.outputs}
+            if summary.subscriber and (shade := folder / ".." / ".." / HILLSHADE).is_file():
+                paths[HILLSHADE] = shade
+            return cls(summary, paths, folder=folder)
         except InputError:
             raise
         except OSError:
@@ -98,6 +104,7 @@ class Results:
     ) -> "Results":
         """From whole layers, which are not copied. path_loss_db has a plane for each site."""
         held = {f"{name}.tif": layers[name] for name in summary.layers}
+        held |= {file: layers[key] for key, file in subscriber_files(summary).items()}
         files: list[str] = []
         if "path_loss_db" in layers:
             files = site_files(site.name for site in summary.sites)
@@ -106,10 +113,39 @@ class Results:
         results._held_shade = hillshade
         return results
 
+    def of_subscriber(self, name: str | None) -> "Results":
+        """One subscriber's result, by its name in any letter case; or, for None, this one."""
+        if name is None or name_key(str(name)) == name_key(self.summary.subscriber or ""):
+            return self
+        folders = subscriber_folders(self.summary.subscribers)
+        if not folders:
+            raise InputError(f'there is no subscriber "{name}": these results have none')
+        spellings = {name_key(each): each for each in folders}
+        name = spellings.get(name_key(str(name))) or check_choice("subscriber", name, folders)
+        prefix = f"{folders[name]}/"
+
+        def own(by_file: Mapping[str, Any]) -> dict[str, Any]:
+            mine = {file: each for file, each in by_file.items() if file.startswith(prefix)}
+            return {file.removeprefix(prefix): each for file, each in mine.items()}
+
+        shade = {HILLSHADE: self.paths[HILLSHADE]} if HILLSHADE in self.paths else {}
+        results = Results(
+            self.summary.subscribers[name],
+            own(self.paths) | shade,
+            held=own(self.held),
+            grid=self.grid,
+            folder=self.folder and self.folder / folders[name],
+        )
+        results._held_shade = self._held_shade
+        results._whole = self
+        return results
+
     @functools.cached_property
     def input_files(self) -> list[Path]:
         """All that no output may replace: its study's inputs, and its own rasters and summary."""
-        own = [path for name, path in self.paths.items() if name.endswith(".tif")]
+        if self._whole:
+            return self._whole.input_files
+        own = [path for name, path in self.paths.items() if name.endswith((".tif", SUMMARY))]
         if self.folder:
             own.append(self.folder / SUMMARY)
         return [*study_inputs(self.summary, self.folder), *own]
@@ -218,18 +254,27 @@ class Results:
             ) from None
 
 
-def as_results(results: ResultsLike) -> Results:
-    """A result, from its folder or from the Dataset that `geocov.run` returned."""
+def as_results(results: ResultsLike, subscriber: str | None = None) -> Results:
+    """A result, or one subscriber's, from its folder or the Dataset that `geocov.run` returned."""
     if isinstance(results, Results):
-        return results
+        return results.of_subscriber(subscriber)
     if isinstance(results, str | os.PathLike):
-        return Results.open(Path(results))
+        return Results.open(Path(results)).of_subscriber(subscriber)
     if hasattr(results, "data_vars"):
-        return _from_dataset(results)
+        return _from_dataset(results).of_subscriber(subscriber)
     raise InputError(
         "results must be a folder of results, or the Dataset that geocov.run returns, "
         f"not a {type(results).__name__}"
     )
+
+
+def subscriber_files(summary: Summary) -> dict[str, str]:
+    """The file of each layer of each subscriber, by its `layer_key`."""
+    return {
+        layer_key(layer, name): f"{folder}/{layer}.tif"
+        for name, folder in subscriber_folders(summary.subscribers).items()
+        for layer in summary.subscribers[name].layers
+    }
 
 
 def with_site_files(summary: Summary, files: list[str]) -> Summary:
@@ -264,6 +309,13 @@ def _from_dataset(dataset: "xarray.Dataset") -> Results:
         if given.shape != centres.shape or abs(given - centres).max() > grid.step / 1000:
             raise InputError(f"the Dataset's cells are not those of its summary; {advice}")
     layers = {name: dataset[name].transpose("y", "x").to_numpy() for name in summary.layers}
+    for name, own in summary.subscribers.items():
+        for layer in own.layers:
+            try:
+                plane = dataset[SUBSCRIBER_PREFIX + layer].sel(subscriber=name)
+            except (KeyError, ValueError):
+                raise InputError(f'the Dataset lacks the layers of "{name}"; {advice}') from None
+            layers[layer_key(layer, name)] = plane.transpose("y", "x").to_numpy()
     if "path_loss_db" in dataset:
         if np.ravel(dataset["site"]).tolist() != [site.name for site in summary.sites]:
             raise InputError(f"the Dataset's sites are not those of its summary; {advice}")

@@ -9,13 +9,13 @@ from geocov.engine.summary.summary import Summary
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import thread_count
 from geocov.grid.grid import Grid
-from geocov.network.layers import LAYERS, LayerKind, Layers
+from geocov.network.layers import LAYERS, LayerKind, Layers, layer_key
 from geocov.results.credits import credit_line
 from geocov.results.folder import RESULT, Staging, staged
 from geocov.results.geotiff import Raster, RasterSpool
 from geocov.results.hillshade import stage_hillshade
 from geocov.results.ledger import LEDGER
-from geocov.results.names import site_files
+from geocov.results.names import site_files, subscriber_folders
 from geocov.results.precision import thresholds_of
 from geocov.results.qgis import style_files
 from geocov.results.reader import HILLSHADE, SUMMARY, TILE, Results, with_site_files
@@ -37,14 +37,23 @@ def run_into(
     kinds = prepared.layer_kinds
     target = prepared.network.service.target
     rasters = _rasters(kinds, names, loss_files, prepared.opening.credits, target)
+    files = {layer: f"{layer}.tif" for layer in kinds}
+    for name, within in subscriber_folders(prepared.subscribers).items():
+        own = prepared.subscribers[name]
+        target = own.network.service.target
+        for file, raster in _rasters(
+            own.layer_kinds, names, (), own.opening.credits, target
+        ).items():
+            rasters[f"{within}/{file}"] = raster
+        files |= {layer_key(layer, name): f"{within}/{layer}.tif" for layer in own.layer_kinds}
     grid = prepared.area.grid
     with staged(folder, [*prepared.input_files, *other_inputs], RESULT) as staging:
         _check_names(staging, rasters, extras)
         spool = RasterSpool(staging, grid, rasters)
 
         def write(block: Box, layers: Layers) -> None:
-            for layer in kinds:
-                spool.write(f"{layer}.tif", block, layers[layer])
+            for key, file in files.items():
+                spool.write(file, block, layers[key])
             for index, file in enumerate(loss_files):
                 spool.write(file, block, layers["path_loss_db"][index])
 
@@ -64,21 +73,34 @@ def store_into(
 ) -> Summary:
     """Write a result that is in memory. `prepared` has the terrain for the hillshade."""
     summary = results.summary
-    rasters = _rasters(
-        {name: LAYERS[name] for name in results.layers},
+    parts = {"": results} | {
+        f"{within}/": results.of_subscriber(name)
+        for name, within in subscriber_folders(summary.subscribers).items()
+    }
+    rasters = {
+        prefix + file: raster
+        for prefix, part in parts.items()
+        for file, raster in _rasters_of(part.summary).items()
+    }
+    with staged(folder, [*results.input_files, *other_inputs], RESULT) as staging:
+        _check_names(staging, rasters, extras)
+        spool = RasterSpool(staging, results.grid, rasters)
+        for prefix, part in parts.items():
+            for file in part.files.values():
+                for tile in results.grid.box.tiles(TILE):
+                    spool.write(prefix + file, tile, part.read_as_stored(file, tile))
+        paths = spool.finish(thread_count(None))
+        return _complete(staging, summary, results.grid, paths, prepared, extras or {})
+
+
+def _rasters_of(summary: Summary) -> dict[str, Raster]:
+    return _rasters(
+        {name: LAYERS[name] for name in summary.layers},
         [site.name for site in summary.sites],
         [site.path_loss_file for site in summary.sites if site.path_loss_file],
         summary.credits,
         summary.target_reliability,
     )
-    with staged(folder, [*results.input_files, *other_inputs], RESULT) as staging:
-        _check_names(staging, rasters, extras)
-        spool = RasterSpool(staging, results.grid, rasters)
-        for file in rasters:
-            for tile in results.grid.box.tiles(TILE):
-                spool.write(file, tile, results.read_as_stored(file, tile))
-        paths = spool.finish(thread_count(None))
-        return _complete(staging, summary, results.grid, paths, prepared, extras or {})
 
 
 def _rasters(
@@ -117,9 +139,24 @@ def _complete(
         paths = paths | stage_hillshade(staging, prepared)
     results = Results(summary, paths, grid=grid)
     styles = staging.add_styles(style_files(results))
+    of_subscribers = []
+    for name, within in subscriber_folders(summary.subscribers).items():
+        of_subscribers += _complete_subscriber(staging, results.of_subscriber(name), within)
     for name, make in extras.items():
         staging.add(name, make(results))
-    summary = summary.model_copy(update={"outputs": (*paths, *styles, *extras, LEDGER)})
+    summary = summary.model_copy(
+        update={"outputs": (*paths, *styles, *of_subscribers, *extras, LEDGER)}
+    )
     staging.add(SUMMARY, summary.to_json().encode(errors="backslashreplace"))
     staging.commit()
     return summary
+
+
+def _complete_subscriber(staging: Staging, results: Results, within: str) -> list[str]:
+    """Add a subscriber's styles and summary, which make its folder a result of its own."""
+    styles = {f"{within}/{name}": text for name, text in style_files(results).items()}
+    names = staging.add_styles(styles)
+    own = (*results.files.values(), *(name.removeprefix(f"{within}/") for name in names))
+    summary = results.summary.model_copy(update={"outputs": own})
+    staging.add(f"{within}/{SUMMARY}", summary.to_json().encode(errors="backslashreplace"))
+    return [*names, f"{within}/{SUMMARY}"]

@@ -4,11 +4,12 @@ import os
 import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
 import pydantic
 from pydantic import Field, PrivateAttr, field_serializer, field_validator, model_validator
 
+from geocov.measures import UNIT_SYSTEMS, Measures
 from geocov.study.demand_settings import DemandSettings
 from geocov.study.network_settings import (
     AdjacentSettings,
@@ -18,7 +19,7 @@ from geocov.study.network_settings import (
 )
 from geocov.study.optimize_settings import OptimizeSettings
 from geocov.study.scenario import Background
-from geocov.study.section import Section
+from geocov.study.section import Section, one_of
 from geocov.study.settings import (
     AreaSettings,
     ClutterSettings,
@@ -29,6 +30,7 @@ from geocov.study.settings import (
     check_bandwidth,
 )
 from geocov.study.site import Site, check_network, with_groups_spelt_alike
+from geocov.study.tender_settings import Requirements, Subscribers, check_tender
 
 FORMAT_VERSION = 1
 LARGEST_FILE_BYTES = 5_000_000
@@ -67,6 +69,9 @@ class StudyContents(Section):
     """Of the study file."""
     name: str = "study"
     """The title of reports and maps. In a file, the default is the file's own name."""
+    units: Annotated[str, one_of(UNIT_SYSTEMS)] | None = None
+    """`us` puts feet, miles and ERP in watts in all that a person reads. JSON and rasters keep
+    their units. If absent, `metric`."""
     terrain: TerrainSettings
     clutter: ClutterSettings | None = None
     area: AreaSettings = Field(default_factory=AreaSettings)
@@ -79,6 +84,8 @@ class StudyContents(Section):
     echoes: EchoSettings | None = None
     background: Background | None = None
     demand: DemandSettings | None = None
+    subscribers: Subscribers | None = None
+    requirements: Requirements | None = None
     optimize: OptimizeSettings | None = None
     site_defaults: dict[str, Any] | None = None
     """A table of site keys, for every site that lacks them in any form."""
@@ -127,6 +134,7 @@ class StudyContents(Section):
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         check_bandwidth(self.receiver, self.service)
+        check_tender(self)
         sites = self.all_sites
         self._switched_off = {index: site for index, site in enumerate(sites) if not site.enabled}
         self.sites[:] = [site for site in sites if site.enabled]
@@ -140,6 +148,11 @@ class StudyContents(Section):
     @field_serializer("sites", mode="wrap")
     def _write_all_sites(self, _: list[Site], write: pydantic.SerializerFunctionWrapHandler) -> Any:
         return write(self.all_sites)
+
+
+def measures_of(study: StudyContents) -> Measures:
+    """The units in which a person reads a study's figures."""
+    return Measures(study.units or "metric")
 
 
 AnyContents = TypeVar("AnyContents", bound=StudyContents)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import GetPydanticSchema, PlainSerializer, PlainValidator
 
 from geocov.files.memory.inputs import InMemory, each_held, held, is_data
+from geocov.geodesy import check_position
 
 
 def one_input(role: str) -> GetPydanticSchema:
@@ -17,6 +18,22 @@ def one_input(role: str) -> GetPydanticSchema:
         if not isinstance(entry, str | InMemory):
             raise ValueError(f"must be text in quotes, not {in_words(value)}")
         return entry
+
+    return _checked_by(check)
+
+
+def input_or_places(role: str) -> GetPydanticSchema:
+    """For a key that takes a name or an object, or a list of [latitude, longitude]."""
+
+    def check(value: Any) -> Any:
+        entry = held(value, role)
+        if isinstance(entry, str | InMemory):
+            return entry
+        if not (
+            isinstance(entry, list) and entry and all(isinstance(each, list) for each in entry)
+        ):
+            raise ValueError("must be a file in quotes, or a list of [latitude, longitude]")
+        return [list(check_position("a point", each)) for each in entry]
 
     return _checked_by(check)
 

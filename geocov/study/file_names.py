@@ -23,6 +23,9 @@ def renamed_keys(section: Section, rename: Renamer) -> dict[str, Any]:
             keys[name] = renamed_keys(value, rename)
         elif isinstance(value, list) and value and isinstance(value[0], Section):
             keys[name] = [renamed_keys(each, rename) for each in value]
+        elif isinstance(value, dict):  # a subscriber's keys
+            tables = {key: each for key, each in value.items() if isinstance(each, Section)}
+            keys[name] |= {key: renamed_keys(each, rename) for key, each in tables.items()}
     return rename_in(type(section), keys, rename)
 
 
@@ -32,7 +35,9 @@ def rename_in(kind: type[Section], keys: dict[str, Any], rename: Renamer) -> dic
     for name, built_in in kind.file_keys.items():
         value = keys.get(name)
         if isinstance(value, list):
-            keys[name] = [rename(each, built_in) for each in value]
+            keys[name] = [
+                rename(each, built_in) if isinstance(each, str) else each for each in value
+            ]
         elif isinstance(value, str) and value:
             keys[name] = rename(value, built_in)
     return keys
@@ -42,6 +47,8 @@ def objects_in(value: Any) -> list[InMemory]:
     """The arrays, tables and shapes that a section holds in place of files, to any depth."""
     if isinstance(value, Section):
         value = [each for _, each in value]
+    if isinstance(value, dict):
+        value = list(value.values())
     if isinstance(value, list):
         return [found for each in value for found in objects_in(each)]
     return [value] if isinstance(value, InMemory) else []

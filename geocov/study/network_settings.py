@@ -1,5 +1,6 @@
 """The tables of a study file for whole-network work."""
 
+import itertools
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -33,10 +34,39 @@ class TalkbackSettings(Section):
 
 
 class SimulcastSettings(Section):
-    """The limit on simulcast groups."""
+    """What delay spread costs a simulcast group."""
 
-    max_delay_spread_us: Annotated[float, Field(gt=0, le=10_000)]
+    max_delay_spread_us: Annotated[float, Field(gt=0, le=10_000)] | None = None
     """A cell whose RMS delay spread is over this is not served."""
+    extra_signal_db: Annotated[list[list[float]], Field(min_length=1, max_length=200)] | None = None
+    """The radio maker's table, as pairs of an RMS delay spread in µs and the extra signal in dB
+    that it needs: `[[10, 0.5], [25, 3], [33, 9]]`. Beyond the last pair, a cell is not served."""
+
+    @property
+    def limit_us(self) -> float:
+        """The greatest delay spread at which a cell can be served."""
+        table_end_us = self.extra_signal_db[-1][0] if self.extra_signal_db else None
+        return min(each for each in (self.max_delay_spread_us, table_end_us) if each is not None)
+
+    @model_validator(mode="after")
+    def _check_table(self) -> Self:
+        table = self.extra_signal_db
+        if table is None and self.max_delay_spread_us is None:
+            raise ValueError("max_delay_spread_us is required, unless there is extra_signal_db")
+        for pair in table or ():
+            if len(pair) != 2 or not (0 <= pair[0] <= 10_000 and 0 <= pair[1] <= 100):
+                raise ValueError(
+                    f"extra_signal_db needs pairs of [µs, dB], each 0 or more, not {pair}"
+                )
+        for before, after in itertools.pairwise(table or ()):
+            if after[0] <= before[0] or after[1] < before[1]:
+                raise ValueError(
+                    f"extra_signal_db must rise in µs and not fall in dB, "
+                    f"but {after} follows {before}"
+                )
+        if not self.limit_us:
+            raise ValueError("extra_signal_db needs a delay spread over 0")
+        return self
 
 
 class EchoSettings(Section):

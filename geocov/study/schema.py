@@ -20,6 +20,7 @@ from geocov.study.site_defaults import (
     changed_keys,
     own_keys,
 )
+from geocov.study.tender_settings import Subscriber, subscriber_named
 from geocov.study.toml_values import plain_tables
 from geocov.study.validation import study_from_keys, study_from_text
 
@@ -153,6 +154,20 @@ class Study(StudyContents, ShownAsTables):
         former_names.pop(removed.name, None)
         return with_former_names(self.replace(sites=sites), former_names)
 
+    def for_subscriber(self, name: str | None) -> "Study":
+        """Make the study of one subscriber alone, whose keys replace the study's own.
+
+        Args:
+            name: That of one of [[subscribers]], in any letter case; or None, for [receiver].
+
+        Returns:
+            A copy with no subscribers and no requirements.
+        """
+        tables: dict[str, Any] = {"subscribers": None, "requirements": None}
+        if name is not None:
+            tables |= find_subscriber(self, name).tables(self)
+        return self.model_copy(update=tables)
+
     def to_toml(self, path: str | os.PathLike[str] | None = None) -> str:
         """Give the text that `save` would write.
 
@@ -212,6 +227,14 @@ def as_study(study: Study | str | os.PathLike[str]) -> Study:
     if isinstance(study, str | os.PathLike):
         return Study.load(study)
     raise InputError(f"study must be a geocov.Study or its file, not a {type(study).__name__}")
+
+
+def find_subscriber(study: Study, name: str) -> Subscriber:
+    """The study's subscriber of a name, in any letter case."""
+    try:
+        return subscriber_named(name, study.subscribers or ())
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 def require_server(study: Study) -> None:

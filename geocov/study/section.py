@@ -24,6 +24,8 @@ _EXPECTED = {
     "dict_type": "a table of keys",
     "model_type": "a table of keys",
 }
+FORMS = ("as a number", "as a table")
+"""The tags of a key that takes either, which pydantic adds to the place of an error."""
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
 
 
@@ -147,10 +149,15 @@ def _place(loc: tuple[Any, ...], given: Any) -> str:
         has_name = isinstance(site, dict) and "name" in site
         name = f' ("{escaped(str(site["name"]))}")' if has_name else ""
         head, rest = f"site {loc[1] + 1}{name}", loc[2:]
+    elif len(loc) > 1 and loc[0] in ("subscribers", "requirements") and isinstance(loc[1], int):
+        entry = given[loc[0]][loc[1]]
+        name = f' ("{entry["name"]}")' if isinstance(entry, dict) and "name" in entry else ""
+        head, rest = f"{loc[0][:-1]} {loc[1] + 1}{name}", loc[2:]
     elif len(loc) > 1 or (loc and isinstance(given.get(loc[0]), dict)):
         head, rest = f"[{loc[0]}]", loc[1:]
     else:
         head, rest = "", loc
+    rest = tuple(part for part in rest if part not in FORMS)
     keys = ".".join(str(part + 1) if isinstance(part, int) else part for part in rest)
     return f"{head} {keys}".strip()
 

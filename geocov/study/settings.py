@@ -22,6 +22,7 @@ from geocov.stats.channel import CRITERIA, DEFAULT_SIGMA_DB, DIVERSITIES, METHOD
 from geocov.stats.fading import FADINGS
 from geocov.stats.monte_carlo import DEFAULT_DRAWS
 from geocov.stats.solver import TARGET_RANGE
+from geocov.study.building_settings import BuildingLoss
 from geocov.study.data_keys import one_input, sources
 from geocov.study.presets import PRESETS
 from geocov.study.section import Section, one_of, ranging
@@ -272,8 +273,10 @@ class ReceiverSettings(Section):
     """Of its antenna, less any line loss."""
     body_loss_db: Annotated[float, ranging((0, 60))] = 0.0
     """Taken off in both directions."""
-    building_loss_db: Annotated[float, ranging((0, 100))] = 0.0
-    """For service indoors; taken off in both directions."""
+    building_loss_db: BuildingLoss = 0.0
+    """For service indoors; taken off in both directions. It is one number, or a table."""
+    building_sigma_db: Annotated[float, ranging((0, 20))] | None = None
+    """The spread of that loss from place to place. Interferers pass the same wall."""
     stated_noise_dbm: Level | None = Field(None, alias="noise_dbm")
     """All the noise at its input. If the noise is given in no form, it is −124 dBm, or that of a
     LoRa preset."""

@@ -25,6 +25,8 @@ from geocov.engine.opening.calibration import PERCENT_SETTINGS, WIDEST_BAND_RATI
 from geocov.engine.opening.equipment import open_equipment
 from geocov.engine.opening.landscape import open_terrain
 from geocov.engine.opening.prepared import PreparedStudy, prepare
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.service import open_receiver
 from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.files.memory.inputs import TableLike, as_input, located, on_disk
 from geocov.files.text import listed
@@ -88,7 +90,12 @@ def calibrate(
     given = as_study(study)
     path = as_input(measurements, "log")
     study = _as_tested(given, given.model.name if model is None else model, antenna_height_m)
-    users = FieldReceiver.of(study.receiver)
+    mobile = open_receiver(study, Provenance())
+    if indoors and mobile.local_building_loss:
+        raise InputError(
+            "readings indoors need one building_loss_db, and the study's differs by place"
+        )
+    users = FieldReceiver.of(mobile)
     receiver = users.for_test(antenna_gain_dbi, indoors, on_body)
     readings = read_drive_test(
         path,

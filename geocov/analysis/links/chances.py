@@ -12,7 +12,7 @@ from geocov.grid.points import Points
 from geocov.grid.tiled import standard_rays
 from geocov.network.correction import free_space_db
 from geocov.network.network import Network, Transmitter
-from geocov.network.reliability import expected_over_noise
+from geocov.network.reliability import expected_spread_db
 from geocov.network.site_losses import SiteLoss
 from geocov.propagation.anderson2d.flat_ridge import shortfall_db
 from geocov.propagation.clearance import Clearances, clearances_along
@@ -67,11 +67,13 @@ def errors_of(site: Transmitter, loss: SiteLoss, ridges: LinkErrors) -> LinkErro
     return errors._replace(ridge_spread_db=zeros) if site.correction else errors
 
 
-def chances(network: Network, margin_db: Floats, errors: LinkErrors, classes: Bytes) -> Floats:
+def chances(
+    network: Network, margin_db: Floats, errors: LinkErrors, classes: Bytes, wall_db: float
+) -> Floats:
     """Against noise alone, with the study's fading; NaN where the error is not known.
 
     Behind a flat ridge Anderson 2D's usual error does not hold, so a link there has no more than
-    the chance that hybrid gives it.
+    the chance that hybrid gives it. `wall_db` is the σ of the receivers' building loss.
     """
     curves = curves_against_noise(network.channels, network.service)
     chance = np.full(margin_db.size, np.nan)
@@ -80,8 +82,7 @@ def chances(network: Network, margin_db: Floats, errors: LinkErrors, classes: By
         known = np.flatnonzero(spread_db)
         if known.size:
             error = Spread(bias_db[known], spread_db[known])
-            own = expected_over_noise(
-                network.service, curves, margin_db[known], error, classes[known]
-            )
+            sigma_db = expected_spread_db(network.service, error, classes[known])
+            own = curves.reliability(margin_db[known] - error.bias_db, sigma_db, wall_db)
             chance[known] = np.fmin(chance[known], own)
     return chance

@@ -82,6 +82,7 @@ def link_figures(
     level_dbm = received_dbm(eirp_dbm[site], total_loss_db, stations.gain_db[station])
     margin_db = level_dbm - stations.threshold_dbm[site, station]
     errors = LinkErrors(*np.hstack([row.errors for row in rows]))
+    wall_db = 0.0 if stations.are_sites else prepared.network.receiver.building_sigma_db
     return LinkFigures(
         site=site,
         station=station,
@@ -91,7 +92,7 @@ def link_figures(
         loss_db=np.concatenate([row.loss_db for row in rows]),
         level_dbm=level_dbm,
         margin_db=margin_db,
-        chance=chances(prepared.network, margin_db, errors, stations.classes[station]),
+        chance=chances(prepared.network, margin_db, errors, stations.classes[station], wall_db),
         has_flat_ridge=errors.has_flat_ridge > 0.0,
         clearances=clearances,
     )

@@ -70,13 +70,14 @@ def point_stations(prepared: PreparedStudy, places: Sequence[Place]) -> Stations
     height_m = [receiver.height_m if each.height_m is None else each.height_m for each in places]
     gain_dbi = [receiver.gain_dbi if each.gain_dbi is None else each.gain_dbi for each in places]
     threshold_dbm = np.array([network.threshold_dbm(site) for site in range(len(network.sites))])
+    points = points_on(prepared, lat, lon)
     return Stations(
         names=[place.name for place in places],
         lat=lat,
         lon=lon,
         height_m=np.array(height_m, float),
-        classes=points_on(prepared, lat, lon).classes,
-        gain_db=np.array(gain_dbi) - receiver.gain_dbi + receiver.net_gain_db,
+        classes=points.classes,
+        gain_db=np.array(gain_dbi) - receiver.gain_dbi + receiver.gain_in(points),
         patterns={},
         threshold_dbm=np.broadcast_to(threshold_dbm[:, None], (threshold_dbm.size, lat.size)),
         are_sites=False,

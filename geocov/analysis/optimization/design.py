@@ -74,7 +74,7 @@ class Networks:
         self.landscape = landscape
         self._correction = open_correction(study, Provenance())
         self.service = open_service(study, self._correction)
-        self.receiver = open_receiver(study)
+        self.receiver = open_receiver(study, Provenance())
         self._antennas = Antennas(study, Provenance())
         self._bands_mhz = _bands_mhz(channels_mhz)
         self.mid_band = functools.lru_cache(KEPT_SITES)(self._mid_band)
@@ -90,7 +90,7 @@ class Networks:
 
     def of(self, design: Design, counts_servers: bool = False) -> Network:
         study = with_sites(self.study, design)
-        channels = plan_channels(study, self.service, Provenance())
+        channels = plan_channels(study, self.receiver, self.service, Provenance())
         return Network(
             sites=tuple(map(self.transmitter, design)),
             receiver=self.receiver,

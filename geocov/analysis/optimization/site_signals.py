@@ -17,13 +17,13 @@ import numpy as np
 
 from geocov.analysis.optimization.design import Design, changed
 from geocov.analysis.optimization.sample import Sample
-from geocov.arrays import Floats, Mask, Reals, Singles
+from geocov.arrays import Floats, Reals, Singles
 from geocov.geodesy import Position
 from geocov.network.network import Noise
 from geocov.network.receiver import received_dbm
-from geocov.network.reliability import heard_at_site
 from geocov.network.served import Criterion
 from geocov.network.simulcast import arrival_us, rms_spread
+from geocov.network.talkback import heard, uplink
 from geocov.stats.cases import lay_out
 from geocov.study.site import POWERS, Site, position
 from geocov.units import NEPERS_PER_DB
@@ -64,6 +64,7 @@ class SiteSignals:
         self._sample = sample
         self._networks = sample.networks
         self._criterion = criterion
+        self._gain_db = sample.networks.receiver.gain_in(sample.cells)
         self._is_expected = criterion.is_expected
         talkback = sample.networks.study.talkback
         self.is_voting = bool(talkback and talkback.combining == "voting")
@@ -86,7 +87,10 @@ class SiteSignals:
         whole = functools.reduce(self._joined, parts)
         if unit[0].role != "server" or not self._limits_delay:
             return whole
-        return whole._replace(wanted=whole.wanted * ~self._is_garbled(unit, parts, whole))
+        service = self._networks.service
+        spread_us = self._delay_spread_us(unit, parts, whole)
+        usable = _power(-np.asarray(service.delay_penalty_db(spread_us)))
+        return whole._replace(wanted=whole.wanted * usable * ~service.is_garbled(spread_us))
 
     def _joined(self, one: SiteSignal, other: SiteSignal) -> SiteSignal:
         if self.is_voting:
@@ -101,12 +105,13 @@ class SiteSignals:
             hearing=hearing,
         )
 
-    def _is_garbled(self, group: Design, parts: Sequence[SiteSignal], whole: SiteSignal) -> Mask:
+    def _delay_spread_us(
+        self, group: Design, parts: Sequence[SiteSignal], whole: SiteSignal
+    ) -> Floats:
         shares = np.array([part.level for part in parts]) / np.maximum(whole.level, LEAST_POWER)
         distance_m = np.array([self._distances_m(position(site)) for site in group])
         launch_us = np.array([site.launch_delay_us for site in group], np.float32)
-        spread_us = rms_spread(shares, arrival_us(distance_m, launch_us))
-        return self._networks.service.is_garbled(spread_us)
+        return rms_spread(shares, arrival_us(distance_m, launch_us))
 
     def _distance_m(self, place: Position) -> Singles:
         return self._sample.cells.distance_m(place).astype(np.float32)
@@ -118,7 +123,7 @@ class SiteSignals:
         loss = self._sample.loss(site)
         receiver = self._networks.receiver
         eirp_dbm = self._networks.transmitter(site).eirp_dbm
-        level_dbm = received_dbm(eirp_dbm, loss.total_db, receiver.net_gain_db)
+        level_dbm = received_dbm(eirp_dbm, loss.total_db, self._gain_db)
         if self._is_expected:
             median_dbm = level_dbm - loss.bias_db
             spread_db = np.maximum(loss.spread_db, service.least_spread_in(classes, slice(None)))
@@ -153,7 +158,8 @@ class SiteSignals:
         if not listener.is_own:
             return self.nothing.hearing
         loss, classes = self._sample.loss(site), self._sample.cells.classes
-        failing = 1.0 - heard_at_site(network, listener, loss, classes, self._is_expected)
+        signal = uplink(network, listener, loss, classes, self._gain_db, self._is_expected)
+        failing = 1.0 - heard(network, signal)
         allowed = 1.0 - network.service.target
         return np.asarray(np.log(np.maximum(failing, LEAST_POWER)) / np.log(allowed), np.float32)
 

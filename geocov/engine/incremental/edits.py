@@ -8,7 +8,8 @@ from geocov.arrays import Mask
 from geocov.grid.cells import Cells
 from geocov.network.layers import Layers
 from geocov.network.network import Network
-from geocov.network.signals import EVERY_CELL, Signals
+from geocov.network.outdoors import EVERY_CELL
+from geocov.network.signals import Signals
 from geocov.network.site_losses import SiteLoss
 
 ROUNDING_DB = 0.001

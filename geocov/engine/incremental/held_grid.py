@@ -3,7 +3,7 @@
 import hashlib
 import pickle
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from geocov.engine.incremental.retuning import nearest_traced, retuned
 from geocov.engine.opening.cache import OpenedCache
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.engine.opening.reach import Reach
-from geocov.engine.run.blocks import ComputedBlock, block_layers, tallied
+from geocov.engine.run.blocks import ComputedBlock, block_layers, joined, tallied
 from geocov.errors import InputError
 from geocov.files.rasters.mosaic import Box
 from geocov.files.rasters.side_files import stamps
@@ -63,7 +63,13 @@ class Plan:
     loss_digests: tuple[bytes, ...]
     """By site."""
     retuned: tuple[str, ...]
-    masts_to_trace: int
+    masts_to_trace: int = 0
+    subscribers: dict[str, "Plan"] = field(default_factory=dict)
+
+    @property
+    def by_receiver(self) -> dict[str | None, "Plan"]:
+        """This plan, under None, and those of the subscribers."""
+        return dict([(None, self), *self.subscribers.items()])
 
 
 class HeldBlock(NamedTuple):
@@ -80,18 +86,40 @@ class HeldGrid:
         self._store = HeldStore()
         self._traced: dict[str, Mast] = {}
         """By their keys in the store."""
-        self._blocks: dict[Box, HeldBlock] = {}
-        """By their places on the lattice. Each is replaced whole, so that none is half done."""
+        self._blocks: dict[tuple[Box, str | None], HeldBlock] = {}
+        """By place on the lattice and subscriber. Each is replaced whole, so none is half done."""
         self._cache = OpenedCache()
         self._ground_stamps: Sequence[tuple[str, int, int, int]] = []
 
     def plan(self, study: Study, exact: bool) -> Plan:
         prepared = self._prepare(study)
+        heights = len(
+            {each.network.receiver.height_m for each in (prepared, *prepared.subscribers.values())}
+        )
+        _check_size(heights * len(study.sites), int(np.count_nonzero(prepared.area.inside)))
+        own = self._plan_one(prepared, exact)
+        subscribers = {
+            name: self._plan_one(each, exact) for name, each in prepared.subscribers.items()
+        }
+        plans = [own, *subscribers.values()]
+        keys = {paths.store_key for plan in plans for paths in plan.sources.values()}
+        return replace(
+            own,
+            subscribers=subscribers,
+            retuned=tuple(dict.fromkeys(name for plan in plans for name in plan.retuned)),
+            masts_to_trace=sum(key not in self._store for key in keys),
+        )
+
+    def _plan_one(self, prepared: PreparedStudy, exact: bool) -> Plan:
+        """The plan for one receiver."""
+        study = prepared.study
         sites = prepared.network.sites
-        _check_size(len(sites), int(np.count_nonzero(prepared.area.inside)))
         sources = {mast: self._source(paths, exact) for mast, paths in prepared.paths.items()}
         ground = _digest(prepared.landscape.tracing.digest, study.clutter, self._ground_stamps)
-        settings = _digest(study.model_dump(exclude={"sites"}), stamps(_radio_files(prepared)))
+        settings = _digest(
+            study.model_dump(exclude={"sites", "subscribers", "requirements"}),
+            stamps(_radio_files(prepared)),
+        )
         return Plan(
             prepared=prepared,
             version=Version(ground, settings, tuple(study.sites), prepared.network),
@@ -101,24 +129,32 @@ class HeldGrid:
                 for index, site in enumerate(sites)
             ),
             retuned=tuple(site.name for site in sites if sources[site.mast].mast != site.mast),
-            masts_to_trace=sum(paths.store_key not in self._store for paths in sources.values()),
         )
 
     def blocks(self, plan: Plan) -> Generator[ComputedBlock, None, None]:
-        in_use = {paths.store_key: paths.mast for paths in plan.sources.values()}
+        in_use = {
+            paths.store_key: paths.mast
+            for each in plan.by_receiver.values()
+            for paths in each.sources.values()
+        }
         self._store.keep(in_use)
         self._traced = {key: mast for key, mast in self._traced.items() if key in self._store}
         self._traced |= in_use
         blocks = plan.prepared.blocks()
         on_lattice = set(map(plan.prepared.area.grid.on_lattice, blocks))
-        self._blocks = {box: held for box, held in list(self._blocks.items()) if box in on_lattice}
+        self._blocks = {
+            (box, name): held
+            for (box, name), held in list(self._blocks.items())
+            if box in on_lattice and name in plan.by_receiver
+        }
         yield from in_order(lambda block: self._block(plan, block), blocks, self._threads)
 
     def _prepare(self, study: Study) -> PreparedStudy:
         if stamps(name for name, *_ in self._ground_stamps) != self._ground_stamps:
             self._cache = OpenedCache()
         prepared = prepare(study, cache=self._cache)
-        self._ground_stamps = stamps(prepared.landscape.files)
+        grounds = prepared.opening.inputs.get("requirements", ())
+        self._ground_stamps = stamps([*prepared.landscape.files, *grounds])
         if prepared.area.inside.size >= self._threads * LARGE_SIDE**2:
             return replace(prepared, largest_block_side=LARGE_SIDE)
         return prepared
@@ -140,7 +176,7 @@ class HeldGrid:
     def _block(self, plan: Plan, block: Box) -> ComputedBlock:
         prepared = plan.prepared
         place = prepared.area.grid.on_lattice(block)
-        last = self._blocks.get(place)
+        last = self._blocks.get((place, None))
         piece = Piece(block, prepared.area.inside[block.slices])
         if last and not (last.version.ground == plan.version.ground and _same_cells(last, piece)):
             last = None
@@ -150,19 +186,30 @@ class HeldGrid:
             cells = last.cells
         else:
             cells = Cells(prepared.area.grid, [piece], last.cells.classes)
-        keys, losses, paths_computed = self._losses(plan, cells, last)
-        layers = _layers(plan, cells, keys, losses, last)
-        computed = tallied(prepared, cells, losses, layers)
+        known: dict[LossKey, SiteLoss] = {}
+        computed = {}
+        paths_computed = 0
+        for name, own in plan.by_receiver.items():
+            own_last = self._blocks.get((place, name)) if last else None
+            if own_last and not (
+                own_last.version.ground == own.version.ground and _same_cells(own_last, piece)
+            ):
+                own_last = None
+            if own_last:
+                known = dict(zip(own_last.keys, own_last.losses, strict=True)) | known
+            keys, losses, traced = self._losses(own, cells, known)
+            layers = _layers(own, cells, keys, losses, own_last)
+            computed[name] = tallied(own.prepared, cells, losses, layers)
+            self._blocks[place, name] = HeldBlock(own.version, cells, keys, losses, computed[name])
+            paths_computed += traced
         cells.forget_distances()
-        self._blocks[place] = HeldBlock(plan.version, cells, keys, losses, computed)
-        return computed._replace(paths_computed=paths_computed)
+        return joined(prepared, cells, computed, paths_computed)
 
     def _losses(
-        self, plan: Plan, cells: Cells, last: HeldBlock | None
+        self, plan: Plan, cells: Cells, known: dict[LossKey, SiteLoss]
     ) -> tuple[list[LossKey], list[SiteLoss], int]:
-        """Each site's key and whole loss, and how many paths had to be traced for them."""
+        """Each site's key and whole loss, and how many paths were traced. They join `known`."""
         prepared = plan.prepared
-        known = dict(zip(last.keys, last.losses, strict=True)) if last else {}
         reach = Reach(cells, prepared.network, prepared.landscape.tracing.range_m)
         keys: dict[int, LossKey] = {}
         paths_computed = 0

@@ -9,8 +9,9 @@ from geocov.arrays import Floats, Mask
 from geocov.engine.opening.adjacent import coupling_db
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.scenario_levels import background
-from geocov.engine.opening.service import choose_solver, open_receiver
+from geocov.engine.opening.service import choose_solver
 from geocov.network.network import ChannelPlan, Noise, Service
+from geocov.network.receiver import Receiver
 from geocov.stats.channel import Load
 from geocov.stats.curves import noise_curves
 from geocov.stats.distribution import Distribution
@@ -21,25 +22,33 @@ from geocov.study.schema import Study, origin_of
 BACKGROUND_STEP_DB = 0.25
 
 
-def plan_channels(study: Study, service: Service, provenance: Provenance) -> ChannelPlan:
+def plan_channels(
+    study: Study, receiver: Receiver, service: Service, provenance: Provenance
+) -> ChannelPlan:
     coupling = coupling_db(study, provenance)
     interferes = _interferes(study, coupling)
     unlocated_dbw = None
     if study.background:
         folder = origin_of(study).folder
         unlocated_dbw = background(study.background, folder, BACKGROUND_STEP_DB, provenance)
+    wall_db = receiver.building_sigma_db
+    can_widen = study.service.fading != "rayleigh"  # which has no σ
+    spreads_noise = bool(unlocated_dbw) or bool(wall_db and (interferes.any() or not can_widen))
     load = Load(
         interferers=int(interferes.sum(axis=1).max()),
         shadowed=bool(service.sigma_db.any()),
-        bursty=bool(unlocated_dbw) or any(site.duty_cycle < 1.0 for site in study.sites),
+        bursty=spreads_noise or any(site.duty_cycle < 1.0 for site in study.sites),
         least_sigma_db=float(service.sigma_db.min()),
     )
-    solver = choose_solver(study, load)
-    receiver = open_receiver(study)
+    solver = choose_solver(study, load, wall_db)
 
     @functools.cache
     def noise(thermal_dbm: float, solver: Solver, is_alone: bool) -> Noise:
-        return _noise(thermal_dbm, unlocated_dbw, solver, is_alone)
+        if is_alone and can_widen:
+            return _noise(thermal_dbm, unlocated_dbw, 0.0, solver, True)._replace(
+                wall_sigma_db=wall_db
+            )
+        return _noise(thermal_dbm, unlocated_dbw, wall_db, solver, is_alone)
 
     def by_site(solver: Solver) -> tuple[Noise, ...]:
         return tuple(
@@ -84,14 +93,23 @@ def _interferes(study: Study, coupling: Floats) -> Mask:
 
 
 def _noise(
-    thermal_dbm: float, unlocated_dbw: Distribution | None, solver: Solver, is_alone: bool
+    thermal_dbm: float,
+    unlocated_dbw: Distribution | None,
+    wall_db: float,
+    solver: Solver,
+    is_alone: bool,
 ) -> Noise:
+    """A wall that weakens every signal alike is the same as one that raises the noise."""
     median_dbm = thermal_dbm
     if unlocated_dbw:
         thermal = Distribution.table([thermal_dbm], [1.0], BACKGROUND_STEP_DB)
         total_dbm = (unlocated_dbw + 30.0).power_sum(thermal)
         median_dbm = total_dbm.quantile(0.5)
         solver = dataclasses.replace(solver, floor_spread=total_dbm - median_dbm)
+    if wall_db:
+        wall = Distribution.normal(0.0, wall_db, BACKGROUND_STEP_DB)
+        spread = solver.floor_spread + wall if solver.floor_spread else wall
+        solver = dataclasses.replace(solver, floor_spread=spread)
     noise = Noise(median_dbm, solver, None)
     if is_alone and not noise.has_closed_form and solver.method != "monte-carlo":
         return noise._replace(curves=noise_curves(solver))

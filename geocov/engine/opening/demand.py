@@ -1,14 +1,14 @@
 """How much each cell matters: a study's [demand], opened on its grid."""
 
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from geocov.arrays import Floats
 from geocov.clutter.classes import NAMES, find_class
-from geocov.engine.opening.demand_places import read_points, read_routes
+from geocov.engine.opening.demand_places import Weighted, read_points, read_routes
 from geocov.engine.opening.ground import CellHeights, is_water
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
@@ -102,10 +102,18 @@ def _places(settings: DemandSettings, folder: Path, area: Area) -> Demand:
     if settings.routes:
         path = located(settings.routes, folder)
         parts["routes"] = read_routes(path, settings.weight, area, provenance)
+    try:
+        return demand_at_places(parts, provenance)
+    except InputError as error:
+        raise InputError(f"[demand]: {error}") from None
+
+
+def demand_at_places(parts: Mapping[str, Weighted], provenance: Provenance) -> Demand:
+    """From the weights of "points", of "routes", or of both."""
     cols, rows, weights = map(np.concatenate, zip(*parts.values(), strict=True))
     kind = " and ".join(parts)
     if not weights.any():
-        raise InputError(f"[demand]: none of its {kind} has any weight within the study's area")
+        raise InputError(f"none of its {kind} has any weight within the study's area")
 
     def over(block: Box) -> Floats:
         here = block.holds(cols, rows)

@@ -28,6 +28,11 @@ from geocov.study.schema import Study, origin_of, require_server
 from geocov.study.settings import model_options
 from geocov.study.site import Site, height_above_m, position
 
+TALK_BACK_IS_OVER_NOISE = (
+    "talk-back is judged against each site's noise alone, and leaves out the mobiles of other "
+    "sites on its channel; allow for them in rx_noise_dbm"
+)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Equipment:
@@ -50,15 +55,18 @@ def open_equipment(study: Study) -> Equipment:
     antennas = Antennas(study, provenance)
     radiations = tuple(antennas.radiation(site) for site in study.sites)
     service = open_service(study, correction)
-    channels = plan_channels(study, service, provenance)
+    receiver = open_receiver(study, provenance)
+    channels = plan_channels(study, receiver, service, provenance)
     provenance.warnings += setting_warnings(study, channels)
     if study.talkback:
         net_gains_dbi = [radiation.net_gain_dbi for radiation in radiations]
         provenance.warnings += assumed_gain_warnings(study.sites, net_gains_dbi)
+        if channels.interferes.any():
+            provenance.warnings.append(TALK_BACK_IS_OVER_NOISE)
     return Equipment(
         radiations=radiations,
         correction=correction,
-        receiver=open_receiver(study),
+        receiver=receiver,
         service=service,
         channels=channels,
         talkback=open_talkback(study, service, channels),

@@ -8,6 +8,8 @@ import numpy as np
 
 from geocov.arrays import Floats
 from geocov.clutter.classes import NAMES, find_class
+from geocov.engine.opening.buildings import in_buildings
+from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
 from geocov.network import noise
 from geocov.network.network import ChannelPlan, Service, Talkback
@@ -15,6 +17,7 @@ from geocov.network.receiver import Receiver
 from geocov.stats.channel import Channel, Load
 from geocov.stats.curves import NoiseCurves, noise_curves
 from geocov.stats.solver import Solver
+from geocov.study.building_settings import BuildingLossSettings
 from geocov.study.correction import Correction
 from geocov.study.presets import LORA_NOISE_FIGURE_DB, PRESETS
 from geocov.study.schema import Study
@@ -30,18 +33,26 @@ from geocov.units import DIPOLE_GAIN_DBI, watts_to_dbw
 TABULATING_DRAWS = 20_000
 
 
-def open_receiver(study: Study) -> Receiver:
-    """The mobile or portable of a study's [receiver], with the needs of its [service]."""
-    return receiver_of(study.receiver, study.service)
+def open_receiver(study: Study, provenance: Provenance) -> Receiver:
+    """The mobile or portable of a study's [receiver], in its buildings."""
+    receiver = receiver_of(study.receiver, study.service)
+    if isinstance(study.receiver.building_loss_db, BuildingLossSettings):
+        return in_buildings(receiver, study, study.receiver.building_loss_db, provenance)
+    return receiver
 
 
 def receiver_of(receiver: ReceiverSettings, service: ServiceSettings) -> Receiver:
+    """A receiver with the needs of a [service]. A table of building loss is left out."""
+    building_loss_db = receiver.building_loss_db
     bandwidth_khz = receiver.bandwidth_khz or preset_bandwidth_khz(service)
     return Receiver(
         gain_dbi=receiver.gain_dbi,
         height_m=receiver.height_m,
         body_loss_db=receiver.body_loss_db,
-        building_loss_db=receiver.building_loss_db,
+        building_loss_db=0.0
+        if isinstance(building_loss_db, BuildingLossSettings)
+        else building_loss_db,
+        building_sigma_db=receiver.building_sigma_db or 0.0,
         own_noise_dbm=_own_noise_dbm(receiver, service, bandwidth_khz),
         required_db=service.required_db,
         minimum_dbm=service.minimum_dbm,
@@ -58,7 +69,7 @@ def site_receiver(
     Its gain is its rx_gain_dbi, or else its antenna's net gain, or else a dipole's. Its noise is
     its rx_noise_dbm, or else the mobile's. It has no minimum_dbm, which is for talk-out.
     """
-    mobile = open_receiver(study)
+    mobile = receiver_of(study.receiver, study.service)
     gains_dbi = site.rx_gain_dbi, net_gain_dbi, DIPOLE_GAIN_DBI
     required_db = study.talkback.required_cinr_db if study.talkback else None
     return Receiver(
@@ -91,12 +102,16 @@ def assumed_gain_warnings(
 def open_service(study: Study, correction: Correction | None) -> Service:
     settings = study.service
     counts_servers = settings.count_servers
+    table = study.simulcast.extra_signal_db if study.simulcast else None
     return Service(
         sigma_db=_sigma_by_class_db(study, correction),
         least_spread_db=_stated_sigma_db(study),
         uncertainty_db=settings.uncertainty_db,
         target=settings.target_reliability,
-        most_delay_spread_us=study.simulcast.max_delay_spread_us if study.simulcast else math.inf,
+        most_delay_spread_us=study.simulcast.limit_us if study.simulcast else math.inf,
+        delay_penalty=np.transpose([[0.0, 0.0], *table] if table[0][0] else table)
+        if table
+        else None,
         counts_servers=bool(study.talkback) if counts_servers is None else counts_servers,
     )
 
@@ -126,7 +141,7 @@ def _stated_sigma_db(study: Study) -> Floats:
     return sigma_db
 
 
-def choose_solver(study: Study, load: Load) -> Solver:
+def choose_solver(study: Study, load: Load, wall_db: float) -> Solver:
     settings = study.service
     try:
         channel = Channel(
@@ -141,7 +156,12 @@ def choose_solver(study: Study, load: Load) -> Solver:
         )
         method = channel.choose(settings.stated_method, load)
     except InputError as error:
-        raise InputError(f"[service]: {error}") from None
+        why = (
+            " (building_sigma_db counts as a distribution of noise)"
+            if wall_db and load.bursty
+            else ""
+        )
+        raise InputError(f"[service]: {error}{why}") from None
     return Solver(channel, method, settings.draws, (settings.seed,))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from geocov.clutter.classes import find_class
 from geocov.clutter.losses import table_warnings
-from geocov.engine.opening.service import open_receiver
+from geocov.engine.opening.service import receiver_of
 from geocov.network.network import ChannelPlan
 from geocov.network.noise import HIGHEST_MAN_MADE_MHZ, thermal_dbm
 from geocov.propagation.loss import MODELS
@@ -133,7 +133,7 @@ def _of_noise(study: Study, channels: ChannelPlan) -> Iterator[str]:
         )
     if study.background and not (study.background.noise or study.background.interferers):
         yield "[background] was not used, since it has no noise or interferers"
-    mobile = open_receiver(study)
+    mobile = receiver_of(study.receiver, study.service)
     bandwidth_khz = mobile.bandwidth_khz
     if bandwidth_khz and mobile.own_noise_dbm < thermal_dbm(bandwidth_khz):
         yield (
@@ -186,7 +186,7 @@ def _of_adjacent_channels(study: Study, channels: ChannelPlan) -> Iterator[str]:
         return
     if adjacent.filter_shape == "rectangular":
         yield from _unused(adjacent, ["filter_order"], "the filter is rectangular")
-    noise_khz = open_receiver(study).bandwidth_khz or filter_khz
+    noise_khz = receiver_of(study.receiver, study.service).bandwidth_khz or filter_khz
     if max(noise_khz / filter_khz, filter_khz / noise_khz) > SAME_BANDWIDTH_RATIO:
         yield (
             f"the receiver is {noise_khz:g} kHz wide for noise, but {filter_khz:g} kHz for "

@@ -1,7 +1,7 @@
 """One block of a run: path loss first, and then the network's layers."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,14 +16,16 @@ from geocov.grid.cells import Cells, Piece
 from geocov.grid.losses import PathLosses
 from geocov.grid.store import LossStore
 from geocov.network.evaluate import evaluate
-from geocov.network.layers import Layers
+from geocov.network.layers import Layers, layer_key
+from geocov.network.outdoors import OutdoorLevels
 from geocov.network.site_losses import SiteLoss, corrected_loss_db, site_losses
 
 
 class ComputedBlock(NamedTuple):
     piece: Piece
     layers: Layers
-    """For the piece's cells. path_loss_db has a row for each site."""
+    """For the piece's cells. A subscriber's are under their `layer_key`, and path_loss_db has a
+    row for each site."""
     tally: Tally
     paths_computed: int
     """The number of paths that were traced, and not read from the store."""
@@ -32,9 +34,54 @@ class ComputedBlock(NamedTuple):
 def compute_block(
     prepared: PreparedStudy, block: Box, per_site: bool, store: LossStore | None
 ) -> ComputedBlock:
-    """`per_site` adds the layer path_loss_db."""
-    network = prepared.network
+    """The layers of a study and of each of its subscribers. `per_site` adds path_loss_db."""
     cells = prepared.landscape.cells(block)
+    computed: dict[str | None, ComputedBlock] = {}
+    paths_computed = 0
+    for sharing in prepared.sharing_losses:
+        first = next(iter(sharing.values()))
+        traced = _trace(first, cells, store, per_site and first is prepared)
+        paths_computed += traced.paths_computed
+        outdoors = OutdoorLevels(cells, first.network.sites, traced.losses)
+        for name, each in sharing.items():
+            layers = block_layers(each, cells, traced.losses, outdoors)
+            computed[name] = tallied(each, cells, traced.losses, layers)
+        if traced.path_loss_db is not None:
+            computed[None].layers["path_loss_db"] = traced.path_loss_db
+    return joined(prepared, cells, computed, paths_computed)
+
+
+def joined(
+    prepared: PreparedStudy,
+    cells: Cells,
+    computed: Mapping[str | None, ComputedBlock],
+    paths_computed: int,
+) -> ComputedBlock:
+    """One block, from that of the study, under None, and those of its subscribers."""
+    layers = computed[None].layers | {
+        layer_key(layer, name): values
+        for name in prepared.subscribers
+        for layer, values in computed[name].layers.items()
+    }
+    sums = [each.sums(cells, computed[each.subscriber].layers) for each in prepared.requirements]
+    tally = dataclasses.replace(
+        computed[None].tally,
+        subscribers={name: computed[name].tally for name in prepared.subscribers},
+        requirements=np.array(sums),
+    )
+    return ComputedBlock(computed[None].piece, layers, tally, paths_computed)
+
+
+class _Traced(NamedTuple):
+    losses: Sequence[SiteLoss]
+    path_loss_db: Singles | None
+    paths_computed: int
+
+
+def _trace(
+    prepared: PreparedStudy, cells: Cells, store: LossStore | None, per_site: bool
+) -> _Traced:
+    network = prepared.network
     sharing = network.sites_by_mast()
     path_loss_db = np.empty((len(network.sites) if per_site else 0, cells.size), np.float32)
     paths_computed = 0
@@ -48,21 +95,17 @@ def compute_block(
             yield of_mast
 
     losses = site_losses(cells, network, noted(prepared.losses(cells, store, per_site)))
-    computed = evaluate_block(prepared, cells, losses)
-    if per_site:
-        computed.layers["path_loss_db"] = path_loss_db
-    return computed._replace(paths_computed=paths_computed)
+    return _Traced(losses, path_loss_db if per_site else None, paths_computed)
 
 
-def evaluate_block(
-    prepared: PreparedStudy, cells: Cells, losses: Sequence[SiteLoss]
-) -> ComputedBlock:
-    return tallied(prepared, cells, losses, block_layers(prepared, cells, losses))
-
-
-def block_layers(prepared: PreparedStudy, cells: Cells, losses: Sequence[SiteLoss]) -> Layers:
+def block_layers(
+    prepared: PreparedStudy,
+    cells: Cells,
+    losses: Sequence[SiteLoss],
+    outdoors: OutdoorLevels | None = None,
+) -> Layers:
     """The network's layers, and those that need the terrain as well."""
-    layers = evaluate(cells, prepared.network, losses)
+    layers = evaluate(cells, prepared.network, losses, outdoors=outdoors)
     if prepared.echoes:
         layers["echo_delay_spread_us"] = _echo_spread_us(prepared, cells, losses, layers)
     if prepared.has_visibility:

@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+import numpy as np
 import rioxarray  # noqa: F401 (it adds the .rio accessor)
 import xarray
 
@@ -12,7 +13,7 @@ from geocov.engine.summary.summary import Summary
 from geocov.errors import warn
 from geocov.grid.blocks import thread_count
 from geocov.grid.grid import Grid
-from geocov.network.layers import LayerKind, Layers, kind_of
+from geocov.network.layers import LAYERS, SUBSCRIBER_PREFIX, LayerKind, Layers, kind_of, layer_key
 from geocov.study.schema import Study, as_study
 
 HEADLINE = (
@@ -47,7 +48,8 @@ def run(
 
     Returns:
         The layers, named as the GeoTIFFs of `geocov run` are, with their CRS. The attributes
-        have the headline figures, and `summary` has the text of summary.json.
+        have the headline figures, and `summary` has the text of summary.json. With
+        [[subscribers]], `subscriber_reliability` and the like have a dimension `subscriber`.
     """
     prepared = prepare(as_study(study), visibility=visibility, threads=thread_count(threads))
     options = RunOptions(per_site=per_site, threads=threads, scheduler=scheduler)
@@ -58,12 +60,18 @@ def run(
 
 
 def as_dataset(grid: Grid, layers: Layers, summary: Summary) -> xarray.Dataset:
-    variables = {name: _variable(values, kind_of(name)) for name, values in layers.items()}
+    variables = {
+        name: _variable(values, kind_of(name)) for name, values in layers.items() if ":" not in name
+    }
+    coords: dict[str, Any] = {"site": [site.name for site in summary.sites]}
+    if summary.subscribers:
+        coords["subscriber"] = list(summary.subscribers)
+        variables |= _of_subscribers(layers, summary, grid.box.shape)
     x, y = grid.centres()
     headline = {name: getattr(summary, name) for name in HEADLINE}
     dataset = xarray.Dataset(
         variables,
-        coords={"x": x, "y": y, "site": [site.name for site in summary.sites]},
+        coords={"x": x, "y": y} | coords,
         attrs=headline | {"resolution_m": grid.resolution_m, "summary": summary.to_json()},
     )
     dataset.rio.write_crs(grid.crs, inplace=True)
@@ -72,10 +80,23 @@ def as_dataset(grid: Grid, layers: Layers, summary: Summary) -> xarray.Dataset:
     return dataset
 
 
-def _variable(values: Any, kind: LayerKind) -> xarray.Variable:
+def _of_subscribers(
+    layers: Layers, summary: Summary, shape: tuple[int, int]
+) -> dict[str, xarray.Variable]:
+    """Each layer that any subscriber has, with no data for those that lack it."""
+    variables = {}
+    for layer, kind in LAYERS.items():
+        keys = [layer_key(layer, name) for name in summary.subscribers]
+        if any(key in layers for key in keys):
+            planes = np.array([layers[key] if key in layers else kind.blank(shape) for key in keys])
+            variables[SUBSCRIBER_PREFIX + layer] = _variable(planes, kind, "subscriber")
+    return variables
+
+
+def _variable(values: Any, kind: LayerKind, planes: str = "site") -> xarray.Variable:
     attrs = {
         "long_name": kind.description,
         "units": kind.unit,
         "_FillValue": values.dtype.type(kind.no_data),
     }
-    return xarray.Variable(("site", "y", "x")[-values.ndim :], values, attrs)
+    return xarray.Variable((planes, "y", "x")[-values.ndim :], values, attrs)

@@ -14,7 +14,7 @@ from geocov.engine.summary.summary import Summary
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import in_order, thread_count
 from geocov.grid.store import open_store
-from geocov.network.layers import LAYERS, Layers
+from geocov.network.layers import LAYERS, Layers, layer_key
 
 Sink = Callable[[Box, Layers], None]
 """Takes a block and its layers, in its shape. Every block of the grid comes once, row by row."""
@@ -80,6 +80,11 @@ def gather(
 
 def blank_layers(prepared: PreparedStudy, shape: tuple[int, ...], per_site: bool) -> Layers:
     layers = {name: kind.blank(shape) for name, kind in prepared.layer_kinds.items()}
+    for name, subscriber in prepared.subscribers.items():
+        layers |= {
+            layer_key(layer, name): kind.blank(shape)
+            for layer, kind in subscriber.layer_kinds.items()
+        }
     if per_site:
         layers["path_loss_db"] = LAYERS["path_loss_db"].blank((len(prepared.network.sites), *shape))
     return layers

@@ -8,10 +8,12 @@ import numpy as np
 import pyproj
 import rasterio
 
+from geocov.arrays import Floats
 from geocov.clutter.classes import NO_COVER
 from geocov.engine.opening.ground_warnings import area_warnings
 from geocov.engine.opening.heights import model_has_heights
 from geocov.engine.opening.prepared import PreparedStudy
+from geocov.engine.opening.requirements import OpenedRequirement, ServiceSums
 from geocov.engine.summary import self_interference
 from geocov.engine.summary.model_error import expected_reliability_limit, expected_reliability_note
 from geocov.engine.summary.summary import (
@@ -21,6 +23,7 @@ from geocov.engine.summary.summary import (
     InputFile,
     LayerSummary,
     ReliabilityBand,
+    RequirementSummary,
     SiteSummary,
     Summary,
 )
@@ -36,6 +39,49 @@ from geocov.version import RESULT_FORMAT, VERSION
 
 
 def summarise(prepared: PreparedStudy, tally: Tally) -> Summary:
+    """A run's summary, with those of its subscribers. A warning of theirs alone names them."""
+    summary = _of_one_receiver(prepared, tally)
+    if not (prepared.subscribers or prepared.requirements):
+        return summary
+    subscribers = {
+        name: _of_one_receiver(each, tally.subscribers[name]).model_copy(
+            update={"subscriber": name}
+        )
+        for name, each in prepared.subscribers.items()
+    }
+    whose: dict[str, list[str]] = {}
+    for name, own in subscribers.items():
+        for text in own.warnings:
+            if text not in summary.warnings:
+                whose.setdefault(text, []).append(f'"{name}"')
+    warnings = [f"subscriber {', '.join(names)}: {text}" for text, names in whose.items()]
+    requirements = map(requirement_summary, prepared.requirements, tally.requirements)
+    changes = {
+        "subscribers": subscribers,
+        "requirements": tuple(requirements),
+        "warnings": (*summary.warnings, *warnings),
+    }
+    return summary.model_copy(update=changes)
+
+
+def requirement_summary(requirement: OpenedRequirement, sums: Floats) -> RequirementSummary:
+    """From the requirement's `sums`, added up over every block."""
+    achieved, expected = (requirement.achieved(ServiceSums(*row)) for row in sums.tolist())
+    return RequirementSummary(
+        name=requirement.settings.name,
+        subscriber=requirement.subscriber,
+        direction=requirement.direction,
+        over=requirement.over,
+        measure=requirement.measure,
+        target_reliability=requirement.target,
+        required=requirement.required,
+        achieved=round(achieved, 6),
+        met=requirement.is_met(achieved),
+        expected=None if math.isnan(expected) else round(expected, 6),
+    )
+
+
+def _of_one_receiver(prepared: PreparedStudy, tally: Tally) -> Summary:
     service = prepared.network.service
     provenance = prepared.provenance
     coverage = {name: Coverage(**tally.in_all(name)._asdict()) for name in tally.sums_km2}

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from geocov.errors import check_choice
+from geocov.measures import Measures
 from geocov.notebook import ShownAsTables
 
 
@@ -89,6 +90,26 @@ class SiteSummary(Record):
     path_loss_file: str | None = None
 
 
+class RequirementSummary(Record):
+    """How a design stands against one requirement. Its figures are from 0 to 1."""
+
+    name: str
+    subscriber: str | None
+    """None for the study's own [receiver]."""
+    direction: str
+    """talk-out, talk-back or two-way."""
+    over: str
+    """Its ground, in words."""
+    measure: str
+    """area_reliability; or served_share, of the ground that has `target_reliability`."""
+    target_reliability: float
+    required: float
+    achieved: float
+    met: bool
+    expected: float | None
+    """The same measure with the model's measured error, if it has one. It does not decide `met`."""
+
+
 class Summary(Record, ShownAsTables):
     """A result's figures, and how it was made. Its attributes are the keys of summary.json.
 
@@ -104,12 +125,18 @@ class Summary(Record, ShownAsTables):
         expected_reliability_note: How that figure differs, or why there is none.
         expected_reliability_limit: How the study lies beyond what was measured, if it does.
         settings: The study, as `Study.from_dict` takes it.
+        requirements: Each with its `name`, the figure `required`, that `achieved`, whether it is
+            `met`, and the figure `expected` with the model's error.
+        subscribers: Each one's own summary, by its name.
+        subscriber: In such a summary, whose it is.
         unread_inputs: The files that the study names, but that the run had no need of.
         outputs: The files that were written, relative to their folder.
     """
 
     _shown_first: ClassVar = (
         "name",
+        "subscriber",
+        "requirements",
         "area_km2",
         "served_km2",
         "target_reliability",
@@ -142,6 +169,9 @@ class Summary(Record, ShownAsTables):
     demand: DemandSummary | None = None
     expected_reliability_note: str | None = None
     expected_reliability_limit: str | None = None
+    requirements: tuple[RequirementSummary, ...] = ()
+    subscribers: dict[str, "Summary"] = Field(default_factory=dict, repr=False)
+    subscriber: str | None = None
     unread_inputs: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
 
@@ -173,3 +203,8 @@ class Summary(Record, ShownAsTables):
         """The text of summary.json."""
         keys = self.model_dump(by_alias=True, exclude_defaults=True)
         return json.dumps(keys, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def measures_in(summary: Summary) -> Measures:
+    """The units in which a person reads a result's figures."""
+    return Measures(summary.settings.get("units", "metric"))

@@ -1,6 +1,6 @@
 """A result's figures, added up block by block."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,9 @@ class Tally:
     """By layer: all of the demand, demand × reliability, and the demand that is served."""
     lost_to_servers_km2: float = 0.0
     """About how much more would be served if no server interfered."""
+    subscribers: dict[str, "Tally"] = field(default_factory=dict)
+    requirements: Floats = field(default_factory=lambda: np.empty(0))
+    """Each requirement's `sums`."""
 
     @classmethod
     def of(
@@ -70,6 +73,8 @@ class Tally:
             self.cells_by_class + other.cells_by_class,
             {name: sums + other.demand[name] for name, sums in self.demand.items()},
             self.lost_to_servers_km2 + other.lost_to_servers_km2,
+            {name: own + other.subscribers[name] for name, own in self.subscribers.items()},
+            self.requirements + other.requirements,
         )
 
     def of_site(self, number: int, layer: str = "reliability") -> Served:

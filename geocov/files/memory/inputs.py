@@ -34,7 +34,7 @@ _NOUNS = {ARRAY: "array", TABLE: "table", SHAPES: "geometry"}
 _FORMS_BY_ROLE = {
     **dict.fromkeys(["terrain", "surface", "population"], (ARRAY,)),
     **dict.fromkeys(["land-cover", "heights"], (ARRAY, SHAPES)),
-    **dict.fromkeys(["boundary", "allowed-ground", "routes", "zones"], (SHAPES,)),
+    **dict.fromkeys(["boundary", "allowed-ground", "routes", "zones", "buildings"], (SHAPES,)),
     **dict.fromkeys(["sites", "candidates", "points", "log", "overlay"], (TABLE, SHAPES)),
     **dict.fromkeys(["scheme", "clutter-loss", "levels", "profile"], (TABLE,)),
     **dict.fromkeys(["spectrum", "selectivity", "rejection"], (TABLE,)),

@@ -153,6 +153,8 @@ def _afresh(study: StudyContents, rename: Renamer) -> str:
     for name, keys in tables.items():
         if isinstance(keys, dict) and name in usual:
             document[name] = {key: value for key, value in keys.items() if key in usual[name]}
+        elif name in usual:
+            document[name] = keys
     if study.all_sites:
         document["sites"] = [new_site_keys(study, site, rename) for site in study.all_sites]
     return tomlkit.dumps(document)
