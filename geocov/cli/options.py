@@ -28,6 +28,12 @@ Crs = Annotated[str | None, typer.Option(metavar="CODE", help="Of terrain files 
 Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: PNG, PDF or SVG.")]
 Results = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that geocov run wrote.")]
+Subscriber = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="One of the study's [[subscribers]], in place of [receiver]."
+    ),
+]
 Layer = Annotated[
     str, typer.Option(metavar="NAME", help="As its file is named, or path_loss_db:SITE.")
 ]
