@@ -53,6 +53,19 @@ def bay_study(data: Path, **tables: Any) -> dict[str, Any]:
     } | tables
 
 
+def county_study(data: Path, resolution_m: float = 30) -> dict[str, Any]:
+    """Twelve towers in one simulcast group, with voting talk-back, by hybrid's radial engine."""
+    return bay_study(
+        data,
+        sites=str(data / "bay" / "county_towers.csv"),
+        site_defaults={"frequency_mhz": 772, "erp_w": 200, "simulcast": "County"},
+        area={"bounds": [-122.55, 37.15, -122.08, 37.72], "resolution_m": resolution_m},
+        model={"name": "hybrid", "method": "radial"},
+        simulcast={"max_delay_spread_us": 33},
+        talkback={"power_w": 3, "combining": "voting"},
+    )
+
+
 def write_study(path: Path, study: dict[str, Any]) -> Path:
     def text(value: Any) -> str:
         if isinstance(value, dict):
