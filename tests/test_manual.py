@@ -68,7 +68,7 @@ def test_a_pages_commands_print_its_figures(name, tmp_path):
     assert percents(renewed) == pytest.approx(percents(page), abs=0.11), "make docs"
 
 
-@pytest.mark.parametrize("page", ["python.md", "large.md", "reliability.md", "congestion.md"])
+@pytest.mark.parametrize("page", ["python.md", "large.md", "methods.md", "congestion.md"])
 def test_the_python_in_a_page_runs(demo, page):
     blocks = re.findall(
         r"^```python\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.M | re.S

@@ -7,9 +7,15 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.special import ndtr
 
 import geocov
+from geocov.stats.channel import Channel
+from geocov.stats.curves import noise_curves
+from geocov.stats.normal import normal_nodes
+from geocov.stats.solver import Solver
 from tests import world
 
 SITES = [
@@ -320,3 +326,20 @@ def test_requirements_are_the_layers_over_their_ground(folder, tmp_path):
 def test_mistakes_are_named(folder, tables, words):
     with pytest.raises(geocov.GeocovError, match=words):
         geocov.run(study_of(folder, **tables))
+
+
+def test_dask_gives_the_same_subscribers_and_requirements(folder):
+    pytest.importorskip("distributed")
+    need = {"name": "R", "subscriber": "In/doors", "zone": "town.gpkg", "served_share": 0.5}
+    study = study_of(folder, subscribers=SUBSCRIBERS, requirements=[need])
+    assert geocov.run(study, scheduler="local", threads=1).identical(geocov.run(study))
+
+
+@given(st.floats(-40, 40), st.floats(0.5, 15), st.floats(3, 12))
+def test_a_vote_of_one_behind_a_wall_is_the_widened_normal_curve(surplus_db, wall_db, sigma_db):
+    curves = noise_curves(Solver(Channel(), "equivalent"))
+    deviates, weights = normal_nodes(min(4 * min(sigma_db / 5.6, 1) / wall_db, 1), 4.5)
+    failing = np.ones((1, deviates.size))
+    curves.fail_together(np.array([surplus_db]), np.array(sigma_db), wall_db * deviates, failing)
+    closed_form = ndtr(surplus_db / np.hypot(sigma_db, wall_db))
+    assert 1 - failing[0] @ weights == pytest.approx(closed_form, abs=1e-4)
