@@ -186,7 +186,7 @@ class PlannerAndEditor(RuleBasedStateMachine):
 def test_nobodys_change_is_lost_unasked(tmp_path, own_cache):
     run_state_machine_as_test(
         lambda: PlannerAndEditor(tmp_path / "plan"),
-        settings=settings(max_examples=50, stateful_step_count=25),
+        settings=settings(max_examples=110, stateful_step_count=25),
     )
 
 
@@ -202,6 +202,17 @@ def test_a_draft_of_an_older_file_never_replaces_the_newer(study_file):
     document.undo()
     assert not is_saved(restarted(document))
     assert "Theirs" in study_file.read_text()
+
+
+def test_saving_on_the_newer_file_does_not_clear_the_way_for_older_steps(study_file):
+    document = Document(study_file)
+    add_in_editor(study_file, "Theirs")
+    document.reload()
+    change(document, "A", height_m=55)
+    assert is_saved(document)
+    document.undo()
+    document.undo()
+    assert not is_saved(document)
 
 
 def test_ones_own_save_can_be_undone_and_saved_over(study_file):
