@@ -2,7 +2,8 @@
 
 import os
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
@@ -152,7 +153,10 @@ class StudyContents(Section):
 
 def measures_of(study: StudyContents) -> Measures:
     """The units in which a person reads a study's figures."""
-    return Measures(study.units or "metric")
+    named: Iterable[Any] = chain(
+        [study], study.sites, study.subscribers or (), study.requirements or ()
+    )
+    return Measures(study.units or "metric").keeping(each.name for each in named)
 
 
 AnyContents = TypeVar("AnyContents", bound=StudyContents)
