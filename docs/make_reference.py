@@ -41,6 +41,11 @@ def _keys_page() -> Iterator[str]:
         "[The study file](study.md) explains the form, and [Congested bands](congestion.md) that "
         "of a scenario."
     )
+    yield (
+        "Every length can be [typed in feet or miles](study.md#feet-and-miles): for a key that "
+        "ends in `_m`, `_km` or `_km2`, write `_ft`, `_mi` or `_mi2`. Give one form or the other. "
+        "The defaults and limits below are metric."
+    )
     shown: dict[type[Section], str] = {}
     yield "## Top level"
     yield from _tables(geocov.Study, "", shown)
@@ -59,10 +64,11 @@ def _tables(kind: type[Section], path: str, shown: dict[type[Section], str]) -> 
         if inner and inner in shown:
             meaning = f"A table like `{shown[inner]}`."
         elif inner:
-            is_list = typing.get_origin(field.annotation) is list
+            is_list = any(typing.get_origin(part) is list for part in _parts(field.annotation))
             shown[inner] = f"[[{path}{key}]]" if is_list else f"[{path}{key}]"
             within.append((inner, key))
             meaning = meaning or _first_paragraph(inner) or "A table, as below."
+            meaning += f" See `{shown[inner]}`." if _takes_a_number(field) else ""
         rows.append([f"`{key}`", _default(kind, key, field), _values(kind, key, field), meaning])
     yield _table(["Key", "Default", "Values", "Meaning"], rows)
     for group in kind.alternatives:
@@ -109,6 +115,10 @@ def _inner_section(field: FieldInfo) -> type[Section] | None:
         if inspect.isclass(part) and not typing.get_args(part) and issubclass(part, Section):
             return part
     return None
+
+
+def _takes_a_number(field: FieldInfo) -> bool:
+    return float in _parts(field.annotation)
 
 
 def _default(kind: type[Section], key: str, field: FieldInfo) -> str:

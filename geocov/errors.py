@@ -15,6 +15,17 @@ class InputError(GeocovError, ValueError):
     """A file, setting or argument cannot be used."""
 
 
+class OutOfRangeError(InputError):
+    """A number is outside its limits, which are kept so that they can be told in another unit."""
+
+    def __init__(self, name: str, value: float, low: float, high: float) -> None:
+        super().__init__(name, value, low, high)
+        self.name, self.value, self.low, self.high = name, value, low, high
+
+    def __str__(self) -> str:
+        return f"{self.name} must be from {self.low:g} to {self.high:g}, not {self.value:g}"
+
+
 class MissingTerrainError(GeocovError):
     """A path crosses ground that no terrain file covers."""
 
@@ -56,7 +67,7 @@ def check_number(name: str, value: object, low: float, high: float) -> float:
         raise InputError(f"{name} must be a number, not {value!r}")
     number = float(value)
     if not math.isfinite(number) or not low <= number <= high:
-        raise InputError(f"{name} must be from {low:g} to {high:g}, not {number:g}")
+        raise OutOfRangeError(name, number, low, high)
     return number
 
 

@@ -114,6 +114,9 @@ class Measures:
         return f"{(match['joint'] or '').join(numbers)} {unit}"
 
 
+METRIC = Measures()
+
+
 def _to_three_figures(number: float) -> str:
     """Or more, so that no whole unit is rounded away."""
     is_large = math.isfinite(number) and abs(number) >= 100.0

@@ -10,6 +10,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from geocov.analysis.causes import explain
+from geocov.analysis.subscribers import choose
 from geocov.clutter.classes import NAMES
 from geocov.engine.opening.places import points_on, prepare_for, reaching
 from geocov.engine.opening.prepared import PreparedStudy
@@ -20,8 +21,9 @@ from geocov.grid.points import Points
 from geocov.grid.profiles import profile_to
 from geocov.network.evaluate import evaluate
 from geocov.network.layers import Layers
-from geocov.network.network import Network, Transmitter
+from geocov.network.network import Network, Service, Transmitter
 from geocov.network.outdoors import EVERY_CELL
+from geocov.network.receiver import Receiver
 from geocov.network.signals import Signals
 from geocov.network.site_losses import SiteLoss, corrected_loss_db, site_losses
 from geocov.notebook import ShownAsTables
@@ -56,6 +58,7 @@ class LinkBudget(ShownAsTables):
 
     _shown_first: ClassVar = (
         "site",
+        "subscriber",
         "verdict",
         "distance_km",
         "level_dbm",
@@ -115,10 +118,27 @@ class LinkBudget(ShownAsTables):
     """If the cause is interference, the site that does most harm."""
     verdict: str | None = None
     """`served` and `cause` as a sentence, with the figures that decide them."""
+    subscriber: str | None = None
+    """Whom the figures are for; None for the study's own [receiver]."""
+    eirp_dbm: float | None = None
+    """The site's, at the peak of its pattern."""
+    building_loss_db: float = 0.0
+    """At this place. It is a line of `budget`."""
+    building_sigma_db: float = 0.0
+    """Its spread, which the margin and the reliabilities allow for."""
+    delay_spread_us: float | None = None
+    """The RMS spread of the site's simulcast group here."""
+    extra_signal_db: float | None = None
+    """What that spread needs, by [simulcast] `extra_signal_db`. The margin and the reliabilities
+    allow for it. None without that table, and beyond the limit, where no signal is enough."""
 
 
 def link_budget(
-    study: Study | str | os.PathLike[str], rx: tuple[float, float], *, site: str | None = None
+    study: Study | str | os.PathLike[str],
+    rx: tuple[float, float],
+    *,
+    site: str | None = None,
+    subscriber: str | None = None,
 ) -> LinkBudget:
     """Explain one place with a study's own terrain, model, clutter, calibration and antennas.
 
@@ -128,12 +148,14 @@ def link_budget(
         study: A study, or its file.
         rx: The receiver's latitude and longitude. It need not be in the study's area.
         site: The transmitter's name. By default, the best server there.
+        subscriber: One of the study's subscribers, in place of its [receiver].
 
     Returns:
         The budget, interferers, margin and reliabilities, with the profile and its clearance.
     """
     place = check_position("rx", rx)
-    budget = budget_at(prepare_place(as_study(study), place, site), place, site)
+    chosen = choose(as_study(study), subscriber)
+    budget = budget_at(prepare_place(chosen.study, place, site), place, site, chosen.name)
     warn(budget.warnings)
     return budget
 
@@ -145,8 +167,13 @@ def prepare_place(study: Study, place: Position, site: str | None) -> PreparedSt
     return prepare_for(study, np.array([place.lat]), np.array([place.lon]))
 
 
-def budget_at(prepared: PreparedStudy, place: Position, site: str | None = None) -> LinkBudget:
-    """As `link_budget`, in a study that is open. Within its grid, no terrain is read."""
+def budget_at(
+    prepared: PreparedStudy, place: Position, site: str | None = None, subscriber: str | None = None
+) -> LinkBudget:
+    """As `link_budget`, in a study that is open. Within its grid, no terrain is read.
+
+    `subscriber` says whose study it is.
+    """
     lat, lon = np.array([place.lat]), np.array([place.lon])
     prepared = reaching(prepared, lat, lon)
     network = prepared.network
@@ -188,6 +215,7 @@ def budget_at(prepared: PreparedStudy, place: Position, site: str | None = None)
     warnings = [*prepared.provenance.warnings, *path_loss.warnings]
     if clutter_class == "none":
         warnings.append("the receiver has no land cover")
+    spread_us = own.get("delay_spread_us") if group.size > 1 else None
     return LinkBudget(
         site=sender.name,
         lat=place.lat,
@@ -223,6 +251,12 @@ def budget_at(prepared: PreparedStudy, place: Position, site: str | None = None)
         profile=profile,
         link=paths.link,
         warnings=tuple(dict.fromkeys(warnings)),
+        subscriber=subscriber,
+        eirp_dbm=sender.eirp_dbm,
+        building_loss_db=_building_loss_db(network.receiver, point),
+        building_sigma_db=network.receiver.building_sigma_db,
+        delay_spread_us=spread_us,
+        extra_signal_db=_extra_signal_db(network.service, spread_us),
     )
 
 
@@ -251,6 +285,18 @@ def _held_to(network: Network, group: list[int]) -> Network:
         for number, site in enumerate(network.sites)
     )
     return dataclasses.replace(network, sites=sites)
+
+
+def _building_loss_db(receiver: Receiver, point: Points) -> float:
+    local = receiver.local_building_loss
+    return float(local.at(point)[0]) if local else receiver.building_loss_db
+
+
+def _extra_signal_db(service: Service, spread_us: float | None) -> float | None:
+    if spread_us is None or service.delay_penalty is None:
+        return None
+    spread = np.array(spread_us)
+    return None if service.is_garbled(spread) else float(service.delay_penalty_db(spread))
 
 
 def _values(layers: Layers) -> dict[str, float | None]:
@@ -303,8 +349,7 @@ def _lines(
     if receiver.body_loss_db:
         changes_db.append(("Body", -receiver.body_loss_db))
     if receiver.building_loss_db or receiver.local_building_loss:
-        local_db = receiver.net_gain_db - float(np.ravel(receiver.gain_in(point))[0])
-        changes_db.append(("Building", -receiver.building_loss_db - local_db))
+        changes_db.append(("Building", -_building_loss_db(receiver, point)))
     return running_levels(start, start_dbm, changes_db)
 
 

@@ -5,10 +5,18 @@ import os
 import warnings
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas
 
+from geocov.analysis.tables import records
+from geocov.analysis.tender_check import (
+    check_ground,
+    requirement_table,
+    subscriber_table,
+    subscriber_warnings,
+)
 from geocov.clutter.classes import NAMES, NO_COVER
 from geocov.engine.opening.equipment import mast_height_m
 from geocov.engine.opening.ground_warnings import area_warnings
@@ -28,9 +36,6 @@ from geocov.study.site import Site, position
 from geocov.terrain.sources import TerrainSources
 from geocov.terrain.surface import Surface
 from geocov.terrain.terrain import Terrain
-
-if TYPE_CHECKING:
-    import pandas
 
 SAMPLE_CELLS = 250_000
 SEA_AROUND_M = 300.0
@@ -60,13 +65,18 @@ class StudyCheck(ShownAsTables):
     """Of the area, from 0 to 1."""
     land_cover_shares: dict[str, float] | None
     """Of the area, by class; "none" is the part with no cover."""
-    sites: "pandas.DataFrame"
+    sites: pandas.DataFrame
     """name, lat, lon, frequency_mhz, eirp_dbm, ground_m, height_m above the ground, and haat_m."""
     warnings: tuple[str, ...]
     errors: tuple[str, ...]
     """These would stop the run."""
     candidates: int | None = None
     """In a study that has no server until it is optimised: the number of its candidates."""
+    subscribers: pandas.DataFrame
+    """name, height_m, gain_dbi, body_loss_db, building_loss_db (NaN if it differs by place),
+    building_sigma_db, threshold_dbm and target_reliability. It has no rows after an error."""
+    requirements: pandas.DataFrame
+    """name, subscriber, direction, over, measure and required. It has no rows after an error."""
 
     @property
     def is_ready(self) -> bool:
@@ -82,6 +92,8 @@ class StudyCheck(ShownAsTables):
             "land_cover_shares": self.land_cover_shares,
             "sites": sites.to_dict("records"),
             "candidates": self.candidates,
+            "subscribers": records(self.subscribers),
+            "requirements": records(self.requirements),
             "warnings": list(self.warnings),
             "errors": list(self.errors),
         }
@@ -123,20 +135,23 @@ def check(study: Study | str | os.PathLike[str]) -> StudyCheck:
     References:
         47 CFR 73.313, for the height above average terrain.
     """
-    import pandas
-
     study = as_study(study)
     findings = _Findings(Provenance(list(origin_of(study).warnings)))
     sources = None
     with findings.noting_errors():
         sources = open_terrain(study)
     figures = _check_sites(study, sources, findings)
+    prepared = None
     with findings.noting_errors():
         if not any(site.role == "server" for site in study.sites):
             study = _with_candidates(study, findings)
         prepared = _check_area(study, sources, findings)
         if prepared and prepared.landscape.tracing.heights:
             _stand_on_heights(figures, prepared)
+    if prepared:
+        for requirement in prepared.requirements:
+            with findings.noting_errors():
+                check_ground(requirement, prepared)
     columns = [each.name for each in fields(_SiteFigures)]
     sites = pandas.DataFrame(map(asdict, figures), columns=columns)
     report = StudyCheck(
@@ -147,6 +162,8 @@ def check(study: Study | str | os.PathLike[str]) -> StudyCheck:
         sites=sites.astype(dict.fromkeys(sites.columns.drop("name"), float)),
         warnings=tuple(dict.fromkeys(findings.provenance.warnings)),
         candidates=findings.candidates,
+        subscribers=subscriber_table(prepared),
+        requirements=requirement_table(prepared),
         errors=tuple(dict.fromkeys(findings.errors)),
     )
     warn(report.warnings)
@@ -222,12 +239,13 @@ def _check_area(
         findings.terrain_share = _terrain_share(surface, area)
     if findings.errors:
         return None
-    prepared = prepare(study, area)
+    prepared = prepare(study)
     findings.terrain_share = _terrain_share(prepared.landscape.tracing.surface, area)
     findings.land_cover_shares = _cover_shares(prepared)
     findings.note(
         *prepared.provenance.warnings, *area_warnings(prepared.network, prepared.landscape)
     )
+    findings.note(*subscriber_warnings(prepared))
     if bare_share := findings.land_cover_shares.get("none"):
         findings.note(no_cover_warning(bare_share, study))
     return prepared

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 import pandas
 
+from geocov.analysis.subscribers import for_whom
 from geocov.analysis.tables import records
 from geocov.analysis.zone_shapes import Zones
 from geocov.arrays import Floats, Ints, Singles
@@ -89,6 +90,7 @@ class Comparison(Change, ShownAsTables):
         keys = {
             "format_version": 1,
             "name": self.name,
+            "subscribers": [self.before.subscriber, self.after.subscriber],
             "versions": {"geocov": VERSION},
             "layer": self.layer,
             "target_reliability": self.target_reliability,
@@ -164,7 +166,7 @@ def compare_on(
     figures = {name: _change(class_km2[name], name, before, after) for name in judged}
     return Comparison(
         **dataclasses.asdict(figures.pop(layer)),
-        name=f"{before.summary.name} to {after.summary.name}",
+        name=_title(before.summary, after.summary),
         layer=layer,
         target_reliability=target,
         other_reliabilities=figures,
@@ -173,6 +175,14 @@ def compare_on(
         before=before.summary,
         after=after.summary,
         _grid=grid,
+    )
+
+
+def _title(before: Summary, after: Summary) -> str:
+    if before.subscriber == after.subscriber:
+        return for_whom(f"{before.name} to {after.name}", before.subscriber)
+    return ", to ".join(
+        for_whom(each.name, each.subscriber or "[receiver]") for each in (before, after)
     )
 
 

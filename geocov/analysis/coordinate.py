@@ -12,6 +12,7 @@ from typing import Any
 import pandas
 
 from geocov.analysis.blockwise import by_block, site_index
+from geocov.analysis.subscribers import choose
 from geocov.analysis.tables import records
 from geocov.engine.opening.prepared import prepare
 from geocov.engine.summary.tally import Served, Tally
@@ -37,11 +38,14 @@ class InterferenceImpact(ShownAsTables):
     with_site: Served
     """The same, with the site serving too."""
     warnings: tuple[str, ...]
+    subscriber: str | None = None
+    """Whom the figures are for; None for the study's own [receiver]."""
 
     def to_dict(self) -> dict[str, Any]:
         """As `geocov coordinate --json` prints it."""
         return {
             "site": self.site,
+            "subscriber": self.subscriber,
             "sites": records(self.sites),
             "network": {
                 when: {"area_reliability": whole.area_reliability, "served_km2": whole.served_km2}
@@ -51,7 +55,9 @@ class InterferenceImpact(ShownAsTables):
         }
 
 
-def coordinate(study: Study | str | os.PathLike[str], site: str) -> InterferenceImpact:
+def coordinate(
+    study: Study | str | os.PathLike[str], site: str, *, subscriber: str | None = None
+) -> InterferenceImpact:
     """Weigh one site's interference against each other server.
 
     The site is counted as an interferer alone, so that ground which it would take over still
@@ -60,11 +66,13 @@ def coordinate(study: Study | str | os.PathLike[str], site: str) -> Interference
     Args:
         study: A study that has the site, or its file.
         site: The proposed site's name.
+        subscriber: One of the study's subscribers, in place of its [receiver].
 
     Returns:
         Each server's loss, and the whole network's figures with the site and without.
     """
-    study = as_study(study)
+    chosen = choose(as_study(study), subscriber)
+    study = chosen.study
     proposed = site_index(study, site)
     _check_proposal(study, proposed)
     prepared = prepare(study)
@@ -90,6 +98,7 @@ def coordinate(study: Study | str | os.PathLike[str], site: str) -> Interference
         without_site=silent.in_all(),
         with_site=serving.in_all(),
         warnings=tuple(prepared.provenance.warnings),
+        subscriber=chosen.name,
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas
 
 from geocov.analysis.blockwise import site_index
+from geocov.analysis.subscribers import choose
 from geocov.analysis.tables import note_inputs, records
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, warn
@@ -35,6 +36,8 @@ class DelayProfile(ShownAsTables):
     taps: pandas.DataFrame
     """The direct signal, then each echo: delay_us, level_dbm, and the lat and lon it comes from."""
     warnings: tuple[str, ...]
+    subscriber: str | None = None
+    """Whom the figures are for; None for the study's own [receiver]."""
 
     def to_dict(self) -> dict[str, Any]:
         """As `geocov echoes --json` prints it."""
@@ -42,7 +45,11 @@ class DelayProfile(ShownAsTables):
 
 
 def delay_profile(
-    study: Study | str | os.PathLike[str], at: tuple[float, float], site: str | None = None
+    study: Study | str | os.PathLike[str],
+    at: tuple[float, float],
+    site: str | None = None,
+    *,
+    subscriber: str | None = None,
 ) -> DelayProfile:
     """Give the echoes that reach the cell which holds a place.
 
@@ -50,6 +57,7 @@ def delay_profile(
         study: A study, or its file. Without `[echoes]`, that table's defaults are used.
         at: The receiver's latitude and longitude.
         site: A server's name. By default, the strongest there.
+        subscriber: One of the study's subscribers, in place of its [receiver].
 
     Returns:
         The taps in order of delay, and their spread.
@@ -57,7 +65,8 @@ def delay_profile(
     References:
         TIA TR8 WG8.8 report, section 5.5: Anderson 3D.
     """
-    study = as_study(study)
+    chosen = choose(as_study(study), subscriber)
+    study = chosen.study
     place = check_position("at", at)
     prepared = prepare(study if study.echoes else study.replace(echoes={}))
     network = prepared.network
@@ -81,7 +90,7 @@ def delay_profile(
         level_dbm = received_dbm(source.eirp_dbm, echo.loss_db + clutter_db, gain_db)
         rows.append((echo.delay_us, float(level_dbm), float(lat), float(lon)))
     taps = pandas.DataFrame(rows, columns=["delay_us", "level_dbm", "lat", "lon"])
-    note_inputs(taps, prepared.input_files)
+    note_inputs(taps, [*prepared.input_files, *chosen.named_files])
     shares = power_shares(taps["level_dbm"].to_numpy())
     warn(prepared.provenance.warnings)
     return DelayProfile(
@@ -91,6 +100,7 @@ def delay_profile(
         delay_spread_us=float(rms_spread(shares, taps["delay_us"].to_numpy())),
         taps=taps,
         warnings=tuple(prepared.provenance.warnings),
+        subscriber=chosen.name,
     )
 
 

@@ -10,8 +10,9 @@ import numpy as np
 import pandas
 
 from geocov.analysis.blockwise import by_block
+from geocov.analysis.subscribers import choose
 from geocov.analysis.tables import records
-from geocov.arrays import Floats, Ints
+from geocov.arrays import Floats, Ints, Mask
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.errors import InputError, warn
 from geocov.grid.cells import Cells
@@ -44,12 +45,15 @@ class DelayProposal(ShownAsTables):
     study: Study
     """With the proposed delays."""
     warnings: tuple[str, ...]
+    subscriber: str | None = None
+    """Whom the figures are for; None for the study's own [receiver]."""
 
     def to_dict(self) -> dict[str, Any]:
         """As `geocov delays --json` prints it."""
         sites = self.sites.set_index("group")
         return {
             "max_delay_spread_us": self.max_delay_spread_us,
+            "subscriber": self.subscriber,
             "groups": [
                 group | {"sites": records(sites.loc[[group["group"]]])}
                 for group in records(self.groups)
@@ -66,19 +70,31 @@ class _Sample(NamedTuple):
     power_shares: Floats
     """A row for each of the group's sites."""
     distance_m: Floats
+    margin_db: Floats
+    """The signal that each has in hand, out of which any extra for delay spread must come."""
 
     def spread_us(self, launch_us: Floats) -> Floats:
         return rms_spread(self.power_shares, arrival_us(self.distance_m, launch_us))
 
+    def fails(self, spread_us: Floats, service: Service) -> Mask:
+        lacks_signal = service.delay_penalty_db(spread_us) > self.margin_db
+        return service.is_garbled(spread_us) | lacks_signal
+
     def failing_km2(self, launch_us: Floats, service: Service) -> float:
-        return float(self.area_km2[service.is_garbled(self.spread_us(launch_us))].sum())
+        return float(self.area_km2[self.fails(self.spread_us(launch_us), service)].sum())
 
 
-def propose_delays(study: Study | str | os.PathLike[str]) -> DelayProposal:
-    """Search for the launch delays that leave the least area over the limit of delay spread.
+def propose_delays(
+    study: Study | str | os.PathLike[str], *, subscriber: str | None = None
+) -> DelayProposal:
+    """Search for the launch delays that leave the least area failing for delay spread.
+
+    A cell fails in talk-out if its spread is over the limit, or needs more `extra_signal_db` than
+    the cell has in hand.
 
     Args:
-        study: A study with a simulcast group and `max_delay_spread_us`, or its file.
+        study: A study with a simulcast group and a [simulcast] table, or its file.
+        subscriber: One of the study's subscribers, in place of its [receiver].
 
     Returns:
         The delays, and the study with them. They are never worse than the study's own.
@@ -87,14 +103,15 @@ def propose_delays(study: Study | str | os.PathLike[str]) -> DelayProposal:
         The search is SciPy's `differential_evolution`, with a fixed seed.
     """
     study = as_study(study)
-    prepared = prepare(study)
+    chosen = choose(study, subscriber)
+    prepared = prepare(chosen.study)
     network = prepared.network
     groups = [group for group in server_groups(network.sites) if group.size > 1]
     limit_us = network.service.most_delay_spread_us
     if not groups or math.isinf(limit_us):
         raise InputError(
             "the study needs a simulcast group of two or more sites, and [simulcast] "
-            "max_delay_spread_us"
+            "max_delay_spread_us or extra_signal_db"
         )
     group_rows = []
     site_rows = []
@@ -119,6 +136,7 @@ def propose_delays(study: Study | str | os.PathLike[str]) -> DelayProposal:
         sites=pandas.DataFrame(site_rows, columns=["group", "site", "now_us", "launch_delay_us"]),
         study=study,
         warnings=tuple(prepared.provenance.warnings),
+        subscriber=chosen.name,
     )
 
 
@@ -126,10 +144,13 @@ def _samples(prepared: PreparedStudy, groups: Sequence[Ints]) -> list[_Sample]:
     network = prepared.network.without_delay_limit()
     # An odd stride does not fall on the same columns in every row of a block.
     stride = math.ceil(np.count_nonzero(prepared.area.inside) / SAMPLE_CELLS) | 1
+    has_table = prepared.network.service.delay_penalty is not None
+    wanted = {"reliability", "margin_db"} if has_table else {"reliability"}
 
     def in_block(cells: Cells, losses: Sequence[SiteLoss]) -> list[_Sample]:
         signals = Signals(cells, network, losses)
-        layers = evaluate(cells, network, losses, only={"reliability"})
+        layers = evaluate(cells, network, losses, only=wanted)
+        margin_db = np.fmax(layers["margin_db"], 0.0) if has_table else np.zeros(cells.size)
         is_served = meets_target(layers["reliability"], network.service.target)
         samples = []
         for group in groups:
@@ -143,6 +164,7 @@ def _samples(prepared: PreparedStudy, groups: Sequence[Ints]) -> list[_Sample]:
                     area_km2=cells.area_km2[chosen] * stride,
                     power_shares=power_shares(signals.levels_dbm(group, chosen)),
                     distance_m=distance_m,
+                    margin_db=margin_db[chosen],
                 )
             )
         return samples
@@ -162,7 +184,7 @@ def _search(sample: _Sample, now_us: Floats, service: Service) -> Floats:
         """The mean spread breaks ties, and so leads the search where every cell fails."""
         spread_us = sample.spread_us(np.append(0.0, others_us))
         tie_break = TIE_BREAK * spread_us / (spread_us + service.most_delay_spread_us)
-        return float(sample.area_km2 @ (service.is_garbled(spread_us) + tie_break))
+        return float(sample.area_km2 @ (sample.fails(spread_us, service) + tie_break))
 
     if not failing_km2(now_us):
         return now_us

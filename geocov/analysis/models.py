@@ -54,6 +54,7 @@ class ModelComparison(ShownAsTables):
         none_km2: That which none serves.
         median_signal_range_db: Over the area, of the greatest less the least of their signals.
         outputs: The files that were written, relative to their folder.
+        subscriber: Whom the figures are for; None for the study's own [receiver].
     """
 
     name: str
@@ -68,6 +69,7 @@ class ModelComparison(ShownAsTables):
     warnings: tuple[str, ...]
     credits: tuple[str, ...]
     outputs: tuple[str, ...] = ()
+    subscriber: str | None = None
 
     def to_json(self) -> str:
         """The text of models.json."""

@@ -43,6 +43,7 @@ def points(
     route: bool = False,
     spacing_m: float | None = None,
     columns: Mapping[str, str] | None = None,
+    subscriber: str | None = None,
 ) -> geopandas.GeoDataFrame:
     """Give every layer's value in the cells that hold some places, or along a route.
 
@@ -53,13 +54,15 @@ def points(
         route: Follow its lines or, if it has none, its points in order.
         spacing_m: Along the route, which it implies. By default, a cell's side.
         columns: The headings of `name`, `lat` or `lon`, if they cannot be guessed.
+        subscriber: One of the study's subscribers, in place of its [receiver].
 
     Returns:
         A row for each place, with `name`, `lat`, `lon` and a column for each layer, to four
         decimals. `best_server` has the site's name. A place outside the area has no values.
         A route has `route`, its number, and `distance_m` in place of `name`.
+        `attrs["subscriber"]` says whose the values are.
     """
-    opened = as_results(results)
+    opened = as_results(results, subscriber)
     is_table = isinstance(places, str | os.PathLike) or is_data(places)
     source: Any = as_input(places, "points") if is_table else places
     if route or spacing_m is not None:
@@ -78,6 +81,7 @@ def points(
     located = geopandas.GeoDataFrame(table, geometry=geopandas.points_from_xy(lon, lat), crs=4326)
     own_files = files_behind(on_disk(source)) if is_table else []
     note_inputs(located, [*opened.input_files, *own_files])
+    located.attrs["subscriber"] = opened.summary.subscriber
     return located
 
 

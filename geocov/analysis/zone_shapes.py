@@ -17,7 +17,7 @@ from geocov.errors import warn
 from geocov.files.memory.inputs import ShapesLike, as_input, on_disk
 from geocov.files.rasters.mosaic import Box
 from geocov.files.rasters.side_files import files_behind
-from geocov.files.text import listed
+from geocov.files.text import listed, without_controls
 from geocov.files.vectors import field_named, read_polygons
 from geocov.geodesy import GEOD
 from geocov.grid.grid import Grid
@@ -51,7 +51,8 @@ class Zones:
 
     def warn_of_empty(self, area_km2: Floats) -> None:
         if empty := [name for name, km2 in zip(self.names, area_km2, strict=True) if not km2]:
-            warn([f"these zones are outside the area, or smaller than a cell: {listed(empty)}"])
+            quoted = listed([f'"{name}"' for name in empty])
+            warn([f"these zones are outside the area, or smaller than a cell: {quoted}"])
 
 
 def open_zones(
@@ -85,4 +86,4 @@ def _name(value: Any) -> str:
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return str(value).strip()
+    return without_controls(str(value)).strip()

@@ -46,6 +46,7 @@ def zones(
     population: "RasterLike | None" = None,
     per_km2: bool = False,
     layer: str = "reliability",
+    subscriber: str | None = None,
 ) -> pandas.DataFrame:
     """Give the area and the population that are served, in all or by zone.
 
@@ -58,15 +59,16 @@ def zones(
         population: A raster file or DataArray of people in each pixel.
         per_km2: Whether that raster holds a density instead: people in each km².
         layer: The layer of reliability to judge by.
+        subscriber: One of the study's subscribers, in place of its [receiver].
 
     Returns:
         A row for each zone: `zone`, `area_km2`, `served_km2` and `area_reliability`, which is the
         mean. With polygons, `mapped_share` is the part of the zone that is in the study's area.
         With a raster, it has `population`, `population_served` and `population_reliability`.
         Beside the layer "reliability", columns that start with `expected_` give the same by
-        `expected_reliability`, if the result has it.
+        `expected_reliability`, if the result has it. `attrs["subscriber"]` says whose they are.
     """
-    opened = as_results(results)
+    opened = as_results(results, subscriber)
     layer = opened.layer_named(layer)
     opened.check_reliability(layer)
     if zones is None and (field or zones_layer):
@@ -99,6 +101,7 @@ def zones(
             table[f"{prefix}population_reliability"] = by_people[name].mean_reliability
     sources = [source for source in (shapes, people) if source]
     note_inputs(table, [*opened.input_files, *(path for each in sources for path in each.files)])
+    table.attrs["subscriber"] = opened.summary.subscriber
     return table
 
 

@@ -42,6 +42,7 @@ def calibrate(
     ] = None,
     indoors: field_receiver.Indoors = False,
     on_body: field_receiver.OnBody = False,
+    subscriber: options.Subscriber = None,
     json: console.Json = False,
 ) -> None:
     """Fit the model to a drive test, and compare the other models on it."""
@@ -57,11 +58,13 @@ def calibrate(
             antenna_height_m=antenna_height_m,
             indoors=indoors,
             on_body=on_body,
+            subscriber=subscriber,
         )
     path = geocov.write_calibration(calibration, output)
     if json:
         console.print_json(calibration.to_dict())
         return
+    console.print_whom()
     _print_errors(calibration)
     _print_fit(calibration)
     print(f"\nTo use it, set calibration under [model] to the path of {path}")
@@ -82,6 +85,8 @@ def _parse_floors(entries: list[str] | None) -> dict[str, float]:
 
 
 def _print_errors(calibration: "geocov.Calibration") -> None:
+    measures = console.measures()
+    square = measures.length_text(calibration.square_m, ".0f" if measures.is_us else "g")
     skipped = calibration.skipped.total
     print(
         f"{calibration.readings:,} readings in {calibration.cells:,} cells, "
@@ -89,9 +94,9 @@ def _print_errors(calibration: "geocov.Calibration") -> None:
         + (f". Rows skipped: {skipped:,}." if skipped else ".")
     )
     print(f'The level that was fitted is the column "{calibration.level_column}".')
-    print(f"Readings are taken to be {calibration.readings_taken}.\n")
+    print(f"Readings are taken to be {measures.in_text(calibration.readings_taken)}.\n")
     print("Predicted less measured level in dB, above the floor. After the fit, it is of held-out")
-    print(f"ground: {calibration.square_m:g} m squares near the drive, and large ones away.\n")
+    print(f"ground: {square} squares near the drive, and large ones away.\n")
     _print_frame(
         calibration.models,
         model=("model", ""),
@@ -105,13 +110,16 @@ def _print_errors(calibration: "geocov.Calibration") -> None:
 
 def _print_fit(calibration: "geocov.Calibration") -> None:
     fit = calibration.correction
+    measures = console.measures()
     print(
-        f"\n{fit.model}: offset {fit.offset_db:+.1f} dB at {fit.reference_km:.1f} km, "
+        f"\n{fit.model}: offset {fit.offset_db:+.1f} dB at "
+        f"{measures.distance_text(fit.reference_km)}, "
         f"slope {fit.slope_db_per_decade:+.1f} dB a decade, "
         f"weight {fit.excess_weight:.2f} on its loss over free space."
     )
     if fit.range_m:
-        print(f"Residuals are spread over the ground, with a range of {fit.range_m:.0f} m.")
+        reach = measures.length_text(fit.range_m, ".0f")
+        print(f"Residuals are spread over the ground, with a range of {reach}.")
     else:
         print("Nearby residuals are not alike, so they are not spread over the ground.")
     print(

@@ -11,7 +11,11 @@ from typing import Annotated, Any
 
 import typer
 
+from geocov.cli.audience import Audience
 from geocov.errors import GeocovWarning
+from geocov.files.text import escaped
+from geocov.files.us_keys import name_as_read, record_as_read
+from geocov.measures import Measures
 
 Json = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
 Threads = Annotated[
@@ -21,10 +25,37 @@ Threads = Annotated[
 COMPILING_NOTE_S = 3.0
 
 _printed_warnings: dict[str, None] = {}
+_audience = [Audience()]
+"""That of the command which is running."""
+
+
+def address(audience: Audience) -> None:
+    """Set the units of all that this command prints, and whom its figures are for."""
+    _audience[:] = [audience]
+
+
+def print_in(system: str) -> None:
+    """Print in the units that a flag asks for, whatever those of any study."""
+    address(_audience[0]._replace(measures=Measures(system, measures().names)))
+
+
+def measures() -> Measures:
+    """The units in which this command prints."""
+    return _audience[0].measures
+
+
+def print_whom() -> None:
+    """Say whom the figures are for, if the study has subscribers."""
+    if whom := _audience[0].whom:
+        print(escaped(whom))
 
 
 def note(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    print("\n".join(map(escaped, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def print_error(message: str) -> None:
+    note(f"error: {measures().in_text(message)}")
 
 
 def print_warnings(messages: Iterable[str]) -> None:
@@ -32,7 +63,7 @@ def print_warnings(messages: Iterable[str]) -> None:
     for message in messages:
         if message not in _printed_warnings:
             _printed_warnings[message] = None
-            note(f"warning: {message}")
+            note(f"warning: {measures().in_text(message)}")
 
 
 def printed_warnings() -> list[str]:
@@ -52,6 +83,7 @@ def warnings_printed() -> Iterator[None]:
             show_other(message, category, *where, **more)
 
     _printed_warnings.clear()
+    address(Audience())
     with warnings.catch_warnings(action="always", category=GeocovWarning):
         warnings.showwarning = show
         yield
@@ -67,7 +99,7 @@ def print_table(
     """Text on the left and figures on the right, never wrapped or cut."""
     from rich.cells import cell_len
 
-    lines = [headings, *rows]
+    lines = [list(map(escaped, line)) for line in (headings, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = []
@@ -80,10 +112,14 @@ def print_table(
 def print_records(
     records: Iterable[Mapping[str, Any]], styles: Mapping[str, str], text_columns: int = 1
 ) -> None:
-    """A table with a column for each key of `styles`, whose values are format specifications."""
+    """A table with a column for each key of `styles`, whose values are format specifications.
+
+    A column whose key ends in a metric unit is put in the command's own.
+    """
+    styles = {name_as_read(name, measures()): style for name, style in styles.items()}
     rows = [
         ["-" if each[name] is None else format(each[name], style) for name, style in styles.items()]
-        for each in records
+        for each in (record_as_read(record, measures()) for record in records)
     ]
     print_table(list(styles), rows, text_columns)
 

@@ -15,13 +15,14 @@ def echoes(
     site: Annotated[
         str | None, typer.Option(metavar="NAME", help="By default, the best server.")
     ] = None,
+    subscriber: options.Subscriber = None,
     plot: options.Plot = None,
     json: console.Json = False,
 ) -> None:
     """Give the power delay profile of terrain echoes at a point."""
     place = options.parse_position("--at", at)
     with console.notices():
-        profile = geocov.delay_profile(study, place, site)
+        profile = geocov.delay_profile(study, place, site, subscriber=subscriber)
     if plot:
         from geocov.analysis.tables import inputs_of
         from geocov.plots.delay_profile import draw_delay_profile
@@ -32,6 +33,7 @@ def echoes(
     if json:
         console.print_json(figures)
         return
+    console.print_whom()
     print(f"From {profile.site}: the direct signal, then each echo and where it comes from\n")
     styles = {"delay_us": ".2f", "level_dbm": ".1f", "lat": ".5f", "lon": ".5f"}
     console.print_records(figures["taps"], styles, text_columns=0)

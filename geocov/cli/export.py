@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from geocov.cli import options
+from geocov.cli import console, options
 
 
 def export(
@@ -26,17 +26,25 @@ def export(
             metavar="N", help="For polygons; repeat it.  [default: the target reliability]"
         ),
     ] = None,
+    subscriber: options.Subscriber = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="By default, beside the results."),
+        typer.Option("--output", "-o", metavar="DIR", help="By default, beside the rasters."),
     ] = None,
 ) -> None:
     """Write a result as polygons, for Google Earth, or as NetCDF."""
     from geocov.export.formats import export_results
+    from geocov.results.reader import as_results
 
     written = export_results(
-        results, output, formats=formats or ("gpkg", "kmz"), layer=layer, levels=level or None
+        results,
+        output,
+        formats=formats or ("gpkg", "kmz"),
+        layer=layer,
+        levels=level or None,
+        subscriber=subscriber,
     )
-    folder = output or results
+    folder = output or as_results(results, subscriber).folder or results
+    console.print_whom()
     names = [path.relative_to(folder).as_posix() for path in written]
     print(f"Wrote to {folder}: {', '.join(names) or 'nothing'}")

@@ -7,6 +7,7 @@ import typer
 
 from geocov.cli import console, options
 from geocov.errors import InputError
+from geocov.measures import MILE_KM
 
 
 def haat(
@@ -30,12 +31,14 @@ def haat(
         list[str] | None,
         typer.Option(
             metavar="AZIMUTH=KM",
-            help="Stop a radial at the last of the land, such as 315=9.5. May be repeated.",
+            help="Stop a radial at the last of the land, such as 315=9.5, or 315=6mi. May be "
+            "repeated.",
         ),
     ] = None,
     json: console.Json = False,
 ) -> None:
     """Give an antenna's height above average terrain (47 CFR 73.313)."""
+    terrain_units = options.apply_units(units)
     place = options.parse_position("--site", site)
     omit_deg = [_number("--omit", each) for text in omit or () for each in text.split(",")]
     ends_km = dict(map(_parse_end, end or ()))
@@ -43,7 +46,7 @@ def haat(
         ground = options.open_terrain(
             terrain or ["copernicus-90"],
             missing=missing,
-            units=units,
+            units=terrain_units,
             crs=crs,
             floor_m=floor_m,
         )
@@ -52,18 +55,25 @@ def haat(
     if json:
         console.print_json(dataclasses.asdict(height))
         return
-    print(
-        f"HAAT {height.haat_m:.1f} m; ground at {height.ground_m:.1f} m and antenna at "
-        f"{height.antenna_amsl_m:.1f} m above sea level\n"
+    measures = console.measures()
+    above_terrain, at_ground, at_antenna = (
+        measures.length_text(each, ".1f")
+        for each in (height.haat_m, height.ground_m, height.antenna_amsl_m)
     )
-    rows = [[f"{azimuth}°", f"{own_m:.1f}"] for azimuth, own_m in height.radials_m.items()]
-    console.print_table(["Azimuth", "HAAT m"], rows, text_columns=0)
+    print(
+        f"HAAT {above_terrain}; ground at {at_ground} and antenna at {at_antenna} above sea level\n"
+    )
+    rows = [
+        [f"{azimuth}°", f"{measures.length(own_m):.1f}"]
+        for azimuth, own_m in height.radials_m.items()
+    ]
+    console.print_table(["Azimuth", f"HAAT {measures.length_unit}"], rows, text_columns=0)
     print()
     if height.omitted_deg:
         omitted = ", ".join(f"{azimuth}°" for azimuth in height.omitted_deg)
         print(f"Left out: {omitted}. The HAAT is the mean of the other {len(rows)}.")
     for azimuth, end_km in height.ends_km.items():
-        print(f"The radial at {azimuth}° ends at {end_km:g} km.")
+        print(f"The radial at {azimuth}° ends at {measures.distance_text(end_km, 'g')}.")
     if not (height.omitted_deg or height.ends_km):
         print("All eight radials count in full; for water or foreign land, see --omit and --end.")
 
@@ -76,7 +86,9 @@ def _number(flag: str, text: str) -> float:
 
 
 def _parse_end(text: str) -> tuple[int, float]:
-    azimuth, mark, end_km = text.partition("=")
+    azimuth, mark, end = text.partition("=")
     if not (mark and azimuth.strip().isdecimal() and len(azimuth) < 9):
         raise InputError(f'--end takes AZIMUTH=KM, such as 315=9.5, not "{text}"')
-    return int(azimuth), _number("--end", end_km)
+    if end.strip().endswith("mi"):
+        return int(azimuth), MILE_KM * _number("--end", end.strip().removesuffix("mi"))
+    return int(azimuth), _number("--end", end.strip().removesuffix("km"))

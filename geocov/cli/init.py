@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import geocov
-from geocov.cli import options
+from geocov.cli import console, options
 from geocov.cli.columns import Columns, parse_columns
 
 Default = Annotated[float | None, typer.Option(metavar="N", help="For sites that give none.")]
@@ -46,6 +46,10 @@ def init(
     frequency_mhz: Default = None,
     height_m: Default = None,
     erp_w: Default = None,
+    units: Annotated[
+        str | None,
+        typer.Option(metavar="us|metric", help="us has the study read in feet, miles and watts."),
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the study file.")] = False,
     run: Annotated[
         bool, typer.Option("--run", help="Run it too, into results/ beside it.")
@@ -54,6 +58,8 @@ def init(
     """Write a study for a list of sites. By default it uses downloaded data."""
     from geocov.cli.run import run_study
 
+    if units:
+        console.print_in(units)
     flags = {"frequency_mhz": frequency_mhz, "height_m": height_m, "erp_w": erp_w}
     starter = geocov.start_study(
         sites,
@@ -67,6 +73,7 @@ def init(
         resolution_m=resolution_m,
         columns=parse_columns(column),
         site_defaults={name: value for name, value in flags.items() if value is not None},
+        units=units,
         replace=force,
     )
     output = starter.path

@@ -43,6 +43,7 @@ def links(
         str | None, typer.Option(metavar="NAME", help="[default: the first server]")
     ] = None,
     column: Columns = None,
+    subscriber: options.Subscriber = None,
     json: console.Json = False,
 ) -> None:
     """Tell which sites hear each other, and how high their masts must be."""
@@ -56,6 +57,7 @@ def links(
             min_chance=min_chance,
             hops_from=hops_from,
             columns=parse_columns(column),
+            subscriber=subscriber,
             progress=progress,
         )
     if output:
@@ -74,6 +76,7 @@ def _print_json(result: "Links") -> None:
 
     figures = {
         "name": result.name,
+        "subscriber": result.subscriber,
         "min_margin_db": result.min_margin_db,
         "min_chance": result.min_chance,
         "network": dataclasses.asdict(result.network) if result.network else None,
@@ -92,6 +95,7 @@ def _print_json(result: "Links") -> None:
 def _print_links(result: "Links") -> None:
     from geocov.analysis.links.working import needs_in_words
 
+    console.print_whom()
     if len(result.links) > MOST_ROWS:
         print(f"{len(result.links):,} links, which -o and --json list")
     elif result.links:
@@ -116,12 +120,13 @@ def _print_table(result: "Links") -> None:
             return link.to_height_los_m, link.to_height_fresnel_m
         return link.from_height_los_m, link.from_height_fresnel_m
 
+    measures = console.measures()
     raised = "point" if result.points else "sender"
     rows = [
         [
             link.sender,
             link.receiver,
-            f"{link.distance_km:.2f}",
+            f"{measures.distance(link.distance_km):.2f}",
             f"{link.azimuth_deg:.1f}",
             f"{link.elevation_deg:.2f}",
             f"{link.loss_db:.1f}",
@@ -129,13 +134,15 @@ def _print_table(result: "Links") -> None:
             figure(link.margin_db, ".1f"),
             figure(link.chance, ".0%").replace("%", " %"),
             figure(link.fresnel_clearance, ".2f"),
-            *(f"{math.ceil(height_m):,}" for height_m in heights_m(link)),
+            *(f"{math.ceil(measures.length(height_m)):,}" for height_m in heights_m(link)),
             "yes" if link.works else "no",
         ]
         for link in result.links
     ]
-    headings = ["From", "To", "km", "Az°", "El°", "Loss dB", "dBm", "Margin", "Chance"]
-    console.print_table([*headings, "Clearance", "Sight m", "0.6 m", "Works"], rows, text_columns=2)
+    unit = measures.length_unit
+    headings = ["From", "To", measures.distance_unit, "Az°", "El°", "Loss dB", "dBm", "Margin"]
+    headings += ["Chance", "Clearance", f"Sight {unit}", f"0.6 {unit}", "Works"]
+    console.print_table(headings, rows, text_columns=2)
     print(
         "\nChance is that of working in this direction, given the model's measured error.\n"
         "Clearance is in radii of the first Fresnel zone, and negative if the ray is blocked.\n"

@@ -21,17 +21,19 @@ def models(
     layer: Annotated[
         str, typer.Option(metavar="NAME", help="Or talkback_reliability, or two_way_reliability.")
     ] = "reliability",
+    subscriber: options.Subscriber = None,
     output: options.Folder = Path("models"),
     json: console.Json = False,
 ) -> None:
     """Map a study under each terrain model, and show where they disagree."""
     with console.notices(), console.progress_bar("Mapping") as progress:
         comparison = geocov.compare_models(
-            study, output, models=model, layer=layer, progress=progress
+            study, output, models=model, layer=layer, subscriber=subscriber, progress=progress
         )
     if json:
         print(comparison.to_json(), end="")
         return
+    console.print_whom()
     _print_figures(comparison)
     print(f"\nWrote {output / 'models.png'} and its rasters")
 
@@ -47,8 +49,9 @@ def _print_figures(comparison: "ModelComparison") -> None:
         return "-" if area_km2 is None else percent(area_km2 / comparison.area_km2)
 
     direction = LAYERS[comparison.layer].direction or ""
+    area = console.measures().area_text(comparison.area_km2)
     print(
-        f"{comparison.name}. {direction.capitalize()}, over {comparison.area_km2:,.1f} km², "
+        f"{comparison.name}. {direction.capitalize()}, over {area}, "
         f"served at {100 * comparison.target_reliability:g} %\n"
     )
     rows = [

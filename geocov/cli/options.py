@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geocov.errors import InputError
+from geocov.cli import console
+from geocov.errors import InputError, check_choice
+from geocov.measures import UNIT_SYSTEMS
 
 if TYPE_CHECKING:
     from geocov.geodesy import Position
@@ -21,7 +23,14 @@ Terrain = Annotated[
 Missing = Annotated[
     str, typer.Option(metavar="error|sea", help="What to make of ground that no file covers.")
 ]
-Units = Annotated[str | None, typer.Option(metavar="m|ft", help="Of the terrain's heights.")]
+Units = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="us|metric|m|ft",
+        help="us prints feet and miles. m or ft is the unit of the terrain's heights. For both, "
+        "repeat it.",
+    ),
+]
 Crs = Annotated[str | None, typer.Option(metavar="CODE", help="Of terrain files that have none.")]
 
 
@@ -49,6 +58,20 @@ def open_terrain(
     return terrain.Terrain(
         sources.TerrainSources(source, sources.TerrainOptions(**options)), sampling
     )
+
+
+def apply_units(words: list[str] | None) -> str | None:
+    """Print in any system that --units names, and give any unit that it names for the terrain."""
+    from geocov.terrain.posts import UNITS
+
+    chosen = {check_choice("--units", word, [*UNIT_SYSTEMS, *UNITS]) for word in words or ()}
+    systems, of_terrain = chosen & set(UNIT_SYSTEMS), chosen & set(UNITS)
+    for rivals in systems, of_terrain:
+        if len(rivals) > 1:
+            raise InputError(f"--units takes only one of {' and '.join(sorted(rivals))}")
+    if systems:
+        console.print_in(systems.pop())
+    return of_terrain.pop() if of_terrain else None
 
 
 def parse_position(option: str, text: str) -> "Position":

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from geocov.cli import console, options, path_printing
+from geocov.cli.commands import typed_names
 from geocov.errors import InputError, check_choice, check_number
 from geocov.units import STANDARD_K_FACTOR
 
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
 Setting = Annotated[float | None, typer.Option(metavar="N", help="For the models that have it.")]
 Height = Annotated[float | None, typer.Option(metavar="H", help="Above ground.")]
 Gain = Annotated[float | None, typer.Option(metavar="G", help="Less any line loss.  [default: 0]")]
-_WITH_STUDY = ("study", "site", "rx", "plot", "json")
-_OF_TERRAIN = ("missing", "sampling", "units", "crs", "floor_m")
-_OF_CLUTTER = ("scheme", "table", "resolution_m")
+_WITH_STUDY = ("study", "site", "subscriber", "rx", "units", "plot", "json")
+_OF_TERRAIN = ("missing", "sampling", "crs", "floor_m", "floor_ft")
+_OF_CLUTTER = ("scheme", "table", "resolution_m", "resolution_ft")
 
 
 def path(
@@ -36,6 +37,7 @@ def path(
     site: Annotated[
         str | None, typer.Option(metavar="NAME", help="Of --study.  [default: the best server]")
     ] = None,
+    subscriber: options.Subscriber = None,
     frequency_mhz: Annotated[float | None, typer.Option(metavar="F")] = None,
     tx_height_m: Height = None,
     rx_height_m: Height = None,
@@ -103,9 +105,14 @@ def path(
     json: console.Json = False,
 ) -> None:
     """Explain one path: its loss term by term, its clearance, and its budget."""
+    terrain_units = options.apply_units(units)
     if study:
-        _explain_place(context, study, site, rx, plot, json)
+        if terrain_units:
+            raise _beside_study("units")
+        _explain_place(context, study, site, subscriber, rx, plot, json)
         return
+    if subscriber is not None:
+        raise InputError("--subscriber names a subscriber of --study")
     if site:
         raise InputError("--site names a site of --study")
     if frequency_mhz is None or tx_height_m is None or rx_height_m is None:
@@ -113,6 +120,8 @@ def path(
     if profile and (terrain or tx or rx or clutter):
         raise InputError("--profile takes the place of --terrain, --tx, --rx and --clutter")
     _warn_of_idle(context, _OF_TERRAIN if profile else ("resample",), "--profile", bool(profile))
+    if profile and terrain_units:
+        console.print_warnings(["--units has no effect with --profile"])
     _warn_of_idle(context, () if clutter else _OF_CLUTTER, "--clutter", is_given=False)
     from geocov.analysis.path import clutter_at, covered_profile, mast_warnings, radios_of
     from geocov.clutter.losses import table_warnings
@@ -140,7 +149,7 @@ def path(
         elif terrain and tx and rx:
             ends = options.parse_position("--tx", tx), options.parse_position("--rx", rx)
             source = options.open_terrain(
-                terrain, sampling, missing=missing, units=units, crs=crs, floor_m=floor_m
+                terrain, sampling, missing=missing, units=terrain_units, crs=crs, floor_m=floor_m
             )
             inputs = [*source.files(), *map(Path, clutter or ())]
             points = source.profile(*ends, spacing_m=spacing_m)
@@ -186,32 +195,39 @@ def _warn_of_idle(context: typer.Context, names: Sequence[str], other: str, is_g
             console.print_warnings([f"{parameter.opts[0]} has no effect {reason}"])
 
 
+def _beside_study(name: str) -> InputError:
+    flag = f"--{name.replace('_', '-')}"
+    return InputError(f"{flag} cannot go with --study, which has its own; set it there")
+
+
 def _explain_place(
     context: typer.Context,
     study: Path,
     site: str | None,
+    subscriber: str | None,
     rx: str | None,
     plot: Path | None,
     json: bool,
 ) -> None:
-    for name in context.params:
-        source = context.get_parameter_source(name)
-        if name not in _WITH_STUDY and source and source.name == "COMMANDLINE":
-            flag = f"--{name.replace('_', '-')}"
-            raise InputError(f"{flag} cannot go with --study, which has its own; set it there")
+    for name in typed_names(context):
+        if name not in _WITH_STUDY:
+            raise _beside_study(name)
     if rx is None:
         raise InputError("--study needs the receiver's place: --rx LAT,LON")
     from geocov.analysis.budget import budget_at, prepare_place
+    from geocov.analysis.subscribers import choose, for_whom
     from geocov.study.schema import Study
 
     place = options.parse_position("--rx", rx)
     with console.notices():
-        prepared = prepare_place(Study.load(study), place, site)
-        budget = budget_at(prepared, place, site)
+        chosen = choose(Study.load(study), subscriber)
+        prepared = prepare_place(chosen.study, place, site)
+        budget = budget_at(prepared, place, site, chosen.name)
     if plot:
-        heading = f"{budget.site} to {place}: {budget.level_dbm:.1f} dBm"
+        ends = for_whom(f"{budget.site} to {place}", chosen.name)
+        heading = f"{ends}: {budget.level_dbm:.1f} dBm"
         parts = budget.profile, budget.link, budget.path_loss, budget.clearance
-        _plot(plot, prepared.input_files, *parts, heading)
+        _plot(plot, [*prepared.input_files, *chosen.named_files], *parts, heading)
     console.print_warnings(budget.warnings)
     if json:
         console.print_json(path_printing.budget_json(budget))
@@ -232,5 +248,6 @@ def _plot(
     from geocov.plots.figures import picture_format
     from geocov.plots.profile import draw_profile
 
-    picture = draw_profile(profile, link, loss, clearance, picture_format(file), heading)
+    ending = picture_format(file)
+    picture = draw_profile(profile, link, loss, clearance, ending, heading, console.measures())
     replace_file(file, picture, inputs)

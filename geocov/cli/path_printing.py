@@ -99,9 +99,11 @@ def _is_in_sight(profile: "Profile", loss: "PathLoss", clearance: "Clearance") -
 
 def _print_heading(profile: "Profile", loss: "PathLoss", clearance: "Clearance") -> None:
     is_clear = _is_in_sight(profile, loss, clearance)
+    measures = console.measures()
+    length = measures.distance_text(profile.length_m / 1000, ".3f")
+    start, end = (measures.length_text(each, ".0f") for each in profile.elevation_m[[0, -1]])
     print(
-        f"{loss.model} over {profile.length_m / 1000:.3f} km, {profile.distance_m.size} points; "
-        f"ground {profile.elevation_m[0]:.0f} m to {profile.elevation_m[-1]:.0f} m; "
+        f"{loss.model} over {length}, {profile.distance_m.size} points; ground {start} to {end}; "
         + ("line of sight" if is_clear else "obstructed")
     )
     if mode := getattr(loss, "mode", None):
@@ -121,11 +123,12 @@ def _print_terms(loss: "PathLoss", clutter_class: str | None) -> None:
         print(f"\nBuildings and trees cost {', '.join(parts)}.")
         print("The table has only what that adds to the loss over the ground.")
     if obstacles := getattr(loss, "obstacles", None):
+        measures = console.measures()
         rows = [
             [
                 str(number),
-                f"{each.distance_m / 1000:.3f}",
-                f"{each.elevation_m:.1f}",
+                f"{measures.distance(each.distance_m / 1000):.3f}",
+                f"{measures.length(each.elevation_m):.1f}",
                 f"{each.v:.3f}",
                 f"{each.rho:.4f}",
                 f"{each.loss_db:.2f}",
@@ -133,13 +136,15 @@ def _print_terms(loss: "PathLoss", clutter_class: str | None) -> None:
             for number, each in enumerate(obstacles, 1)
         ]
         print()
-        console.print_table(["Obstacle", "km", "Ground m", "v", "rho", "Loss dB"], rows)
+        place = [measures.distance_unit, f"Ground {measures.length_unit}"]
+        console.print_table(["Obstacle", *place, "v", "rho", "Loss dB"], rows)
 
 
 def _print_clearance(clearance: "Clearance", profile: "Profile") -> None:
+    measures = console.measures()
     print(
         f"\nLeast clearance: {clearance.fresnel_clearance:.2f} of the first Fresnel zone, "
-        f"at {clearance.tightest_m / 1000:.2f} km"
+        f"at {measures.distance_text(clearance.tightest_m / 1000, '.2f')}"
     )
     in_the_way = "ground" if profile.measured_height_m is None else "obstacles"
     needs_m = {
@@ -147,10 +152,12 @@ def _print_clearance(clearance: "Clearance", profile: "Profile") -> None:
         "To clear 0.6 of the zone": (clearance.tx_height_fresnel_m, clearance.rx_height_fresnel_m),
     }
     rows = [
-        [need, *(f"{math.ceil(10.0 * height_m) / 10.0:,.1f}" for height_m in heights_m)]
+        [need, *(f"{math.ceil(10.0 * measures.length(each)) / 10.0:,.1f}" for each in heights_m)]
         for need, heights_m in needs_m.items()
     ]
-    console.print_table(["Least height, m", "Transmitter", "or receiver"], rows)
+    console.print_table(
+        [f"Least height, {measures.length_unit}", "Transmitter", "or receiver"], rows
+    )
 
 
 def _print_lines(lines: Sequence["BudgetLine"]) -> None:
@@ -166,13 +173,19 @@ def _print_lines(lines: Sequence["BudgetLine"]) -> None:
 
 
 def print_budget(budget: "LinkBudget") -> None:
-    print(f"{budget.site} to {budget.lat:.5f}, {budget.lon:.5f}, at {budget.azimuth_deg:.1f}°")
+    measures = console.measures()
+    sender = budget.site
+    if measures.is_us and budget.eirp_dbm is not None:
+        sender += f" ({measures.power_text(budget.eirp_dbm)})"
+    console.print_whom()
+    print(f"{sender} to {budget.lat:.5f}, {budget.lon:.5f}, at {budget.azimuth_deg:.1f}°")
     _print_heading(budget.profile, budget.path_loss, budget.clearance)
     _print_lines(budget.budget)
     print(f"\nLevel: {budget.level_dbm:.2f} dBm")
     if budget.signal_dbm != budget.level_dbm:
         print(f"With the rest of its simulcast group: {budget.signal_dbm:.2f} dBm")
     print(f"Over the threshold of {budget.threshold_dbm:.2f} dBm: {budget.fade_margin_db:.2f} dB")
+    _print_allowances(budget)
     if budget.reliability is not None:
         margin = "none" if budget.margin_db is None else f"{budget.margin_db:.2f} dB"
         print(
@@ -191,6 +204,19 @@ def print_budget(budget: "LinkBudget") -> None:
         print()
         _print_levels(budget)
     _print_clearance(budget.clearance, budget.profile)
+
+
+def _print_allowances(budget: "LinkBudget") -> None:
+    """What the margin allows for, besides the spread of levels outdoors."""
+    if budget.building_sigma_db:
+        print(
+            f"Building loss: {budget.building_loss_db:.2f} dB, with a spread of "
+            f"{budget.building_sigma_db:.2f} dB"
+        )
+    if budget.delay_spread_us is not None:
+        extra_db = budget.extra_signal_db
+        need = "" if extra_db is None else f", which needs {extra_db:.2f} dB of extra signal"
+        print(f"Delay spread: {budget.delay_spread_us:.1f} µs{need}")
 
 
 def _print_levels(budget: "LinkBudget") -> None:

@@ -20,6 +20,7 @@ def points(
         float | None, typer.Option(min=0.1, metavar="M", help="Along a route.  [default: a cell]")
     ] = None,
     column: Columns = None,
+    subscriber: options.Subscriber = None,
     output: options.Csv = None,
     json: console.Json = False,
 ) -> None:
@@ -27,6 +28,11 @@ def points(
     from geocov.analysis import points
 
     table = points.points(
-        results, places, route=route, spacing_m=spacing_m, columns=parse_columns(column)
+        results,
+        places,
+        route=route,
+        spacing_m=spacing_m,
+        columns=parse_columns(column),
+        subscriber=subscriber,
     )
     deliver_table(table, output, json, dict.fromkeys(table.columns.drop("geometry"), ""))

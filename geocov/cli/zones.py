@@ -31,6 +31,7 @@ def zones(
         bool, typer.Option("--per-km2", help="The population raster holds people in each km².")
     ] = False,
     layer: options.Layer = "reliability",
+    subscriber: options.Subscriber = None,
     output: options.Csv = None,
     json: console.Json = False,
 ) -> None:
@@ -45,6 +46,7 @@ def zones(
         population=population,
         per_km2=per_km2,
         layer=layer,
+        subscriber=subscriber,
     )
     deliver_table(table, output, json, column_styles(table))
 
@@ -73,5 +75,7 @@ def deliver_table(
         console.note(f"Wrote {csv}")
     if json:
         console.print_json(rows)
-    elif not csv or len(table) <= MOST_ROWS_BESIDE_A_FILE:
+        return
+    console.print_whom()
+    if not csv or len(table) <= MOST_ROWS_BESIDE_A_FILE:
         console.print_records(rows, styles)

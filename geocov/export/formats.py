@@ -24,17 +24,20 @@ def export_results(
     formats: str | Sequence[str] = ("gpkg", "kmz"),
     layer: str = "reliability",
     levels: float | Sequence[float] | None = None,
+    subscriber: str | None = None,
 ) -> list[Path]:
     """Write a result as polygons, for Google Earth, or as NetCDF, with its credits.
 
     Args:
         results: A folder of results, or the Dataset that `geocov.run` returned.
-        folder: By default, that of the results. Only files that geocov wrote are ever replaced.
+        folder: By default, that of the results, or the subscriber's within it. Only files that
+            geocov wrote are ever replaced.
         formats: Any of "gpkg", "geojson" and "shp", for polygons and the sites; "kmz";
             "netcdf", for every layer; and "qml", for the QGIS styles.
         layer: Of the polygons and the KMZ. It is named as its file is, or path_loss_db:SITE.
         levels: A polygon holds the ground at or above each. By default, the target reliability,
             a margin of 0 dB, or each site's number.
+        subscriber: One of the study's subscribers, in place of its [receiver].
 
     Returns:
         The files that were written.
@@ -43,7 +46,7 @@ def export_results(
     chosen = dict.fromkeys(check_choice("format", str(name).lower(), FORMATS) for name in names)
     if not chosen:
         raise InputError(f"name a format: {', '.join(FORMATS)}")
-    opened = as_results(results)
+    opened = as_results(results, subscriber)
     layer = opened.layer_named(layer)
     destination = opened.folder if folder is None else Path(folder)
     if destination is None:

@@ -10,7 +10,11 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
+from geocov.analysis.subscribers import for_whom
 from geocov.arrays import Floats, Ints
+from geocov.engine.summary.summary import measures_in
+from geocov.files.text import without_controls
+from geocov.files.us_keys import record_as_read
 from geocov.geodesy import unwrap
 from geocov.grid.grid import METRES_PER_RADIAN
 from geocov.results.credits import credit_line
@@ -41,6 +45,11 @@ def placemark(parent: Element, name: str, lat: float, lon: float, data: Mapping[
 
 
 def xml_bytes(root: Element) -> bytes:
+    """Well formed whatever its texts hold: each control character but a line's end is a space."""
+    for each in root.iter():
+        if each.text:
+            each.text = "\n".join(map(without_controls, each.text.split("\n")))
+        each.attrib = {name: without_controls(value) for name, value in each.attrib.items()}
     return bytes(tostring(root, "utf-8", xml_declaration=True))
 
 
@@ -51,7 +60,8 @@ def kmz(results: Results, layer: str) -> bytes:
     summary = results.summary
     style = results.style(layer)
     overlay, edges = _overlay(results, layer)
-    root, parent = document(summary.name, html.escape(credit_line(summary.credits)))
+    title = for_whom(summary.name, summary.subscriber)
+    root, parent = document(title, html.escape(credit_line(summary.credits)))
     tint = f"{round(255 * OPACITY):02x}ffffff"
     ground = element(parent, "GroundOverlay", name=style.heading, color=tint)
     element(ground, "Icon", href="overlay.png")
@@ -62,7 +72,7 @@ def kmz(results: Results, layer: str) -> bytes:
         SubElement(legend, tag, x="0", y="1", xunits="fraction", yunits="fraction")
     for site in summary.sites:
         data = site.model_dump(include={"role", "frequency_mhz", "eirp_dbm", "height_m"})
-        placemark(parent, site.name, site.lat, site.lon, data)
+        placemark(parent, site.name, site.lat, site.lon, record_as_read(data, measures_in(summary)))
 
     members = {"doc.kml": xml_bytes(root), "overlay.png": overlay, "legend.png": draw_legend(style)}
     archive = io.BytesIO()

@@ -6,7 +6,9 @@ from typing import Any
 import h5netcdf
 import numpy as np
 
+from geocov.analysis.subscribers import for_whom
 from geocov.export.patient_file import PatientFile
+from geocov.files.text import without_controls
 from geocov.network.layers import LAYERS
 from geocov.results.credits import credit_line
 from geocov.results.reader import TILE, Results
@@ -35,13 +37,13 @@ def _write(results: Results, output: PatientFile) -> None:
     with h5netcdf.File(output, "w") as file:
         file.attrs.update(
             Conventions="CF-1.8",
-            title=summary.name,
+            title=without_controls(for_whom(summary.name, summary.subscriber)),
             source=maker,
             history=f"Predicted by {maker}",
             summary=summary.to_json(),
         )
         if summary.credits:
-            file.attrs["acknowledgement"] = credit_line(summary.credits)
+            file.attrs["acknowledgement"] = without_controls(credit_line(summary.credits))
         file.dimensions = {"y": grid.height, "x": grid.width}
         axes = {axis.get("axis"): axis for axis in grid.crs.cs_to_cf()}
         for name, centres in zip("xy", grid.centres(), strict=True):

@@ -11,10 +11,12 @@ import pyogrio
 import shapely
 from shapely.affinity import translate
 
+from geocov.analysis.subscribers import for_whom
 from geocov.engine.summary.summary import Summary
 from geocov.errors import OutputError
 from geocov.export.kml import element, xml_bytes
 from geocov.export.polygons import valid_polygons
+from geocov.files.text import without_controls
 from geocov.files.writing import check_room
 from geocov.network.layers import kind_of
 from geocov.results.credits import credit_line
@@ -33,10 +35,11 @@ class About(NamedTuple):
 
     @classmethod
     def of(cls, summary: Summary, layer: str) -> "About":
-        description = f"{summary.name}: {layer}, predicted by geocov."
+        title = without_controls(for_whom(summary.name, summary.subscriber))
+        description = f"{title}: {layer}, predicted by geocov."
         if summary.expected and kind_of(layer).is_reliability:
             description += f" {summary.expected_reliability_note}"
-        return cls(summary.name, description, credit_line(summary.credits))
+        return cls(title, description, without_controls(credit_line(summary.credits)))
 
     @property
     def text(self) -> str:

@@ -66,6 +66,16 @@ def escaped(text: str) -> str:
     return _UNWRITABLE.sub(lambda match: ascii(match[0]).strip("'"), text)
 
 
+def is_control(letter: str) -> bool:
+    """Whether a character is no part of any text, so that XML or TOML could not hold it."""
+    return bool(_UNWRITABLE.match(letter))
+
+
+def without_controls(text: str) -> str:
+    """For a title or a label: on one line, with a space for each control character."""
+    return _UNWRITABLE.sub(" ", text)
+
+
 def check_name(name: str, label: str = "the name") -> str:
     """The name of a site, point, group or zone, trimmed, if every output format can hold it.
 

@@ -12,8 +12,8 @@ from geocov.analysis.compare import (
     compare_on,
 )
 from geocov.analysis.zone_shapes import Zones, open_zones
-from geocov.engine.summary.summary import LayerSummary, Summary
-from geocov.errors import warn
+from geocov.engine.summary.summary import LayerSummary, Summary, measures_in
+from geocov.errors import InputError, warn
 from geocov.files.memory.inputs import ShapesLike
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.grid import Grid
@@ -37,6 +37,7 @@ def compare(
     zones: "ShapesLike | None" = None,
     field: str | None = None,
     layer: str = "reliability",
+    subscriber: str | None = None,
 ) -> Comparison:
     """Give the ground that a change gained and lost, on the first result's cells and target.
 
@@ -48,12 +49,13 @@ def compare(
         zones: Polygons, as for `geocov.zones`, to give the change in each.
         field: The one that names a zone.
         layer: The layer of reliability to judge by.
+        subscriber: One that both results have, in place of their [receiver].
 
     Returns:
         The areas gained and lost, in all and by zone.
     """
-    first = as_results(before)
-    second = as_results(after)
+    first = _opened(before, subscriber, "before")
+    second = _opened(after, subscriber, "after")
     layer = first.layer_named(layer)
     first.check_reliability(layer)
     second.check_reliability(layer)
@@ -67,6 +69,14 @@ def compare(
         comparison = _compare_into(Path(folder), grid, first, second, layer, shapes)
     warn(comparison.warnings)
     return comparison
+
+
+def _opened(results: ResultsLike, subscriber: str | None, when: str) -> Results:
+    whole = as_results(results)
+    try:
+        return whole.of_subscriber(subscriber)
+    except InputError as error:
+        raise InputError(f"{whole.folder or f'the results {when}'}: {error}") from None
 
 
 def _compare_into(
@@ -89,9 +99,10 @@ def _compare_into(
         comparison = compare_on(grid, before, after, layer, zones, write)
         changes = Results(_summary_to_draw(comparison), spool.finish(1), grid=grid)
         styles = staging.add_styles(style_files(changes))
+        area_text = measures_in(before.summary).area_text
         title = (
-            f"{comparison.name}: {comparison.gained_km2:,.1f} km² gained and "
-            f"{comparison.lost_km2:,.1f} km² lost"
+            f"{comparison.name}: {area_text(comparison.gained_km2)} gained and "
+            f"{area_text(comparison.lost_km2)} lost"
         )
         if layer != "reliability":
             title += f", by {layer}"

@@ -11,11 +11,14 @@ import numpy as np
 
 from geocov.analysis.links.links import COLUMNS, LinkEnd, Links
 from geocov.analysis.links.working import STRONG_DB, WorkingLink, working_links
+from geocov.analysis.subscribers import for_whom
 from geocov.arrays import Floats
 from geocov.errors import InputError
 from geocov.export.csv_file import csv_bytes, encoded_csv, safe_cell
 from geocov.export.kml import document, element, placemark, xml_bytes
 from geocov.export.vectors import add_layer
+from geocov.files.us_keys import record_as_read
+from geocov.measures import Measures
 from geocov.plots.links import STRONG_COLOUR, WEAK_COLOUR, draw_links
 from geocov.results.credits import credit_line
 from geocov.results.folder import Product, staged
@@ -109,7 +112,9 @@ def _write_geopackage(links: Links, working: Sequence[WorkingLink], path: Path) 
 
 def _kmz(links: Links, working: Sequence[WorkingLink]) -> bytes:
     """Each line runs between the antennas themselves, so a hill in the way shows."""
-    root, parent = document(links.name, html.escape(credit_line(links.credits)))
+    measures = Measures(links.units)
+    title = for_whom(links.name, links.subscriber)
+    root, parent = document(title, html.escape(credit_line(links.credits)))
     for name, colour in ("strong", STRONG_COLOUR), ("weak", WEAK_COLOUR):
         style = element(parent, "Style")
         style.set("id", name)
@@ -119,7 +124,7 @@ def _kmz(links: Links, working: Sequence[WorkingLink]) -> bytes:
             folder = element(parent, "Folder", name=name)
             for end, row in zip(ends, _end_rows(links, ends, working), strict=True):
                 data = {key: value for key, value in row.items() if value is not None}
-                placemark(folder, end.name, end.lat, end.lon, data)
+                placemark(folder, end.name, end.lat, end.lon, record_as_read(data, measures))
     folder = element(parent, "Folder", name="Links")
     starts = list(map(_antenna, links.sites))
     finishes = list(map(_antenna, links.points or links.sites))
@@ -128,7 +133,8 @@ def _kmz(links: Links, working: Sequence[WorkingLink]) -> bytes:
             folder,
             "Placemark",
             name=f"{link.sender} to {link.receiver}",
-            description=f"{link.distance_km:.2f} km, margin {margin_db:.1f} dB, "
+            description=f"{measures.distance_text(link.distance_km, '.2f')}, "
+            f"margin {margin_db:.1f} dB, "
             + ("" if link.chance is None else f"chance {100 * link.chance:.0f} %, ")
             + ("line of sight" if link.line_of_sight else "obstructed"),
             styleUrl="#strong" if margin_db >= links.min_margin_db + STRONG_DB else "#weak",

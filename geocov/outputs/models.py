@@ -14,7 +14,8 @@ from geocov.analysis.models import (
     open_contenders,
     run_models,
 )
-from geocov.engine.summary.summary import LayerSummary
+from geocov.analysis.subscribers import choose, for_whom
+from geocov.engine.summary.summary import LayerSummary, measures_in
 from geocov.errors import warn
 from geocov.grid.blocks import thread_count
 from geocov.propagation.measured_error import terrain_models
@@ -39,6 +40,7 @@ def compare_models(
     *,
     models: Sequence[str] | None = None,
     layer: str = "reliability",
+    subscriber: str | None = None,
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> ModelComparison:
@@ -53,6 +55,7 @@ def compare_models(
             Without one, nothing is written but the store of path loss.
         models: Their names. By default anderson2d, itm, p1812 and hybrid.
         layer: The one to judge by: reliability, talkback_reliability or two_way_reliability.
+        subscriber: One of the study's subscribers, in place of its [receiver].
         threads: By default, one for each processor. The result does not depend on it.
         progress: Takes the cells done and the cells in all.
 
@@ -61,13 +64,21 @@ def compare_models(
     """
     threads = thread_count(threads)
     names = [models] if isinstance(models, str) else models or terrain_models()
-    contenders = open_contenders(as_study(study), names, layer, threads)
+    chosen = choose(as_study(study), subscriber)
+    contenders = open_contenders(chosen.study, names, layer, threads)
+
+    def run() -> ModelRuns:
+        mapped = run_models(contenders, layer, threads, progress)
+        comparison = dataclasses.replace(mapped.comparison, subscriber=chosen.name)
+        return mapped._replace(comparison=comparison)
+
     if folder is None:
-        comparison = run_models(contenders, layer, threads, progress).comparison
+        comparison = run().comparison
     else:
-        with staged(Path(folder), contenders.input_files, MODEL_COMPARISON) as staging:
+        inputs = [*contenders.input_files, *chosen.named_files]
+        with staged(Path(folder), inputs, MODEL_COMPARISON) as staging:
             staging.check([*RASTERS, PICTURE, FIGURES])
-            comparison = _write(run_models(contenders, layer, threads, progress), staging)
+            comparison = _write(run(), staging)
     warn(comparison.warnings)
     return comparison
 
@@ -102,9 +113,11 @@ def _write(mapped: ModelRuns, staging: Staging) -> ModelComparison:
         panels.append(Panel(results, layer, _caption(figures, comparison)))
     disagreement = Results.in_memory(summary, grid, mapped.layers, hillshade)
     panels += [Panel(disagreement, name) for name in DISAGREEMENT_LAYERS]
+    measures = measures_in(summary)
     title = (
-        f"{comparison.name}: the models disagree on whether {comparison.disputed_km2:,.1f} of "
-        f"{comparison.area_km2:,.1f} km² is served"
+        f"{for_whom(comparison.name, comparison.subscriber)}: the models disagree on whether "
+        f"{measures.area(comparison.disputed_km2):,.1f} of "
+        f"{measures.area_text(comparison.area_km2)} is served"
     )
     staging.add(PICTURE, draw_panels(panels, title))
     comparison = dataclasses.replace(comparison, outputs=(*RASTERS, *styles, PICTURE, LEDGER))

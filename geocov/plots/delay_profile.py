@@ -1,6 +1,7 @@
 """A power delay profile."""
 
 from geocov.analysis.delay_profile import DelayProfile
+from geocov.analysis.subscribers import for_whom
 from geocov.plots.figures import new_figure, render
 from geocov.results.styles import COLOURS
 
@@ -9,6 +10,7 @@ def draw_delay_profile(profile: DelayProfile, ending: str) -> bytes:
     delay_us = profile.taps["delay_us"].to_numpy()
     level_dbm = profile.taps["level_dbm"].to_numpy()
     floor_dbm = min(level_dbm) - 15.0
+    path = f"{profile.site} at {profile.lat:.4f}, {profile.lon:.4f}"
     with new_figure(8, 4.2) as figure:
         axes = figure.subplots()
         for part, label, colour in (
@@ -21,7 +23,7 @@ def draw_delay_profile(profile: DelayProfile, ending: str) -> bytes:
             xlabel="Delay after the direct signal (µs)",
             ylabel="Level (dBm)",
             ylim=(floor_dbm, None),
-            title=f"{profile.site} at {profile.lat:.4f}, {profile.lon:.4f}: "
+            title=f"{for_whom(path, profile.subscriber)}: "
             f"RMS delay spread {profile.delay_spread_us:.2f} µs",
         )
         axes.grid(alpha=0.3)

@@ -12,10 +12,13 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from geocov.analysis.links.links import LinkEnd, Links
 from geocov.analysis.links.working import STRONG_DB, WorkingLink, working_links
+from geocov.analysis.subscribers import for_whom
 from geocov.arrays import Floats
 from geocov.engine.opening.landscape import Landscape
 from geocov.geodesy import Position, offsets_m, positions
+from geocov.measures import Measures
 from geocov.plots.figures import MOST_NAMED, new_figure, render
+from geocov.plots.scales import mark_in
 from geocov.results.credits import credit_line
 from geocov.terrain.surface import Surface
 
@@ -46,17 +49,20 @@ def draw_links(links: Links, ending: str) -> bytes:
     frame_km = _frame_km(np.vstack([sites_km, receivers_km]))
     west, east, south, north = frame_km
     working = working_links(links)
+    measures = Measures(links.units)
     with new_figure(8, 1.6 + 7.2 * (north - south) / (east - west), dpi=110) as figure:
         axes = figure.subplots()
         _draw_relief(axes, links.landscape, centre, frame_km)
         _draw_lines(axes, links, working, sites_km, receivers_km)
         _draw_ends(axes, links, working, sites_km, receivers_km)
+        mark_in(axes.xaxis, measures.distance)
+        mark_in(axes.yaxis, measures.distance)
         axes.set(
             xlim=(west, east),
             ylim=(south, north),
             aspect="equal",
-            xlabel=f"km east of {centre}",
-            ylabel="km north",
+            xlabel=f"{measures.distance_unit} east of {centre}",
+            ylabel=f"{measures.distance_unit} north",
             title=_title(links, len(working)),
         )
         credits = credit_line(links.credits)
@@ -194,7 +200,8 @@ def _label(axes: Any, text: str, place_km: Any, **style: Any) -> None:
 
 
 def _title(links: Links, working: int) -> str:
-    title = f"{links.name}: {working:,} {'link works' if working == 1 else 'links work'}"
+    name = for_whom(links.name, links.subscriber)
+    title = f"{name}: {working:,} {'link works' if working == 1 else 'links work'}"
     if links.network:
         islands = len(links.network.islands)
         title += " both ways" + (f", in {islands:,} islands" if islands > 1 else "")

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocov.arrays import Floats
+from geocov.measures import METRIC, Measures
 from geocov.plots.figures import new_figure, render
+from geocov.plots.scales import mark_in
 from geocov.propagation.anderson2d.constants import CLEAR_FRACTION
 from geocov.propagation.anderson2d.model import Anderson2DLoss, Obstacle
 from geocov.propagation.clearance import Clearance
@@ -66,13 +68,12 @@ def draw_profile(
     clearance: Clearance,
     ending: str,
     heading: str = "",
+    measures: Measures = METRIC,
 ) -> bytes:
     """`heading` is a first line for the title, such as the site and its level."""
     section = _Section(profile, link)
-    title = (
-        f"{loss.total_db:.1f} dB over {profile.length_m / 1000:.2f} km at "
-        f"{link.frequency_mhz:g} MHz ({loss.model})"
-    )
+    length = measures.distance_text(profile.length_m / 1000, ".2f")
+    title = f"{loss.total_db:.1f} dB over {length} at {link.frequency_mhz:g} MHz ({loss.model})"
     with new_figure(10, 5) as figure:
         axes = figure.subplots()
         _draw_direct_ray(axes, section, clearance)
@@ -81,10 +82,12 @@ def draw_profile(
         if isinstance(loss, Anderson2DLoss):
             _draw_obstacles(axes, section, loss.obstacles)
             _draw_reflection(axes, section, loss.reflection_point_m)
-        _draw_ground(axes, section)
+        _draw_ground(axes, section, measures)
+        mark_in(axes.xaxis, measures.distance)
+        mark_in(axes.yaxis, measures.length)
         axes.set(
-            xlabel="Distance from the transmitter (km)",
-            ylabel="Height above sea level, plus the earth's bulge (m)",
+            xlabel=f"Distance from the transmitter ({measures.distance_unit})",
+            ylabel=f"Height above sea level, plus the earth's bulge ({measures.length_unit})",
             title=f"{heading}\n{title}".strip(),
         )
         axes.margins(x=0.02)
@@ -194,7 +197,7 @@ def _draw_clutter(axes: Any, section: _Section) -> None:
             axes.fill_between(km, ground_m, tops_m, step="mid", fc=colour, label=label, zorder=2)
 
 
-def _draw_ground(axes: Any, section: _Section) -> None:
+def _draw_ground(axes: Any, section: _Section, measures: Measures) -> None:
     """It comes last, and sets the height of the axes."""
     profile = section.profile
     distance_m = section.points_m()
@@ -206,6 +209,7 @@ def _draw_ground(axes: Any, section: _Section) -> None:
     top_m = max(axes.get_ylim()[1], ground_m.max())
     if lowest_m > 0.3 * top_m:  # high country: leave out the rock below
         base_m = 100.0 * np.floor(lowest_m / 100.0 - 0.2)
+    base = measures.length_text(base_m, ".0f")
     floor_m = base_m - 0.05 * (top_m - base_m)
     axes.fill_between(km, floor_m, ground_m, fc="#cdb891", ec="#6b5636", label="Ground", zorder=2)
     axes.fill_between(
@@ -214,7 +218,7 @@ def _draw_ground(axes: Any, section: _Section) -> None:
         base_m + section.bulge_m(distance_m),
         fc="#9a8866",
         lw=0,
-        label=f"Earth curve at {base_m:g} m, k = {section.link.k_factor:.3g}",
+        label=f"Earth curve at {base}, k = {section.link.k_factor:.3g}",
         zorder=3,
     )
     axes.set_ylim(floor_m, top_m + 0.1 * (top_m - base_m))

@@ -3,7 +3,10 @@
 import numpy as np
 
 from geocov.analysis.calibration.result import Calibration
+from geocov.analysis.subscribers import for_whom
 from geocov.plots.figures import mark_sites, new_figure, render
+from geocov.plots.scales import mark_in
+from geocov.study.contents import measures_of
 
 GREATEST_ERROR_DB = 20.0
 
@@ -19,6 +22,7 @@ def draw_residuals(calibration: Calibration) -> bytes:
     size = float(np.clip(20_000 / len(cells), 1, 20))
     errors = calibration.models.iloc[0]
     titles = {"before": "Before", "after": "After, on held-out ground"}
+    measures = measures_of(calibration.study)
     with new_figure(11, 5.6) as figure:
         panels = figure.subplots(1, 2, sharex=True, sharey=True)
         for axes, (stage, title) in zip(panels, titles.items(), strict=True):
@@ -43,18 +47,21 @@ def draw_residuals(calibration: Calibration) -> bytes:
                 lw=0,
             )
             mark_sites(axes, calibration.study.sites, grid)
+            mark_in(axes.xaxis, measures.distance)
+            mark_in(axes.yaxis, measures.distance)
             axes.set(
-                xlabel="km east",
+                xlabel=f"{measures.distance_unit} east",
                 aspect=1,
                 title=f"{title}: mean {errors[f'{stage}_mean_db']:+.1f} dB, "
                 f"RMS {errors[f'{stage}_rms_db']:.1f} dB",
             )
-        panels[0].set_ylabel("km north")
+        panels[0].set_ylabel(f"{measures.distance_unit} north")
         if at_floor.any():
             panels[0].legend(loc="lower left")
         label = "Predicted less measured level (dB)"
         if len(calibration.sites) > 1:
             label += ", of one site in each cell"
         figure.colorbar(dots, ax=panels, shrink=0.8, extend="both", label=label)
-        figure.suptitle(f"{calibration.study.name}: {errors['model']}")
+        name = for_whom(calibration.study.name, calibration.subscriber)
+        figure.suptitle(f"{name}: {errors['model']}")
         return render(figure, "png")

@@ -24,7 +24,9 @@ from geocov.files.rasters.finding import expand
 from geocov.files.rasters.side_files import files_behind
 from geocov.files.tables.naming import as_text
 from geocov.files.text import is_file, read_text, split_layer, user_path
+from geocov.files.us_keys import plainest_form
 from geocov.files.writing import refuse_inputs, replace_file
+from geocov.measures import UNIT_SYSTEMS
 from geocov.propagation.loss import MODELS
 from geocov.starting.splat_model import model_keys
 from geocov.study.file_names import objects_in
@@ -59,6 +61,7 @@ def start_study(
     resolution_m: float = 90.0,
     columns: Mapping[str, str] | None = None,
     site_defaults: Mapping[str, float] | None = None,
+    units: str | None = None,
     replace: bool = False,
 ) -> StarterStudy:
     """Write a study file, with comments, for a list of sites.
@@ -78,12 +81,15 @@ def start_study(
         columns: From a key of a site to its heading or its column's number, where that cannot be
             guessed. Under "ignore", the columns to set aside, parted by bars.
         site_defaults: Keys for the sites that lack them, such as height_m.
+        units: "us" writes that key, for figures in feet, miles and watts of ERP.
         replace: Whether an existing file may be replaced. An input never is.
 
     Returns:
         The file, its study, and the placeholders in it, each of which also gets a warning.
     """
     check_choice("model", model, MODELS)
+    if units is not None:
+        check_choice("units", units, UNIT_SYSTEMS)
     site_entries = _entries(sites, "sites")
     terrain_entries = _entries(terrain, "terrain")
     clutter_entries = [] if clutter is None else _entries(clutter, "land-cover")
@@ -123,8 +129,9 @@ def start_study(
         scheme=_toml(_relative(scheme, folder)) if is_file(Path(scheme)) else _toml(scheme),
         off="" if clutter_entries else "# ",
         table_off="" if clutter_entries and MODELS[model].takes_clutter_loss else "# ",
-        radius_km=_toml(radius_km),
-        resolution_m=_toml(resolution_m),
+        units=_lines({"units": units}) if units else '# units = "us"',
+        radius=_lines({"radius_km": radius_km}),
+        resolution=_lines({"resolution_m": resolution_m}),
         model=_toml(model),
         model_keys=f"# From SPLAT!'s .lrp file:\n{_lines(splat_keys)}\n" if splat_keys else "",
         models=", ".join(name for name in MODELS if name != model),
@@ -214,8 +221,10 @@ def _default_lines(given: Mapping[str, float], placeholders: Mapping[str, float]
 
 
 def _lines(keys: Mapping[str, object]) -> str:
+    """A length that is a round number of feet or miles is written so."""
+    plainest = (plainest_form(name, value) for name, value in keys.items())
     return "\n".join(
-        f"{tomlkit.key(name).as_string()} = {_toml(value)}" for name, value in keys.items()
+        f"{tomlkit.key(name).as_string()} = {_toml(value)}" for name, value in plainest
     )
 
 

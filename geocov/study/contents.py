@@ -1,7 +1,6 @@
 """What a study holds: its tables, its sites, and where it came from."""
 
 import os
-import unicodedata
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
@@ -10,6 +9,8 @@ from typing import Annotated, Any, NamedTuple, Self, TypeVar
 import pydantic
 from pydantic import Field, PrivateAttr, field_serializer, field_validator, model_validator
 
+from geocov.files.text import is_control as is_control
+from geocov.files.text import without_controls
 from geocov.measures import UNIT_SYSTEMS, Measures
 from geocov.study.demand_settings import DemandSettings
 from geocov.study.network_settings import (
@@ -123,7 +124,7 @@ class StudyContents(Section):
     @field_validator("name")
     @classmethod
     def _check_name(cls, name: str) -> str:
-        return "".join(" " if is_control(letter) else letter for letter in name)
+        return without_controls(name)
 
     @field_validator("sites")
     @classmethod
@@ -172,8 +173,3 @@ def with_former_names(study: AnyContents, former_names: Mapping[str, str]) -> An
     copy = study.model_copy()
     copy._origin = study._origin._replace(former_names=former_names)
     return copy
-
-
-def is_control(letter: str) -> bool:
-    """Whether a character is no part of any text, so that XML or TOML could not hold it."""
-    return unicodedata.category(letter) in ("Cc", "Cs") or letter in "\ufffe\uffff"

@@ -11,6 +11,7 @@ from geocov.clutter.losses import TABLES
 from geocov.clutter.schemes import SCHEMES
 from geocov.errors import check_choice, suggest
 from geocov.files.memory.inputs import InMemory, is_data
+from geocov.files.text import without_controls
 from geocov.geodesy import check_position, parse_crs
 from geocov.grid.paths import ENGINES
 from geocov.network.noise import ENVIRONMENTS
@@ -55,6 +56,7 @@ Sources = str | InMemory | Sequence[str | InMemory]
 Ground = Annotated[str | tuple[float, float], BeforeValidator(_check_ground)]
 Level = Annotated[float, ranging((-200, 0))]
 Ratio = Annotated[float, ranging((-50, 100))]
+Credit = Annotated[str, AfterValidator(without_controls)]
 Crs = Annotated[
     str,
     BeforeValidator(_crs_as_text),
@@ -82,7 +84,7 @@ class TerrainSettings(Section):
     surface_model: bool | None = None
     """Whether its heights have the trees and roofs in them, so that `p1812` and `hybrid` do not
     add them again. If absent, it is true of Copernicus and false of the rest."""
-    credit: str | None = None
+    credit: Credit | None = None
     """Text for the maps."""
 
 
@@ -124,7 +126,7 @@ class ClutterSettings(Section):
     """Their column of floors, likewise. A floor is 3 m."""
     units: Annotated[str, one_of(UNITS)] | None = None
     """Of `heights` and `surface`, in files that state none."""
-    credit: str | None = None
+    credit: Credit | None = None
     """Text for the maps."""
 
     @property

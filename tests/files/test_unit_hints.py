@@ -30,5 +30,5 @@ def test_a_hint_keeps_the_unit_if_it_can(name):
 
 
 def test_a_study_converts_the_number():
-    with pytest.raises(geocov.GeocovError, match=r"5 feet is 1\.524 metres"):
-        geocov.Study.from_dict(world.settings("dem", receiver={"height_ft": 5}))
+    with pytest.raises(geocov.GeocovError, match=r"5 yards is 4\.572 metres"):
+        geocov.Study.from_dict(world.settings("dem", receiver={"height_yd": 5}))

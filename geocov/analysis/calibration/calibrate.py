@@ -19,6 +19,7 @@ from geocov.analysis.calibration.samples import Samples, predict
 from geocov.analysis.calibration.stored import fit_correction
 from geocov.analysis.calibration.validation import HeldOut
 from geocov.analysis.field_log import FieldReceiver, idle_flag_warnings
+from geocov.analysis.subscribers import choose
 from geocov.arrays import Floats, Ints, Mask
 from geocov.clutter.classes import NAMES
 from geocov.engine.opening.calibration import PERCENT_SETTINGS, WIDEST_BAND_RATIO
@@ -61,6 +62,7 @@ def calibrate(
     antenna_height_m: float | None = None,
     indoors: bool = False,
     on_body: bool = False,
+    subscriber: str | None = None,
 ) -> Calibration:
     """Fit a study's model to a drive test, and compare every model on it.
 
@@ -80,6 +82,7 @@ def calibrate(
         antenna_height_m: Of the test's receiver. By default, the study's.
         indoors: Whether the readings already hold the study's building loss.
         on_body: Whether they already hold its body loss.
+        subscriber: The one whose radio took the readings, in place of the study's [receiver].
 
     Returns:
         The correction, with its errors on held-out ground.
@@ -87,7 +90,8 @@ def calibrate(
     References:
         The method and its limits are in docs/calibration.md.
     """
-    given = as_study(study)
+    chosen = choose(as_study(study), subscriber)
+    given = chosen.study
     path = as_input(measurements, "log")
     study = _as_tested(given, given.model.name if model is None else model, antenna_height_m)
     mobile = open_receiver(study, Provenance())
@@ -170,6 +174,7 @@ def calibrate(
         within_95=sigmas.within_95,
         square_m=squares.near_m,
         better_model=better_model,
+        subscriber=chosen.name,
         models=models,
         sites=_site_table(correction, residuals),
         classes=_class_table(correction, samples),
@@ -177,7 +182,12 @@ def calibrate(
         warnings=tuple(warnings),
         study=study,
         grid=area.grid,
-        input_files=(*on_disk(path), *prepared.input_files, *_unread_files(given)),
+        input_files=(
+            *chosen.named_files,
+            *on_disk(path),
+            *prepared.input_files,
+            *_unread_files(given),
+        ),
     )
 
 

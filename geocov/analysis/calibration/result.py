@@ -44,6 +44,7 @@ class Calibration(ShownAsTables):
         study: As it was fitted: uncalibrated, and with the receiver at the height of the test.
         grid: That of the cells.
         input_files: The log and the files of the study, which no output may replace.
+        subscriber: Whose radio took the readings; None for the study's own [receiver].
     """
 
     _shown_first: ClassVar = (
@@ -75,6 +76,7 @@ class Calibration(ShownAsTables):
     study: Study = field(repr=False)
     grid: Grid = field(repr=False)
     input_files: tuple[Path, ...] = field(repr=False)
+    subscriber: str | None = None
 
     @property
     def cells(self) -> int:
@@ -101,6 +103,7 @@ class Calibration(ShownAsTables):
             "skipped": dataclasses.asdict(self.skipped),
             "level_column": self.level_column,
             "readings_taken": self.readings_taken,
+            "subscriber": self.subscriber,
             "cells": self.cells,
             "cells_at_floor": self.cells_at_floor,
             "cells_by_class": self.classes.set_index("class")["cells"].to_dict(),

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -12,6 +12,7 @@ from geocov.analysis.links.figures import LinkFigures, Progress, link_figures, m
 from geocov.analysis.links.graph import LinkNetwork, network_of
 from geocov.analysis.links.stations import Stations, point_stations, site_stations
 from geocov.analysis.links.targets import Targets, check_count, pairs_within, read_targets
+from geocov.analysis.subscribers import choose
 from geocov.arrays import Floats, Mask
 from geocov.engine.opening.landscape import Landscape
 from geocov.engine.opening.places import prepare_for, reaching
@@ -21,6 +22,7 @@ from geocov.files.memory.inputs import TableLike
 from geocov.files.text import listed
 from geocov.notebook import ShownAsTables
 from geocov.propagation.measured_error import why_unmeasured
+from geocov.study.contents import measures_of
 from geocov.study.schema import Study, as_study
 from geocov.study.sites.files import Place
 from geocov.units import SHORTEST_PATH_M
@@ -105,6 +107,10 @@ class Links(ShownAsTables):
     input_files: tuple[Path, ...] = field(repr=False)
     landscape: Landscape = field(repr=False, compare=False)
     """For `write_links` to draw on; it is no part of the public interface."""
+    subscriber: str | None = None
+    """Whom the figures are for; None for the study's own [receiver]."""
+    units: str = "metric"
+    """The study's, in which `write_links` words its picture and its KMZ."""
 
     def between(self, sender: str, receiver: str) -> RadioLink:
         """The link from a site to another site, or to a point, by their names."""
@@ -130,6 +136,7 @@ def links(
     min_chance: float | None = None,
     hops_from: str | None = None,
     columns: Mapping[str, str] | None = None,
+    subscriber: str | None = None,
     progress: Progress | None = None,
 ) -> Links:
     """Every ordered pair of a study's sites, or each site to each of some points.
@@ -146,12 +153,14 @@ def links(
         min_chance: The chance, from 0 to 1, that it must also have.
         hops_from: The site from which hops are counted; by default, the first server.
         columns: The table's own headings, as in {"lat": "Y coord"}.
+        subscriber: One of the study's subscribers, in place of its [receiver].
         progress: Takes the masts done and the masts in all.
 
     Returns:
         The links and, between sites, the network of those that work both ways.
     """
-    study = as_study(study)
+    chosen = choose(as_study(study), subscriber)
+    study = chosen.study
     if columns and (to is None or isinstance(to, Mapping)):
         raise InputError("columns are named for a table of points, and none was given")
     targets = None if to is None else read_targets(to, columns)
@@ -160,7 +169,8 @@ def links(
     prepared = prepare_for(study, *_positions(places or study.sites))
     result = _links(prepared, targets, needs, hops_from, progress)
     warn(result.warnings)
-    return result
+    inputs = (*result.input_files, *chosen.named_files)
+    return replace(result, subscriber=chosen.name, input_files=tuple(dict.fromkeys(inputs)))
 
 
 def links_of(
@@ -265,6 +275,7 @@ def _links(
     ]
     return Links(
         name=study.name,
+        units=measures_of(study).system,
         min_margin_db=needs.margin_db,
         min_chance=needs.chance,
         sites=sites,

@@ -33,6 +33,7 @@ from geocov.study.file_names import (
 from geocov.study.saving.site_edits import edit_sites, list_sites, new_site_keys
 from geocov.study.saving.table_notes import TableNotes, table_notes
 from geocov.study.saving.toml_edits import apply_changes
+from geocov.study.section import as_typed
 from geocov.study.site import Site
 from geocov.study.toml_values import parse_toml
 from geocov.study.validation import study_from_text
@@ -147,8 +148,8 @@ def _notes_of(file: StudyFile) -> TableNotes | None:
 
 
 def _afresh(study: StudyContents, rename: Renamer) -> str:
-    usual = study.model_dump(mode="json", exclude_defaults=True, exclude={"sites"})
-    tables = _settings(study, rename)
+    usual = as_typed(study, study.model_dump(mode="json", exclude_defaults=True, exclude={"sites"}))
+    tables = as_typed(study, _settings(study, rename))
     document: dict[str, Any] = {"format_version": study.format_version, "name": study.name}
     for name, keys in tables.items():
         if isinstance(keys, dict) and name in usual:
@@ -185,13 +186,14 @@ def _with_sites_edited(study: StudyContents, file: StudyFile, path: Path, rename
 def _with_settings(study: StudyContents, file: StudyFile, path: Path, rename: Renamer) -> Any:
     """The file's document, changed in all but its sites to be the study."""
     document = tomlkit.parse(file.text if file.text.endswith("\n") else f"{file.text}\n")
-    old = _settings(file.study, _unchanged)
+    old = as_typed(file.study, _settings(file.study, _unchanged))
     if "name" not in document:
         old["name"] = path.stem
-    new = _settings(study, rename)
+    new = as_typed(study, _settings(study, rename))
     for name, keys in new.items():
         if isinstance(keys, dict) and name not in document and keys != old.get(name):
-            stated = study.model_dump(exclude_defaults=True, include={name}).get(name, {})
+            unusual = study.model_dump(mode="json", exclude_defaults=True, include={name})
+            stated = as_typed(study, unusual).get(name, {})
             new[name] = {key: value for key, value in keys.items() if key in stated}
     apply_changes(document, old, new)
     return document

@@ -9,7 +9,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, Comment, Item, Table, Whitespace
 
-from geocov.study.contents import is_control
+from geocov.files.text import without_controls
 
 Keys = Mapping[str, Any]
 
@@ -72,8 +72,7 @@ def list_with_comments(
 
 def _comment(text: str) -> Comment:
     """On one line, and without the control characters that TOML forbids."""
-    printable = "".join(" " if is_control(letter) else letter for letter in text)
-    return tomlkit.comment(" ".join(printable.split()))
+    return tomlkit.comment(" ".join(without_controls(text).split()))
 
 
 def _rearrange_inline(document: Any, name: str, order: Sequence[int | Keys]) -> None:
