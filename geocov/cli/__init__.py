@@ -37,6 +37,7 @@ from geocov.cli import (
     store,
     zones,
 )
+from geocov.cli.commands import equip_all
 from geocov.errors import GeocovError
 from geocov.version import VERSION
 
@@ -139,6 +140,9 @@ def _geocov(
     """Radio coverage from terrain and land cover. Start with: geocov demo"""
 
 
+equip_all(app)
+
+
 def main() -> None:
     # The linear algebra here is tiny, and idle BLAS threads spin on the cores that maps need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -164,7 +168,7 @@ def dispatch(arguments: list[str]) -> None:
         with console.warnings_printed():
             app(arguments, prog_name="geocov", windows_expand_args=False)
     except GeocovError as error:
-        print(f"error: {error}", file=sys.stderr)
+        console.print_error(str(error))
         sys.exit(2)
     except MemoryError:
         print("error: out of memory; use a coarser resolution_m or a smaller area", file=sys.stderr)
