@@ -9,6 +9,7 @@ import geocov
 from geocov.cli import console, field_receiver, options
 from geocov.cli.columns import Columns, parse_columns
 from geocov.errors import InputError
+from geocov.files.text import escaped
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +94,7 @@ def _print_errors(calibration: "geocov.Calibration") -> None:
         f"{calibration.cells_at_floor:,} of them at the floor"
         + (f". Rows skipped: {skipped:,}." if skipped else ".")
     )
-    print(f'The level that was fitted is the column "{calibration.level_column}".')
+    print(f'The level that was fitted is the column "{escaped(calibration.level_column)}".')
     print(f"Readings are taken to be {measures.in_text(calibration.readings_taken)}.\n")
     print("Predicted less measured level in dB, above the floor. After the fit, it is of held-out")
     print(f"ground: {square} squares near the drive, and large ones away.\n")

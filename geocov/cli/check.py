@@ -74,7 +74,7 @@ def _print_requirements(table: "pandas.DataFrame") -> None:
             each["name"],
             each["subscriber"] if isinstance(each["subscriber"], str) else "[receiver]",
             each["direction"],
-            console.measures().in_text(each["over"]),
+            each["over"],
             f"{100 * each['required']:g} % {each['measure'].replace('_', ' ')}",
         ]
         for each in table.to_dict("records")

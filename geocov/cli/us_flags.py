@@ -39,8 +39,9 @@ class Twins(NamedTuple):
         is_length = us_key(_key(error.name)) is not None
         if not is_length or repr(error.value) != repr(metric_value):  # NaN is its own repr
             return None
-        figures = self.unit.from_metric([error.value, error.low, error.high])
-        return OutOfRangeError(self.flags[1], *figures)
+        low = self.unit.limit(error.low, is_upper=False)
+        high = self.unit.limit(error.high, is_upper=True)
+        return OutOfRangeError(self.flags[1], self.unit.from_metric(error.value), low, high)
 
 
 def twins_of(parameter: inspect.Parameter, taken: Collection[str]) -> Twins | None:
@@ -66,7 +67,8 @@ def twins_of(parameter: inspect.Parameter, taken: Collection[str]) -> Twins | No
     us_option.default, us_option.param_decls = us_flags[0], tuple(us_flags[1:])
     us_option.help = f"Or in {_WORDS[ending]}."
     us_option.metavar = ending.upper()
-    us_option.min, us_option.max = unit.from_metric([option.min, option.max], digits=6)
+    us_option.min = unit.limit(option.min, is_upper=False)
+    us_option.max = unit.limit(option.max, is_upper=True)
     us = parameter.replace(
         name=unit.name, annotation=Annotated[kind | None, us_option], default=None
     )

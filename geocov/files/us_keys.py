@@ -1,6 +1,7 @@
 """Keys and flags in feet and miles. Each that ends in _m, _km or _km2 has such a twin."""
 
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any, NamedTuple
 
 from geocov.measures import MILE_KM, Measures
@@ -24,11 +25,18 @@ class UsKey(NamedTuple):
     def from_metric(self, value: Any, digits: int = 12) -> Any:
         return _scaled(value, 1.0 / self.size, digits)
 
+    def limit(self, metric: float | None, is_upper: bool) -> Any:
+        """A limit to six digits, rounded inward so that the number which is shown is allowed."""
+        if metric is None:
+            return None
+        inward = Context(prec=6, rounding=ROUND_FLOOR if is_upper else ROUND_CEILING)
+        return float(inward.create_decimal(repr(self.from_metric(metric))))
+
 
 def us_key(key: str) -> UsKey | None:
-    """The twin of a key that is a length or an area. A density, such as per_km2, has none."""
+    """The twin of a key that is a length or an area. per_km2 and a field's dbuv_m are neither."""
     *words, ending = key.split("_")
-    if ending not in _US_UNITS or words[-1:] == ["per"]:
+    if ending not in _US_UNITS or words[-1:] in (["per"], ["dbuv"]):
         return None
     us_ending, size = _US_UNITS[ending]
     return UsKey("_".join([*words, us_ending]), size)
@@ -40,7 +48,7 @@ def plainest_form(key: str, value: Any) -> tuple[str, Any]:
     if twin is None or not isinstance(value, float):
         return key, value
     in_us = twin.from_metric(value)
-    is_plainer = twin.to_metric(in_us) == value and len(repr(in_us)) < len(repr(value))
+    is_plainer = twin.to_metric(in_us) == value and _digits(in_us) < _digits(value)
     return (twin.name, in_us) if is_plainer else (key, value)
 
 
@@ -70,6 +78,10 @@ def record_as_read(record: Mapping[str, Any], measures: Measures) -> dict[str, A
         name_as_read(key, measures): figure_as_read(key, value, measures)
         for key, value in record.items()
     }
+
+
+def _digits(number: float) -> int:
+    return len(repr(abs(number)).replace(".", "").strip("0"))
 
 
 def _scaled(value: Any, factor: float, digits: int) -> Any:

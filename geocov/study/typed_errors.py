@@ -6,7 +6,8 @@ from typing import Any
 
 from geocov.files.us_keys import UsKey, us_key
 
-_LIMITS = ("gt", "ge", "lt", "le")
+_LIMITS = {"gt": False, "ge": False, "lt": True, "le": True}
+"""Whether each of pydantic's is an upper one."""
 _NUMBER = r"-?[\d.]+(?:e[+-]\d+)?"
 
 
@@ -26,7 +27,11 @@ def in_typed_unit(error: Any, given: Any, tags: Collection[str]) -> Any:
         context["error"] = _retold(str(context["error"]), unit, given)
     if unit is None:
         return error | {"ctx": context}
-    context |= {bound: unit.from_metric(context[bound]) for bound in _LIMITS if bound in context}
+    context |= {
+        bound: unit.limit(context[bound], is_upper)
+        for bound, is_upper in _LIMITS.items()
+        if bound in context
+    }
     return error | {"loc": tuple(loc), "ctx": context, "input": given}
 
 
@@ -48,13 +53,12 @@ def _within(given: Any, part: str | int) -> Any:
 def _retold(text: str, unit: UsKey | None, given: Any) -> str:
     """A check's own words: of a key typed in `unit`, or of a table that has such keys."""
     if unit:
-        return re.sub(
-            rf"from ({_NUMBER}) to ({_NUMBER}), not .*",
-            lambda match: "from {:g} to {:g}, not {}".format(
-                *unit.from_metric([float(match[1]), float(match[2])]), given
-            ),
-            text,
-        )
+        limits = re.search(rf"from ({_NUMBER}) to ({_NUMBER}), not ", text)
+        if limits is None:
+            return text
+        low = unit.limit(float(limits[1]), is_upper=False)
+        high = unit.limit(float(limits[2]), is_upper=True)
+        return f"{text[: limits.start()]}from {low:g} to {high:g}, not {given}"
 
     def as_typed_key(match: re.Match[str]) -> str:
         twin = _typed_twin(match[1], given)

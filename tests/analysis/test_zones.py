@@ -58,7 +58,7 @@ def test_what_is_not_counted_is_named(result, tmp_path):
     with pytest.warns(geocov.GeocovWarning, match=r"population raster misses (49|50)"):
         geocov.zones(result, strips(name=list("abc")), population=east_half)
     far = strips(name=list("abc")).set_geometry([*STRIPS[:2], shapely.box(11, 45, 11.1, 45.1)])
-    with pytest.warns(geocov.GeocovWarning, match="outside the area, or smaller than a cell: c"):
+    with pytest.warns(geocov.GeocovWarning, match='outside the area, or smaller than a cell: "c"'):
         assert pandas.isna(geocov.zones(result, far).area_reliability[2])
 
 

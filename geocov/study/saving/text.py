@@ -19,6 +19,7 @@ from geocov.files.memory.inputs import InMemory
 from geocov.files.memory.saving import names_beside, written
 from geocov.files.rasters.finding import expand
 from geocov.files.text import split_layer, user_path
+from geocov.files.us_keys import us_key
 from geocov.files.writing import inputs_among, replace_file
 from geocov.study.contents import LARGEST_FILE_BYTES, StudyContents, StudyFile, origin_of
 from geocov.study.file_names import (
@@ -195,8 +196,24 @@ def _with_settings(study: StudyContents, file: StudyFile, path: Path, rename: Re
             unusual = study.model_dump(mode="json", exclude_defaults=True, include={name})
             stated = as_typed(study, unusual).get(name, {})
             new[name] = {key: value for key, value in keys.items() if key in stated}
-    apply_changes(document, old, new)
+    apply_changes(document, old, _in_old_units(new, old))
     return document
+
+
+def _in_old_units(new: Any, old: Any) -> Any:
+    """A length that has not changed stays in feet or miles, though it came back as metric."""
+    if isinstance(new, list) and isinstance(old, list) and len(new) == len(old):
+        return list(map(_in_old_units, new, old))
+    if not (isinstance(new, dict) and isinstance(old, dict)):
+        return new
+    keys = {}
+    for key, value in new.items():
+        twin = us_key(key)
+        if twin and twin.name in old and twin.to_metric(old[twin.name]) == value:
+            keys[twin.name] = old[twin.name]
+        else:
+            keys[key] = _in_old_units(value, old.get(key))
+    return keys
 
 
 def _settings(study: StudyContents, rename: Renamer) -> dict[str, Any]:
