@@ -181,9 +181,10 @@ def compare_on(
 def _title(before: Summary, after: Summary) -> str:
     if before.subscriber == after.subscriber:
         return for_whom(f"{before.name} to {after.name}", before.subscriber)
-    return ", to ".join(
-        for_whom(each.name, each.subscriber or "[receiver]") for each in (before, after)
-    )
+    first, second = (each.subscriber or "[receiver]" for each in (before, after))
+    if before.name == after.name:
+        return f"{before.name}, from {first} to {second}"
+    return f"{for_whom(before.name, first)}, to {for_whom(after.name, second)}"
 
 
 def _values_on(grid: Grid, tile: Box, results: Results, layers: list[str]) -> dict[str, Singles]:

@@ -19,6 +19,7 @@ from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.scenario_levels import background, on_weights, received
 from geocov.errors import InputError, check_number, suggest, warn
 from geocov.files.text import read_text, user_path
+from geocov.files.us_keys import are_twins
 from geocov.notebook import ShownAsTables
 from geocov.results.reader import TILE, Results
 from geocov.stats.distribution import Distribution
@@ -231,6 +232,8 @@ def _set(given: Any, key: str, value: float) -> None:
         raise InputError(
             f"{key} is no parameter; name a category by number, as in interferers.1.traffic"
         )
+    for twin in [name for name in given if are_twins(str(name), last)]:
+        del given[twin]
     given[last] = int(value) if float(value).is_integer() else value
 
 

@@ -42,6 +42,12 @@ def us_key(key: str) -> UsKey | None:
     return UsKey("_".join([*words, us_ending]), size)
 
 
+def are_twins(key: str, other: str) -> bool:
+    """Whether two keys are one length in its two units."""
+    pairs = (key, other), (other, key)
+    return any((twin := us_key(metric)) and twin.name == name for metric, name in pairs)
+
+
 def plainest_form(key: str, value: Any) -> tuple[str, Any]:
     """A metric key and its value; or its twin, if that says the same in fewer digits."""
     twin = us_key(key)

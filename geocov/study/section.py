@@ -174,9 +174,10 @@ def overlaid(
     displaced = {name for group in kind.alternatives if stated & set(group) for name in group}
     kept = {name: value for name, value in keys.items() if held_as.get(name) not in displaced}
     for name, twin in us_twins(kind).items():
-        for form, other in (name, twin.name), (twin.name, name):
-            if form in changes:
-                kept.pop(other, None)
+        if name in changes:
+            kept.pop(twin.name, None)
+        if twin.name in changes:
+            kept.pop(name, None)
     return kept | dict(changes)
 
 

@@ -135,6 +135,14 @@ def test_how_many_links_fit():
     assert found["interfering_links"] == 3
 
 
+def test_a_sweep_in_miles_displaces_the_kilometres():
+    def reliability(key, value):
+        sweep = f"interferers.1.distance.{key}", [value]
+        return geocov.congestion(DEFAULT, sweep=sweep, step_db=1).sweep["reliability"][0]
+
+    assert reliability("max_mi", 10) == reliability("max_km", 16.09344) != reliability("max_km", 10)
+
+
 def test_the_command(tmp_path):
     found = world.command_json(
         "congestion", DEFAULT, "--plot", tmp_path / "a.png", "--sweep", "noise.mean_dbw=-160,-140"
