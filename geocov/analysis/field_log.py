@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from geocov.arrays import Floats, Mask
 from geocov.errors import InputError, check_number
 from geocov.files.tables import Row, Table, key
 from geocov.files.tables.faults import are_few
+from geocov.measures import Measures
 from geocov.network.receiver import ReceivingAntenna
 
 LEVEL_RANGE_DBM = (-170.0, 0.0)
@@ -62,6 +63,10 @@ class FieldReceiver(ReceivingAntenna):
             building_loss_db=settings.building_loss_db,
         )
 
+    def behind(self, building_loss_db: float) -> "FieldReceiver":
+        """The same receiver, with another building loss."""
+        return replace(self, building_loss_db=building_loss_db)
+
     def for_test(
         self, gain_dbi: float | None = None, indoors: bool = False, on_body: bool = False
     ) -> "FieldReceiver":
@@ -75,7 +80,7 @@ class FieldReceiver(ReceivingAntenna):
             building_loss_db=self.building_loss_db if indoors else 0.0,
         )
 
-    def whereabouts(self) -> str:
+    def whereabouts(self, measures: Measures | None = None) -> str:
         """To follow "Readings are taken to be"."""
         place = "outdoors"
         if self.building_loss_db:
@@ -83,7 +88,8 @@ class FieldReceiver(ReceivingAntenna):
         wearing = "clear of the body"
         if self.body_loss_db:
             wearing = f"with {self.body_loss_db:g} dB of body loss"
-        return f"{place}, {wearing}, on a {self.gain_dbi:g} dBi antenna {self.height_m:g} m high"
+        height = (measures or Measures()).length_text(self.height_m)
+        return f"{place}, {wearing}, on a {self.gain_dbi:g} dBi antenna {height} high"
 
 
 def idle_flag_warnings(users: FieldReceiver, indoors: bool, on_body: bool) -> list[str]:

@@ -1,13 +1,17 @@
 """geocov acceptance"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import geocov
 from geocov.cli import console, field_receiver, options
 from geocov.cli.columns import Columns, parse_columns
+from geocov.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -46,7 +50,8 @@ def size(
 def plan(
     results: options.Results,
     reliability: Annotated[
-        float | None, typer.Option(metavar="P", help="By default, the study's target.")
+        float | None,
+        typer.Option(metavar="P", help="By default, the requirement's, or the study's target."),
     ] = None,
     error: Error = 0.02,
     confidence: Confidence = 0.99,
@@ -57,12 +62,41 @@ def plan(
     tile_m: Annotated[
         float | None, typer.Option(min=1, metavar="M", help="By default, the widest that will do.")
     ] = None,
-    layer: options.Layer = "reliability",
+    tile_ft: Annotated[
+        float | None, typer.Option(min=4, metavar="FT", help="The same, in feet.")
+    ] = None,
+    tile_mi: Annotated[
+        float | None, typer.Option(min=0.001, metavar="MI", help="The same, in miles.")
+    ] = None,
+    roads: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Lines on which the places lie. Tiles with none are marked."
+        ),
+    ] = None,
+    include_water: Annotated[
+        bool, typer.Option("--include-water", help="Test water like land, as from a boat.")
+    ] = False,
+    subscriber: options.Subscriber = None,
+    requirement: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="One of the study's [[requirements]]: its subscriber, direction, ground and "
+            "criterion.",
+        ),
+    ] = None,
+    layer: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="By default, reliability or the requirement's."),
+    ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N")] = 0,
     output: options.Folder = Path("acceptance"),
     json: console.Json = False,
 ) -> None:
     """Lay the test tiles, and a random place in each, over the service area."""
+    from geocov.analysis.acceptance import wording
+    from geocov.analysis.acceptance.plan_file import accessible_places
     from geocov.network.layers import TALK_BACK
 
     laid = geocov.plan_acceptance_test(
@@ -72,21 +106,25 @@ def plan(
         confidence=confidence,
         test=test,
         boundary=boundary,
-        tile_m=tile_m,
+        tile_m=_tile_m(tile_m, tile_ft, tile_mi),
         layer=layer,
         seed=seed,
+        roads=roads,
+        include_water=include_water,
+        subscriber=subscriber,
+        requirement=requirement,
     )
     written = geocov.write_acceptance_plan(laid, output)
     if json:
         console.print_json(laid.to_dict())
         return
-    print(f"{laid.tiles} tiles of {laid.tile_m:g} m, where {laid.tiles_needed} are needed.")
-    prediction = f"{100 * laid.predicted_reliability:.1f} % are predicted to pass"
-    if laid.expected_reliability is not None:
-        prediction += f"; the expected reliability is {100 * laid.expected_reliability:.1f} %"
-    print(f"{prediction}.\n{laid.expected_reliability_note}")
+    if laid.requirement or laid.subscriber:
+        print(f"{wording.subject(laid)}.")
+    print(*wording.tiles(laid), wording.prediction(laid), sep="\n")
+    print(laid.expected_reliability_note)
     if laid.layer not in TALK_BACK:
-        _print_threshold(laid.threshold_dbm, laid.readings_taken)
+        to_visit = accessible_places(laid)
+        _print_threshold(to_visit.get("threshold_dbm", laid.threshold_dbm), laid.readings_taken)
     print(f"Wrote to {output}: {', '.join(path.name for path in written)}")
 
 
@@ -139,7 +177,8 @@ def evaluate(
         console.print_json(outcome.to_dict())
         return
     if "level_dbm" in outcome.tiles:
-        _print_threshold(outcome.threshold_dbm, outcome.readings_taken)
+        tested = outcome.tiles[outcome.tiles["result"] != "inaccessible"]
+        _print_threshold(tested.get("threshold_dbm", outcome.threshold_dbm), outcome.readings_taken)
         print()
     _print_treatments(outcome)
     if outcome.unfinished:
@@ -150,10 +189,23 @@ def evaluate(
     print(f"\n{verdict}. See {folder / 'outcome.png'}")
 
 
-def _print_threshold(threshold_dbm: float, readings_taken: str | None) -> None:
+def _tile_m(metres: float | None, feet: float | None, miles: float | None) -> float | None:
+    from geocov.measures import MILE_KM
+    from geocov.units import FOOT_M
+
+    sides = (metres, 1.0), (feet, FOOT_M), (miles, 1000.0 * MILE_KM)
+    given_m = [side * unit_m for side, unit_m in sides if side is not None]
+    if len(given_m) > 1:
+        raise InputError("give one of --tile-m, --tile-ft and --tile-mi")
+    return given_m[0] if given_m else None
+
+
+def _print_threshold(threshold_dbm: "ArrayLike", readings_taken: str | None) -> None:
+    from geocov.analysis.acceptance import wording
+
     if readings_taken:
         print(f"Readings are taken to be {readings_taken}.")
-    print(f"A tile passes at {threshold_dbm:.4g} dBm.")
+    print(wording.passing(threshold_dbm))
 
 
 def _print_treatments(outcome: "geocov.AcceptanceOutcome") -> None:

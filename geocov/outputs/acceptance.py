@@ -1,4 +1,4 @@
-"""An acceptance test's files: its plan for a GIS, Google Earth and a GPS receiver; its outcome."""
+"""An acceptance test's files: its plan for a GIS, Google Earth, a GPS and print; its outcome."""
 
 import json
 import os
@@ -8,19 +8,36 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from geocov.analysis.acceptance.evaluate import AcceptanceOutcome
-from geocov.analysis.acceptance.plan_file import PLAN, AcceptancePlan, tile_grid
+from geocov.analysis.acceptance.plan_file import (
+    PLAN,
+    AcceptancePlan,
+    accessible_places,
+    tile_grid,
+)
 from geocov.arrays import Floats
+from geocov.errors import warn
 from geocov.export import kml
 from geocov.export.csv_file import csv_bytes
 from geocov.export.vectors import add_layer
+from geocov.network.layers import TALK_BACK
 from geocov.results.credits import credit_line
 from geocov.results.folder import ACCEPTANCE_OUTCOME, ACCEPTANCE_PLAN, replace_files, staged
 
-_RELIABILITIES = ("reliability", "expected_reliability")
+MOST_PRINTED_TILES = 5_000
+_FIELDS = (
+    "reliability",
+    "expected_reliability",
+    "building_loss_db",
+    "threshold_dbm",
+    "road",
+    "inaccessible",
+)
 
 
 def write_acceptance_plan(plan: AcceptancePlan, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write plan.gpkg, plan.kml, plan.gpx and plan.json.
+    """Write plan.gpkg, plan.kml, plan.gpx, plan.pdf, plan.csv and plan.json.
+
+    The PDF has the tile maps and score sheets, to print. The CSV is a log to fill in from them.
 
     Args:
         plan: From `geocov.plan_acceptance_test`.
@@ -29,12 +46,20 @@ def write_acceptance_plan(plan: AcceptancePlan, folder: str | os.PathLike[str]) 
     Returns:
         The files.
     """
+    from geocov.plots.acceptance_book.book import draw_book
+
+    to_score = accessible_places(plan)[["tile", "lat", "lon"]].assign(result="")
     with staged(Path(folder), plan.input_files, ACCEPTANCE_PLAN) as staging:
         scratch = staging.scratch_path(".gpkg")
         _write_geopackage(plan, scratch)
         scratch.replace(staging.reserve("plan.gpkg"))
         staging.add("plan.kml", _kml(plan))
         staging.add("plan.gpx", _gpx(plan))
+        if len(to_score) <= MOST_PRINTED_TILES:
+            staging.add("plan.pdf", draw_book(plan))
+        else:
+            warn([f"there is no plan.pdf, as over {MOST_PRINTED_TILES:,} tiles are to be tested"])
+        staging.add("plan.csv", csv_bytes(to_score.to_dict("records")))
         staging.add(PLAN, json.dumps(plan.to_dict()).encode())
         return [Path(folder, name) for name in staging.commit()]
 
@@ -79,7 +104,7 @@ def _write_geopackage(plan: AcceptancePlan, path: Path) -> None:
         "tiles": shapely.polygons(np.stack([lon, lat], axis=-1)),
         "places": shapely.points(plan.places[["lon", "lat"]].to_numpy()),
     }
-    fields = plan.places.filter(["tile", *_RELIABILITIES])
+    fields = plan.places.filter(["tile", *_FIELDS])
     for name, shapes in layers.items():
         features = geopandas.GeoDataFrame(fields, geometry=shapes, crs=4326)
         features = features.to_crs(tile_grid(plan).crs)
@@ -91,12 +116,19 @@ def _kml(plan: AcceptancePlan) -> bytes:
     style = kml.element(document, "Style")
     style.set("id", "tile")
     kml.element(style, "PolyStyle", fill=0)
+    if marked := plan.marked:
+        shaded = kml.element(document, "Style")
+        shaded.set("id", "inaccessible")
+        kml.element(shaded, "PolyStyle", color="80555555")
     tiles = kml.element(document, "Folder", name="tiles")
     places = kml.element(document, "Folder", name="places")
     for place, lats, lons in zip(plan.places.to_dict("records"), *_outlines(plan), strict=True):
-        fields = {name: place[name] for name in _RELIABILITIES if name in place}
+        fields = {name: place[name] for name in _FIELDS if name in place}
         kml.placemark(places, str(place["tile"]), place["lat"], place["lon"], fields)
-        outline = kml.element(tiles, "Placemark", name=place["tile"], styleUrl="#tile")
+        particulars = {"styleUrl": "#tile"}
+        if reason := marked.get(place["tile"]):
+            particulars = {"description": f"Inaccessible: {reason}", "styleUrl": "#inaccessible"}
+        outline = kml.element(tiles, "Placemark", name=place["tile"], **particulars)
         polygon = kml.element(outline, "Polygon", tessellate=1)
         ring = " ".join(f"{lon:.7f},{lat:.7f}" for lat, lon in zip(lats, lons, strict=True))
         kml.element(kml.element(polygon, "outerBoundaryIs"), "LinearRing", coordinates=ring)
@@ -109,7 +141,14 @@ def _gpx(plan: AcceptancePlan) -> bytes:
         description = f"Predicted {100 * place['reliability']:.1f} %"
         if "expected_reliability" in place:
             description += f", expected {100 * place['expected_reliability']:.1f} %"
-        waypoint = kml.element(gpx, "wpt", name=place["tile"], desc=description)
+        if "threshold_dbm" in place and plan.layer not in TALK_BACK:
+            description += f"; passes at {place['threshold_dbm']:.1f} dBm"
+        if place.get("road"):
+            description += f"; on {place['road']}"
+        particulars = {"desc": description}
+        if reason := place.get("inaccessible"):
+            particulars = {"desc": f"Inaccessible: {reason}", "type": reason}
+        waypoint = kml.element(gpx, "wpt", name=place["tile"], **particulars)
         waypoint.set("lat", f"{place['lat']:.7f}")
         waypoint.set("lon", f"{place['lon']:.7f}")
     return kml.xml_bytes(gpx)

@@ -7,7 +7,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from geocov.analysis.acceptance.evaluate import AcceptanceOutcome
-from geocov.analysis.acceptance.plan_file import tile_grid
+from geocov.analysis.acceptance.plan_file import measures_for, tile_grid
 from geocov.plots.figures import new_figure, render
 
 _COLOURS = {"pass": "#56b4e9", "fail": "#d55e00", "inaccessible": "#555555", "untested": "#f0e442"}
@@ -24,10 +24,11 @@ def draw_outcome(outcome: AcceptanceOutcome) -> bytes:
     low, high = outcome.interval
     with new_figure(8.5, 7.5) as figure:
         axes = figure.subplots()
-        tile_km = plan.tile_m / 1000
+        measures = measures_for(plan)
+        side = measures.distance(plan.tile_m / 1000)
         axes.pcolormesh(
-            np.arange(grid.width + 1) * tile_km,
-            np.arange(grid.height + 1) * tile_km,
+            np.arange(grid.width + 1) * side,
+            np.arange(grid.height + 1) * side,
             codes[::-1],
             cmap=ListedColormap(list(_COLOURS.values())),
             vmin=-0.5,
@@ -35,9 +36,11 @@ def draw_outcome(outcome: AcceptanceOutcome) -> bytes:
             ec="white",
             lw=0.2,
         )
-        axes.set(xlabel="km east", ylabel="km north", aspect=1)
+        unit = measures.distance_unit
+        axes.set(xlabel=f"{unit} east", ylabel=f"{unit} north", aspect=1)
+        title = ", ".join(filter(None, [plan.name, plan.requirement or plan.subscriber]))
         axes.set_title(
-            f"{plan.name}: {_VERDICTS[outcome.accepted]}\n"
+            f"{title}: {_VERDICTS[outcome.accepted]}\n"
             f"{100 * outcome.reliability:.1f} % ({100 * low:.1f} to {100 * high:.1f}), "
             f"against {100 * plan.criterion.reliability:g} %"
         )

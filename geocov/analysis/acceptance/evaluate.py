@@ -12,14 +12,16 @@ import numpy as np
 import pandas as pd
 
 from geocov.analysis.acceptance.log import TileLog, read_inaccessible, read_log
-from geocov.analysis.acceptance.plan_file import AcceptancePlan, read_plan
+from geocov.analysis.acceptance.plan_file import AcceptancePlan, measures_for, read_plan
 from geocov.analysis.acceptance.sizing import (
+    LEAST_SHARE_OF_TESTS,
     AcceptanceCriterion,
     accepted_range,
     level_interval_db,
     wilson_interval,
 )
 from geocov.analysis.field_log import FieldReceiver, SkippedRows, idle_flag_warnings
+from geocov.arrays import Floats
 from geocov.errors import InputError, check_choice, check_number, warn
 from geocov.files.memory.inputs import TableLike, as_input, on_disk
 from geocov.files.text import listed
@@ -28,8 +30,6 @@ from geocov.notebook import ShownAsTables
 
 TREATMENTS = ("left-out", "passed", "estimated")
 FEWEST_SUBSAMPLES = 51
-LEAST_SHARE_OF_TESTS = 0.9
-"""Of those needed, if the rest are inaccessible. The sampling error then grows by 5 %."""
 _AROUND = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if down or across]
 
 
@@ -42,13 +42,15 @@ class AcceptanceOutcome(ShownAsTables):
         unfinished: Why there is no verdict, or None.
         reliability: `passed` over `tests`.
         interval: Wilson's, two-sided, at the plan's confidence.
-        threshold_dbm: The level that passes, at the test's receiver.
+        threshold_dbm: The level that passes, at the test's receiver, unless `tiles` has a
+            threshold_dbm for each.
         readings_taken: Where that receiver was taken to be, or None if levels were not judged
             against the plan's threshold.
         level_interval_db: Of a typical tile's mean level, if it has several subsamples.
         skipped: How many of the log's rows were left out, by cause.
         treatments: A row for each treatment: passed, tests, reliability, low, high and accepted.
-        tiles: A row for each tile: its place, predicted reliability, result and measured mean.
+        tiles: A row for each tile: its place, predicted reliability, result and measured mean;
+            and the reason for which the plan marked it, if it did.
         input_files: Those that no output may replace.
     """
 
@@ -131,7 +133,8 @@ def evaluate_acceptance_test(
     Args:
         plan: Or the folder that it was written to.
         log: A file, DataFrame or GeoDataFrame of lat, lon, and level_dbm, ber or result.
-        inaccessible: The numbers of such tiles, or a file with one a line.
+        inaccessible: The numbers of such tiles, or a file with one a line. Those that the plan
+            marks need not be listed.
         treatment: Of those tiles: "left-out", "passed" or "estimated".
         threshold_dbm: The level that passes, as the log has it, in place of the plan's.
         max_ber: Judge by bit error rate, and pass this or less.
@@ -164,6 +167,7 @@ def evaluate_acceptance_test(
         warnings = []
         if strangers := declared - numbers:
             raise InputError(f"the plan has no tile {strangers.pop()!r}")
+    declared |= plan.marked.keys()
 
     if plan.receiver is None and (antenna_gain_dbi is not None or indoors or on_body):
         raise InputError(
@@ -179,15 +183,23 @@ def evaluate_acceptance_test(
         receiver_gain_db=receiver.net_gain_db,
         columns=columns,
     )
-    warnings += tile_log.warnings + idle_flag_warnings(users, indoors, on_body)
-    warnings += _measure_warnings(plan, tile_log.measure, receiver, threshold_dbm is not None)
+    warnings += tile_log.warnings
+    warnings += idle_flag_warnings(users, indoors and not plan.has_tile_thresholds, on_body)
+    warnings += _measure_warnings(
+        plan, tile_log.measure, receiver, indoors, has_threshold=threshold_dbm is not None
+    )
     readings_taken = None
+    by_tile_dbm = None
     if threshold_dbm is None:
         threshold_dbm = plan.threshold_dbm + (receiver.net_gain_db - users.gain_dbi)
         if plan.receiver and tile_log.measure == "level_dbm":
-            readings_taken = receiver.whereabouts()
+            readings_taken = receiver.whereabouts(measures_for(plan))
+        if plan.has_tile_thresholds and tile_log.measure == "level_dbm" and not indoors:
+            by_tile_dbm = plan.places["threshold_dbm"].to_numpy()
+            by_tile_dbm = by_tile_dbm + (threshold_dbm - plan.threshold_dbm)
 
-    tiles = _judge_tiles(plan, tile_log, declared, threshold_dbm, max_ber)
+    passing_dbm = threshold_dbm if by_tile_dbm is None else by_tile_dbm
+    tiles = _judge_tiles(plan, tile_log, declared, passing_dbm, max_ber)
     counts = collections.Counter(tiles["result"])
     made = counts["pass"] + counts["fail"]
     if not made:
@@ -228,16 +240,25 @@ def evaluate_acceptance_test(
 
 
 def _measure_warnings(
-    plan: AcceptancePlan, measure: str, receiver: FieldReceiver, has_threshold: bool
+    plan: AcceptancePlan, measure: str, receiver: FieldReceiver, indoors: bool, has_threshold: bool
 ) -> Iterator[str]:
     """What the log's kind of reading leaves unproven of the study's design."""
     if measure != "level_dbm":
         if has_threshold:
             yield f"--threshold-dbm was not used, since the tiles are judged by {measure}"
         advantage_db = receiver.net_gain_db - plan.receiver.net_gain_db if plan.receiver else 0.0
-        if advantage_db > 0.0:
+        whereabouts = receiver.whereabouts(measures_for(plan))
+        if plan.has_tile_thresholds and not indoors:
+            assert plan.receiver
+            besides_db = advantage_db - plan.receiver.building_loss_db
             yield (
-                f"the test's receiver is taken to be {receiver.whereabouts()}, which is "
+                f"the test's receiver is taken to be {whereabouts}; a {measure} proves the design "
+                "only if it was taken through attenuation of each tile's own building_loss_db"
+                + (f", and {besides_db:g} dB more" if besides_db > 1e-9 else "")
+            )
+        elif advantage_db > 0.0:
+            yield (
+                f"the test's receiver is taken to be {whereabouts}, which is "
                 f"{advantage_db:g} dB better than the study's; a {measure} proves the design only "
                 f"if it was taken through {advantage_db:g} dB of attenuation"
             )
@@ -246,6 +267,11 @@ def _measure_warnings(
         raise InputError(
             "this plan is for talk-back, and its threshold for talk-out; give the level that the "
             "sites must receive with --threshold-dbm"
+        )
+    if plan.has_tile_thresholds and has_threshold and not indoors:
+        yield (
+            "--threshold-dbm is one level for every tile, though the plan gives each its own "
+            "building loss; the predicted reliability does not hold for such a test"
         )
     if plan.receiver is None and not has_threshold:
         yield (
@@ -263,16 +289,18 @@ def _judge_tiles(
     plan: AcceptancePlan,
     log: TileLog,
     declared: set[int],
-    threshold_dbm: float,
+    threshold_dbm: Floats | float,
     max_ber: float | None,
 ) -> pd.DataFrame:
     tiles = plan.places[["tile", "lat", "lon"]].assign(predicted=plan.places["reliability"])
     measured = log.tiles.drop(index=list(declared), errors="ignore").reindex(tiles["tile"])
     mean = measured["mean"].to_numpy()
-    figures = {}
+    figures: dict[str, Any] = {}
     if log.measure == "level_dbm":
         level_dbm = 10.0 * np.log10(np.maximum(mean, 1e-20))
         figures["level_dbm"] = level_dbm.round(2)
+        if isinstance(threshold_dbm, np.ndarray):
+            figures["threshold_dbm"] = threshold_dbm.round(2)
         passes = level_dbm >= threshold_dbm - 1e-9
     elif max_ber is not None:
         figures["ber"] = mean
@@ -284,6 +312,8 @@ def _judge_tiles(
         ["inaccessible", "untested", "pass"],
         "fail",
     )
+    if marked := plan.marked:
+        figures["reason"] = tiles["tile"].map(marked)
     return tiles.assign(result=result, samples=measured["samples"].astype("Int64").array, **figures)
 
 

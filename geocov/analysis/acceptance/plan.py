@@ -1,61 +1,27 @@
-"""Laying test tiles over a service area."""
+"""Planning an acceptance test."""
 
-import math
+import dataclasses
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from geocov.analysis.acceptance.plan_file import (
-    MOST_CELLS,
-    AcceptancePlan,
-    Lattice,
-    PlanSite,
-    tile_projection,
-)
-from geocov.analysis.acceptance.sizing import AcceptanceCriterion
-from geocov.analysis.field_log import FieldReceiver
-from geocov.arrays import Floats, Ints, Mask
-from geocov.engine.opening.service import receiver_of
-from geocov.engine.summary.summary import Summary
-from geocov.errors import InputError, check_number, check_whole, warn
-from geocov.files.memory.inputs import Input, ShapesLike, as_input, on_disk
-from geocov.files.vectors import read_polygons
-from geocov.grid.grid import Grid
-from geocov.network.layers import EXPECTED, EXPECTED_OF, STANDARD
-from geocov.network.receiver import Receiver
+from geocov.analysis.acceptance.ground import Water
+from geocov.analysis.acceptance.plan_file import WATER, AcceptancePlan, Lattice, PlanSite
+from geocov.analysis.acceptance.requirement import RequiredTest, required_test
+from geocov.analysis.acceptance.roads import read_roads
+from geocov.analysis.acceptance.service_area import ServiceArea
+from geocov.analysis.acceptance.sizing import LEAST_SHARE_OF_TESTS, AcceptanceCriterion
+from geocov.analysis.acceptance.thresholds import level_limits, thresholds_at
+from geocov.analysis.acceptance.tiles import Tiles, lay_tiles
+from geocov.engine.summary.summary import measures_in
+from geocov.errors import GeocovError, InputError, check_number, check_whole, warn
+from geocov.files.memory.inputs import Input, ShapesLike, as_input
+from geocov.files.vectors import read_polygons, vector_files
+from geocov.network.layers import EXPECTED_OF, STANDARD, kind_of
 from geocov.results.reader import Results, ResultsLike, as_results
-from geocov.study.settings import ReceiverSettings, ServiceSettings
-from geocov.units import wavelength_m
+from geocov.study.site import name_key
 from geocov.version import VERSION
-
-LEAST_TILE_WAVELENGTHS = 100.0
-TILE_LIMIT_M = 2000.0
-WIDEST_TILE_M = 1990.0
-MOST_THROWS = 40
-
-
-class _ServiceArea:
-    """A result's area, or the part of it within a boundary."""
-
-    def __init__(self, results: Results, layer: str, boundary: Input | None) -> None:
-        self.results = results
-        self.layer = layer
-        self.boundary = None
-        self.warnings: list[str] = []
-        if boundary:
-            polygons = read_polygons(boundary)
-            self.boundary = polygons.geometry.make_valid().union_all()
-            self.warnings = polygons.attrs.get("warnings", [])
-
-    def holds(self, lat: Floats, lon: Floats) -> Mask:
-        inside = np.isfinite(self.values(self.layer, lat, lon))
-        if self.boundary is not None:
-            inside &= shapely.contains_xy(self.boundary, lon, lat)
-        return inside
-
-    def values(self, layer: str, lat: Floats, lon: Floats) -> Floats:
-        return self.results.sample([layer], lat, lon)[layer].astype(np.float64)
 
 
 def plan_acceptance_test(
@@ -67,19 +33,33 @@ def plan_acceptance_test(
     test: str = "greater-than",
     boundary: "ShapesLike | None" = None,
     tile_m: float | None = None,
-    layer: str = "reliability",
+    layer: str | None = None,
     seed: int = 0,
+    roads: "ShapesLike | None" = None,
+    include_water: bool = False,
+    subscriber: str | None = None,
+    requirement: str | None = None,
 ) -> AcceptancePlan:
     """Lay equal square tiles over the service area, with a random place to test in each.
 
+    No place is in water if its tile has land. A tile that is all water, or that has none of the
+    `roads`, is marked as inaccessible.
+
     Args:
         results: A folder of results, or the Dataset that `geocov.run` returned.
-        reliability: The criterion; by default, the study's target.
+        reliability: The criterion; by default, the requirement's or else the study's target.
         error: As for `size_acceptance_test`, like `confidence` and `test`.
         boundary: The service area, within the study's: a file, GeoDataFrame or geometry.
-        tile_m: The tiles' side; by default, the widest that gives enough of them.
-        layer: The layer of reliability that predicts the outcome.
-        seed: It fixes the places.
+        tile_m: The tiles' side; by default, the widest that gives enough accessible ones.
+        layer: The layer of reliability that predicts the outcome; by default, that of the
+            requirement's direction, or else "reliability".
+        seed: It fixes the places, and any building losses that are drawn for them.
+        roads: A vector file, GeoDataFrame or geometry of lines. Each place is uniform along
+            those in its tile.
+        include_water: Test water like land, as from a boat or a bridge.
+        subscriber: One of the study's subscribers, in place of [receiver].
+        requirement: One of the study's requirements, by its name. It gives the subscriber, the
+            direction, the zone or route, and the criterion.
 
     Returns:
         The plan, which `geocov.write_acceptance_plan` saves.
@@ -88,62 +68,78 @@ def plan_acceptance_test(
         TIA TR8 WG8.8 report, 6.1 to 6.5.
     """
     stored = as_results(results)
+    required = None
+    if requirement is not None:
+        required = required_test(stored, requirement, reliability)
+        _check_agreement(required, stored, subscriber, layer, has_roads=roads is not None)
+        subscriber, reliability = required.subscriber, required.reliability
+        layer = layer or required.layer
+    stored = stored.of_subscriber(subscriber)
     summary = stored.summary
     if reliability is None:
         reliability = summary.target_reliability
     criterion = AcceptanceCriterion(reliability, error, confidence, test)
-    layer = stored.layer_named(layer)
+    layer = stored.layer_named(layer or STANDARD.talk_out)
     stored.check_reliability(layer)
     seed = check_whole("the seed", seed, 0, 2**128)
     if tile_m is not None:
         tile_m = check_number("the tiles' side in metres", tile_m, 1.0, 1e6)
     outline = None if boundary is None else as_input(boundary, "boundary")
-    area = _ServiceArea(stored, layer, outline)
-    warn(area.warnings)
+    lines = None if roads is None else as_input(roads, "routes")
 
-    grid, cols, rows = _lay_tiles(area, criterion.tiles, tile_m)
-    lat, lon = _random_places(area, grid, cols, rows, np.random.default_rng(seed))
-    predicted = area.values(layer, lat, lon)
-    places = pd.DataFrame(
-        {
-            "tile": np.arange(1, cols.size + 1),
-            "row": rows,
-            "col": cols,
-            "lat": lat.round(7),
-            "lon": lon.round(7),
-            "reliability": predicted.round(4),
-        }
+    route = required.route if required else None
+    area = ServiceArea(
+        results=stored,
+        layer=layer,
+        outlines=_outlines(outline, required),
+        roads=read_roads(lines, stored.grid) if lines else route,
+        is_route=route is not None,
+        water=None if include_water else _water(stored),
     )
-    expected = None
+    tiles = _accessible_tiles(area, criterion.tiles, tile_m, seed)
+    places = _predicted_places(area, tiles)
+    is_accessible = (tiles.places["inaccessible"] == "").to_numpy()
+    lat, lon = places["lat"].to_numpy(), places["lon"].to_numpy()
+    means = places[is_accessible].filter(like="reliability").mean().to_dict()
+    places = places.round(dict.fromkeys(means, 4))
     note = summary.expected_reliability_note
-    expected_layer = EXPECTED_OF.get(layer, layer)
-    if expected_layer in stored.layers:
-        chances = area.values(expected_layer, lat, lon)
-        places["expected_reliability"] = chances.round(4)
-        expected = float(chances.mean())
-    elif note is None or summary.expected:
+    if "expected_reliability" not in means and (note is None or summary.expected):
         note = "Run the study again for its expected reliability, which these results lack."
 
-    receiver = _users_receiver(summary)
-    users = FieldReceiver.of(receiver)
+    thresholds = thresholds_at(stored, lat, lon, seed)
+    if thresholds.building_loss_db is not None:
+        places["building_loss_db"] = thresholds.building_loss_db
+        places["threshold_dbm"] = thresholds.by_place_dbm.round(6)
+    if tiles.places["road"].any():
+        places["road"] = tiles.places["road"]
+    if area.roads or not is_accessible.all():
+        places["inaccessible"] = tiles.places["inaccessible"]
+
+    measures = measures_in(summary)
+    grid = tiles.grid
+    given_files = [file for each in (outline, lines) if each for file in vector_files(each)]
     return AcceptancePlan(
-        format_version=1,
+        format_version=2 if "threshold_dbm" in places or not is_accessible.all() else 1,
         name=summary.name,
+        subscriber=summary.subscriber,
+        requirement=required.name if required else None,
+        units=measures.system,
         versions={"geocov": VERSION},
         credits=summary.credits,
         criterion=criterion,
         tiles_needed=criterion.tiles,
-        tiles=cols.size,
+        tiles=len(places),
         tile_m=grid.resolution_m,
         seed=seed,
         layer=layer,
-        predicted_reliability=float(predicted.mean()),
-        expected_reliability=expected,
+        on_roads=area.roads is not None,
+        predicted_reliability=means["reliability"],
+        expected_reliability=means.get("expected_reliability"),
         expected_reliability_note=note,
-        threshold_dbm=_outdoor_threshold_dbm(receiver, summary),
-        receiver=users,
-        readings_taken=users.for_test().whereabouts(),
-        level_limits=_level_limits(summary, layer),
+        threshold_dbm=thresholds.threshold_dbm,
+        receiver=thresholds.users,
+        readings_taken=thresholds.users.for_test().whereabouts(measures),
+        level_limits=level_limits(summary, layer),
         sites=tuple(
             PlanSite(
                 lat=site.lat, lon=site.lon, frequency_mhz=site.frequency_mhz, eirp_dbm=site.eirp_dbm
@@ -154,84 +150,81 @@ def plan_acceptance_test(
         centre=stored.grid.centre,
         lattice=Lattice(left=grid.left, top=grid.top, width=grid.width, height=grid.height),
         places=places,
-        input_files=(*stored.input_files, *(on_disk(outline) if outline else [])),
+        road_lines=tuple(area.roads.lines) if area.roads else (),
+        input_files=(*stored.input_files, *given_files),
     )
 
 
-def _lay_tiles(area: _ServiceArea, needed: int, tile_m: float | None) -> tuple[Grid, Ints, Ints]:
-    """The lattice, and the columns and rows of the tiles whose centres are in the area."""
-    results = area.results
-    lowest_mhz = min(site.frequency_mhz for site in results.summary.sites)
-    least_m = LEAST_TILE_WAVELENGTHS * wavelength_m(lowest_mhz)
-    projection = tile_projection(results.grid.centre)
-    a_little_too_wide_m = math.floor(1020.0 * math.sqrt(results.summary.area_km2 / needed))
-    side_m = tile_m or min(a_little_too_wide_m, WIDEST_TILE_M)
-    while least_m <= side_m < TILE_LIMIT_M:
-        grid = Grid.covering(*results.grid.rim(), projection, side_m)
-        if grid.width * grid.height > MOST_CELLS:
-            raise InputError(f"{side_m:g} m tiles would be too many for this area")
-        rows, cols = np.mgrid[grid.box.slices].reshape(2, -1)
-        within = area.holds(*grid.positions(cols + 0.5, rows + 0.5))
-        count = int(within.sum())
-        if count >= needed:
-            return grid, cols[within], rows[within]
-        if tile_m:
-            raise InputError(f"{tile_m:g} m gives {count} tiles, where the test needs {needed}")
-        shrinking = min(max(math.sqrt(count / needed), 0.5), 0.995)
-        side_m = math.floor(side_m * shrinking)
-    cause = f"the service area is too small for {needed} tiles"
-    if tile_m:
-        cause = f"{tile_m:g} m tiles will not do"
-    raise InputError(
-        f"{cause}: a tile is at least 100 wavelengths ({least_m:.0f} m) and under 2 km a side"
-    )
+def _check_agreement(
+    required: RequiredTest,
+    results: Results,
+    subscriber: str | None,
+    layer: str | None,
+    has_roads: bool,
+) -> None:
+    """Refuse a choice that contradicts the requirement whose name the plan will bear."""
+    title = f'requirement "{required.name}"'
+    if subscriber is not None and name_key(str(subscriber)) != name_key(required.subscriber or ""):
+        whose = f'"{required.subscriber}"' if required.subscriber else "[receiver]"
+        raise InputError(f'{title} is for {whose}, not "{subscriber}"; leave out the subscriber')
+    direction = kind_of(required.layer).direction
+    own = results.of_subscriber(required.subscriber)
+    if layer and kind_of(own.layer_named(layer)).direction != direction:
+        raise InputError(f'{title} is for {direction}, and "{layer}" is not; leave out the layer')
+    if required.route and has_roads:
+        raise InputError(f"{title} is tested along its own route; leave out the roads")
 
 
-def _random_places(
-    area: _ServiceArea, grid: Grid, cols: Ints, rows: Ints, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Uniform over the part of each tile that is in the service area; failing that, its centre."""
-    corners = np.array([cols, rows])
-    places = corners + 0.5
-    waiting = np.arange(cols.size)
-    for _ in range(MOST_THROWS):
-        thrown = corners[:, waiting] + rng.uniform(1e-4, 1.0 - 1e-4, (2, waiting.size))
-        landed = area.holds(*grid.positions(*thrown))
-        places[:, waiting[landed]] = thrown[:, landed]
-        waiting = waiting[~landed]
-        if waiting.size == 0:
-            break
-    return grid.positions(*places)
+def _outlines(boundary: Input | None, required: RequiredTest | None) -> tuple[Any, ...]:
+    outlines = [required.zone] if required and required.zone is not None else []
+    if boundary:
+        polygons = read_polygons(boundary)
+        warn(polygons.attrs.get("warnings", []))
+        outlines.append(polygons.geometry.make_valid().union_all())
+    return tuple(outlines)
 
 
-def _users_receiver(summary: Summary) -> Receiver:
-    settings = summary.settings
-    return receiver_of(
-        ReceiverSettings.model_validate(settings.get("receiver", {})),
-        ServiceSettings.model_validate(settings["service"]),
-    )
+def _water(results: Results) -> Water | None:
+    try:
+        return Water(results)
+    except GeocovError as error:
+        warn([f"places may lie in water, as the study cannot be opened as it was: {error}"])
+        return None
 
 
-def _outdoor_threshold_dbm(receiver: Receiver, summary: Summary) -> float:
-    """The level at the users' antenna, outdoors and off the body, that just gives service."""
-    noise_dbm = max(site.noise_dbm for site in summary.sites if site.role == "server")
-    return receiver.threshold_dbm(noise_dbm) + receiver.body_loss_db + receiver.building_loss_db
+def _accessible_tiles(area: ServiceArea, needed: int, tile_m: float | None, seed: int) -> Tiles:
+    """The tiles, with a warning if too few of them can be reached."""
+    tiles = lay_tiles(area, needed, tile_m, seed)
+    if (tiles.places["inaccessible"] == WATER).all():
+        warn(["the service area is all water, or all at sea level, so it is tested like land"])
+        tiles = lay_tiles(dataclasses.replace(area, water=None), needed, tile_m, seed)
+    if not tiles.accessible:
+        raise InputError(
+            "no road lies on land in the service area; give other roads, or --include-water for "
+            "bridges and ferries"
+        )
+    if tiles.accessible < needed:
+        is_enough = tiles.accessible >= LEAST_SHARE_OF_TESTS * needed
+        effect = "fall short of its confidence" if is_enough else "get no verdict"
+        remedies = ["smaller tiles"] * bool(tile_m) + ["more roads"] * bool(area.roads)
+        remedies.append("a boundary around what can be reached")
+        warn(
+            [
+                f"only {tiles.accessible:,} of {len(tiles.places):,} tiles are accessible, where "
+                f"{needed:,} are needed, so the test will {effect}; give {', '.join(remedies)}, "
+                "or a greater --error"
+            ]
+        )
+    return tiles
 
 
-def _level_limits(summary: Summary, layer: str) -> tuple[str, ...]:
-    channels: dict[float, set[object]] = {}
-    simulcast = {keys["name"]: keys.get("simulcast", "") for keys in summary.settings["sites"]}
-    for site in summary.sites:
-        if site.role != "receiver":
-            group = simulcast[site.name].casefold() or site.id
-            channels.setdefault(site.frequency_mhz, set()).add(group)
-    takes_turns = summary.settings["service"].get("access") == "shared"
-    shares_a_channel = not takes_turns and any(len(groups) > 1 for groups in channels.values())
-    limits = []
-    if shares_a_channel or "adjacent" in summary.settings:
-        limits.append("interference")
-    if "simulcast" in summary.settings:
-        limits.append("simulcast delay spread")
-    if layer not in (STANDARD.talk_out, EXPECTED.talk_out):
-        limits.append("talk-back")
-    return tuple(limits)
+def _predicted_places(area: ServiceArea, tiles: Tiles) -> pd.DataFrame:
+    """Each tile's number and place, with the reliabilities there."""
+    places = tiles.places[["row", "col", "lat", "lon"]].copy()
+    places.insert(0, "tile", np.arange(1, len(places) + 1))
+    lat, lon = places["lat"].to_numpy(), places["lon"].to_numpy()
+    places["reliability"] = area.values(area.layer, lat, lon)
+    expected_layer = EXPECTED_OF.get(area.layer, area.layer)
+    if expected_layer in area.results.layers:
+        places["expected_reliability"] = area.values(expected_layer, lat, lon)
+    return places

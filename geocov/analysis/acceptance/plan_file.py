@@ -14,12 +14,19 @@ from geocov.errors import InputError
 from geocov.files.text import read_text
 from geocov.geodesy import Position, Projection, utm_crs
 from geocov.grid.grid import Grid
+from geocov.measures import Measures
 from geocov.notebook import ShownAsTables
 
 PLAN = "plan.json"
 MOST_CELLS = 4_000_000
 """Of the lattice around the service area."""
 LARGEST_FILE_BYTES = 600_000_000
+WATER = "water"
+NO_ROAD = "no road"
+REASONS = (WATER, NO_ROAD)
+"""For which a tile is marked as inaccessible."""
+_UNSTATED = {"subscriber": None, "requirement": None, "units": "metric", "on_roads": False}
+"""Keys that plan.json has only if their values are not these."""
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-360, le=360)]
@@ -57,28 +64,42 @@ class _Place(_Part):
     lon: Longitude
     reliability: float
     expected_reliability: float | None = None
+    building_loss_db: float | None = None
+    threshold_dbm: float | None = None
+    road: str | None = None
+    inaccessible: Literal["", "water", "no road"] | None = None
 
 
 class AcceptancePlan(_Part, ShownAsTables):
     """The tiles of an acceptance test. Its attributes are the keys of plan.json.
 
     Attributes:
-        tiles: How many there are, which is at least `tiles_needed`.
+        format_version: 2 if any tile is marked as inaccessible or has its own threshold; else 1.
+        subscriber: Whose service is tested, if not that of the study's [receiver].
+        requirement: The one that is tested, if one was named.
+        units: Those in which a person reads the plan: "metric" or "us".
+        tiles: How many there are, with any that are marked. It is at least `tiles_needed`.
         tile_m: Their side.
         layer: The result's layer that gave `predicted_reliability`.
-        predicted_reliability: The share of the places that are predicted to pass.
+        on_roads: Whether the places lie on roads.
+        predicted_reliability: The share of the accessible places that are predicted to pass.
         expected_reliability: The same with the model's own error, or None if that is not known.
         expected_reliability_note: A sentence on the difference, or on why there is no such figure.
         threshold_dbm: The level that passes, with the receiver as `readings_taken` describes it.
+            If the places have their own, it is that behind the greatest median building loss.
         receiver: The study's. The first release did not record it.
         level_limits: What the study requires that a level alone does not show.
-        places: A row for each tile: tile, row, col, lat, lon, reliability and, if it is known,
-            expected_reliability.
+        places: A row for each tile: tile, row, col, lat, lon and reliability. Where they apply,
+            it has expected_reliability; the tile's own building_loss_db and threshold_dbm; the
+            name of its road; and inaccessible, which is "water", "no road" or else "".
+        road_lines: The roads, as shapely lines for the printed map. They are not stored.
         input_files: Those that no output may replace. They are not stored.
     """
 
     _shown_first: ClassVar = (
         "name",
+        "subscriber",
+        "requirement",
         "tiles",
         "tile_m",
         "layer",
@@ -89,8 +110,11 @@ class AcceptancePlan(_Part, ShownAsTables):
         "places",
     )
 
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     name: str
+    subscriber: str | None = None
+    requirement: str | None = None
+    units: str = "metric"
     versions: dict[str, str]
     credits: tuple[str, ...] = ()
     criterion: AcceptanceCriterion
@@ -99,6 +123,7 @@ class AcceptancePlan(_Part, ShownAsTables):
     tile_m: Annotated[float, Field(gt=0)]
     seed: int
     layer: str = "reliability"
+    on_roads: bool = False
     predicted_reliability: float
     expected_reliability: float | None = None
     expected_reliability_note: str | None = None
@@ -110,6 +135,7 @@ class AcceptancePlan(_Part, ShownAsTables):
     centre: tuple[Latitude, Longitude]
     lattice: Lattice
     places: pd.DataFrame = Field(repr=False)
+    road_lines: tuple[Any, ...] = Field(default=(), exclude=True, repr=False)
     input_files: tuple[Path, ...] = Field(default=(), exclude=True, repr=False)
 
     @pydantic.field_validator("places", mode="before")
@@ -134,11 +160,46 @@ class AcceptancePlan(_Part, ShownAsTables):
             raise ValueError("each place must have its own row and column of the lattice")
         if self.lattice.width * self.lattice.height > MOST_CELLS:
             raise ValueError("its lattice is too large")
+        if places.filter(["threshold_dbm", "building_loss_db", "inaccessible"]).isna().any().any():
+            raise ValueError("its places must all have the same keys")
+        if self.has_tile_thresholds and self.receiver is None:
+            raise ValueError("places with their own thresholds need a receiver")
+        if self.has_tile_thresholds != ("building_loss_db" in places):
+            raise ValueError("a place's threshold_dbm and building_loss_db go together")
         return self
+
+    @property
+    def marked(self) -> dict[int, str]:
+        """The tiles that are inaccessible from the start, each with its reason."""
+        if "inaccessible" not in self.places:
+            return {}
+        reasons = self.places.set_index("tile")["inaccessible"]
+        return dict(reasons[reasons != ""].items())
+
+    @property
+    def accessible_tiles(self) -> int:
+        """How many tiles are not marked. A verdict needs about `tiles_needed` of them."""
+        return len(self.places) - len(self.marked)
+
+    @property
+    def has_tile_thresholds(self) -> bool:
+        """Whether each of the `places` has its own `threshold_dbm`."""
+        return "threshold_dbm" in self.places
 
     def to_dict(self) -> dict[str, Any]:
         """As plan.json and `--json` have it."""
-        return self.model_dump(mode="json")
+        unstated = {key for key, value in _UNSTATED.items() if getattr(self, key) == value}
+        return self.model_dump(mode="json", exclude=unstated)
+
+
+def measures_for(plan: AcceptancePlan) -> Measures:
+    """The units in which a person reads a plan and its outcome."""
+    return Measures(plan.units)
+
+
+def accessible_places(plan: AcceptancePlan) -> pd.DataFrame:
+    """Those of a plan's places that a crew is to visit."""
+    return plan.places[~plan.places["tile"].isin(list(plan.marked))]
 
 
 def tile_projection(centre: Position) -> Projection:
@@ -169,7 +230,7 @@ def read_plan(path: Path) -> AcceptancePlan:
     advice = "write one with geocov acceptance plan"
     try:
         keys = json.loads(read_text(path, LARGEST_FILE_BYTES)[0])
-        return AcceptancePlan.model_validate({**keys, "input_files": (path,)})
+        return AcceptancePlan.model_validate({**keys, "road_lines": (), "input_files": (path,)})
     except InputError as error:
         raise InputError(f"{error}; {advice}") from None
     except pydantic.ValidationError as error:

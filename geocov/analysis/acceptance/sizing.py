@@ -8,6 +8,8 @@ from geocov.errors import check_choice, check_number
 
 TESTS = ("greater-than", "window")
 FEWEST_TILES = 100
+LEAST_SHARE_OF_TESTS = 0.9
+"""Of those needed, if the rest are inaccessible. The sampling error then grows by 5 %."""
 ROUNDING = 1e-12
 
 
