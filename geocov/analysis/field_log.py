@@ -80,11 +80,11 @@ class FieldReceiver(ReceivingAntenna):
             building_loss_db=self.building_loss_db if indoors else 0.0,
         )
 
-    def whereabouts(self, measures: Measures | None = None) -> str:
+    def whereabouts(self, measures: Measures | None = None, walls_differ: bool = False) -> str:
         """To follow "Readings are taken to be"."""
         place = "outdoors"
         if self.building_loss_db:
-            place = f"indoors, behind {self.building_loss_db:g} dB"
+            place = "indoors" if walls_differ else f"indoors, behind {self.building_loss_db:g} dB"
         wearing = "clear of the body"
         if self.body_loss_db:
             wearing = f"with {self.body_loss_db:g} dB of body loss"

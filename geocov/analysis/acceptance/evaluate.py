@@ -176,11 +176,12 @@ def evaluate_acceptance_test(
         )
     users = plan.receiver or FieldReceiver(gain_dbi=0.0, height_m=0.0)
     receiver = users.for_test(antenna_gain_dbi, indoors, on_body)
+    behind_thinnest_wall = receiver.behind(0.0) if plan.has_tile_thresholds else receiver
     tile_log = read_log(
         log,
         plan,
         by_ber=max_ber is not None,
-        receiver_gain_db=receiver.net_gain_db,
+        receiver_gain_db=behind_thinnest_wall.net_gain_db,
         columns=columns,
     )
     warnings += tile_log.warnings
@@ -193,7 +194,7 @@ def evaluate_acceptance_test(
     if threshold_dbm is None:
         threshold_dbm = plan.threshold_dbm + (receiver.net_gain_db - users.gain_dbi)
         if plan.receiver and tile_log.measure == "level_dbm":
-            readings_taken = receiver.whereabouts(measures_for(plan))
+            readings_taken = receiver.whereabouts(measures_for(plan), plan.has_tile_thresholds)
         if plan.has_tile_thresholds and tile_log.measure == "level_dbm" and not indoors:
             by_tile_dbm = plan.places["threshold_dbm"].to_numpy()
             by_tile_dbm = by_tile_dbm + (threshold_dbm - plan.threshold_dbm)
@@ -247,7 +248,7 @@ def _measure_warnings(
         if has_threshold:
             yield f"--threshold-dbm was not used, since the tiles are judged by {measure}"
         advantage_db = receiver.net_gain_db - plan.receiver.net_gain_db if plan.receiver else 0.0
-        whereabouts = receiver.whereabouts(measures_for(plan))
+        whereabouts = receiver.whereabouts(measures_for(plan), plan.has_tile_thresholds)
         if plan.has_tile_thresholds and not indoors:
             assert plan.receiver
             besides_db = advantage_db - plan.receiver.building_loss_db

@@ -19,7 +19,7 @@ from geocov.results.reader import Results
 from geocov.results.study_inputs import study_folder
 from geocov.study.schema import Study, land_cover_of
 
-FINE_CELL_M = 5.0
+FINE_CELL_M = 10.0
 """Land cover is read in cells of this size, as a study's own are too coarse to follow a shore."""
 BLOCK = 128
 """The side of a block of such cells."""
@@ -65,7 +65,7 @@ def cells_under(results: Results, lat: Floats, lon: Floats, by_class: bool) -> P
 
 
 class Water:
-    """Which places in a result's area are in water, or within a few metres of it."""
+    """Which places in a result's area are in water, or within about 10 m of it."""
 
     def __init__(self, results: Results) -> None:
         landscape = landscape_behind(results)

@@ -54,7 +54,7 @@ def read_roads(path: Input, near: Grid) -> Roads:
     longest = LONGEST_SIDE_DEG
     if not lines.crs.is_geographic:
         longest *= METRES_PER_DEGREE / lines.crs.axis_info[0].unit_conversion_factor
-    lines = lines[lines.length > 0.0] if lines.crs.is_projected else lines[lines.is_valid]
+    lines = lines[shapely.length(lines.geometry.to_numpy()) > 0.0]
     shapes = lines.force_2d().segmentize(longest).to_crs(4326).to_numpy()
     is_near = shapely.intersects(near.shapes_in_cells(shapes), shapely.box(*_extent(near)))
     if not is_near.any():
@@ -68,6 +68,8 @@ def stretches_of(roads: Roads, tiles: Grid) -> Stretches:
     """All of some roads that lies on a lattice of tiles."""
     on_lattice = shapely.clip_by_rect(tiles.shapes_in_cells(roads.lines), *_extent(tiles))
     pieces, line_of_piece = shapely.get_parts(on_lattice, return_index=True)
+    has_length = shapely.length(pieces) > 0.0
+    pieces, line_of_piece = pieces[has_length], line_of_piece[has_length]
     corners, piece = shapely.get_coordinates(
         shapely.segmentize(pieces, LONGEST_STRETCH), return_index=True
     )

@@ -1,7 +1,10 @@
 """The whole printed plan: a first page, each sheet's map and scores, and the marked tiles."""
 
+import contextlib
 import io
 import itertools
+import warnings
+from collections.abc import Iterator
 
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
@@ -27,7 +30,7 @@ def draw_book(plan: AcceptancePlan) -> bytes:
     maps = TileMaps(plan, sheets)
     buffer = io.BytesIO()
     metadata = {"Title": f"{plan.name}: acceptance test", "Creator": "geocov", "CreationDate": None}
-    with PdfPages(buffer, metadata=metadata) as book:
+    with _one_warning_of_a_kind(), PdfPages(buffer, metadata=metadata) as book:
         with new_page(book, plan, "Coverage acceptance test") as figure:
             maps.draw_index(figure, top=_write(figure, _briefing(plan)))
         for sheet in sheets:
@@ -42,6 +45,15 @@ def draw_book(plan: AcceptancePlan) -> bytes:
             with new_page(book, plan, "Notes") as figure:
                 _write(figure, lines[first : first + LINES_A_PAGE])
     return buffer.getvalue()
+
+
+@contextlib.contextmanager
+def _one_warning_of_a_kind() -> Iterator[None]:
+    """A script that no font has would otherwise be warned of on every page."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield
+    for each in {each.category: each for each in caught or ()}.values():
+        warnings.warn(each.message, stacklevel=5)
 
 
 def _write(figure: Figure, lines: list[str]) -> float:

@@ -44,7 +44,8 @@ class TileMaps:
         self._plan = plan
         self._sheets = sheets
         self._grid = tile_grid(plan)
-        self._reasons = plan.places["tile"].map(plan.marked).fillna("")
+        marked = plan.marked
+        self._reasons = np.array([marked.get(tile, "") for tile in plan.places["tile"]])
         self._roads = self._grid.shapes_in_cells(np.array(plan.road_lines, object))
 
     def draw_index(self, figure: Figure, top: float) -> None:

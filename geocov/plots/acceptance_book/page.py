@@ -22,7 +22,7 @@ LEFT, RIGHT, TOP, BOTTOM = 0.08, 0.94, 0.9, 0.07
 def new_page(book: PdfPages, plan: AcceptancePlan, heading: str) -> Iterator[Figure]:
     """A page that is added to a book once it is drawn. In US units the paper is Letter."""
     with new_figure(*(LETTER_IN if measures_for(plan).is_us else A4_IN)) as figure:
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         title = ": ".join(filter(None, [plan.name, plan.requirement or plan.subscriber]))
         figure.text(LEFT, 0.945, heading, size=16, weight="bold")
         figure.text(LEFT, 0.922, shortened(title, 85), size=10)

@@ -244,7 +244,7 @@ def test_a_list_of_inaccessible_tiles_is_not_half_read(indoor_plan, tmp_path, te
 @pytest.mark.parametrize(
     "change",
     [
-        {"format_version": 2},
+        {"format_version": 3},
         {"places": []},
         {"places": [{"tile": 1}]},
         {"tile_m": 0},
