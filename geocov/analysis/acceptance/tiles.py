@@ -118,15 +118,15 @@ def _places(
     lat, lon = _positions(grid, places)
     table = {"row": rows, "col": cols, "lat": lat, "lon": lon}
     places_table = pd.DataFrame(table | {"road": names, "inaccessible": reasons})
-    # A route can graze a tile whose centre is outside the area, and leave no room for a place.
-    return places_table[area.holds(lat, lon) | (not area.is_route)].reset_index(drop=True)
+    # A tile that only grazes the area may be left at its centre, where nothing is predicted.
+    return places_table[area.holds(lat, lon)].reset_index(drop=True)
 
 
 def _on_land(
     area: ServiceArea, grid: Grid, corners: Ints, rng: np.random.Generator
 ) -> tuple[Floats, Mask]:
     """Uniform over each tile's land in the service area, or its centre; and which have any."""
-    places = corners + 0.5
+    places = corners.astype(np.float64) + 0.5
     has_land = np.zeros(corners.shape[1], bool)
     for _ in range(MOST_THROWS):
         waiting = np.flatnonzero(~has_land)

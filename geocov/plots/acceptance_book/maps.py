@@ -65,7 +65,7 @@ class TileMaps:
                 middle = box.left + width / 2, box.top + height / 2
                 axes.text(
                     *middle,
-                    number,
+                    str(number),
                     size=size,
                     weight="bold",
                     ha="center",

@@ -3,9 +3,9 @@
 import contextlib
 import textwrap
 from collections.abc import Iterator
+from typing import Any
 from unicodedata import east_asian_width
 
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from geocov.analysis.acceptance.plan_file import AcceptancePlan, measures_for
@@ -19,8 +19,8 @@ LEFT, RIGHT, TOP, BOTTOM = 0.08, 0.94, 0.9, 0.07
 
 
 @contextlib.contextmanager
-def new_page(book: PdfPages, plan: AcceptancePlan, heading: str) -> Iterator[Figure]:
-    """A page that is added to a book once it is drawn. In US units the paper is Letter."""
+def new_page(book: Any, plan: AcceptancePlan, heading: str) -> Iterator[Figure]:
+    """A page that is added to a `PdfPages` once it is drawn. In US units the paper is Letter."""
     with new_figure(*(LETTER_IN if measures_for(plan).is_us else A4_IN)) as figure:
         figure.set_layout_engine(None)
         title = ": ".join(filter(None, [plan.name, plan.requirement or plan.subscriber]))

@@ -25,7 +25,8 @@ LOSSES = {
 def study():
     return objects.study(
         area={"radius_km": 3, "resolution_m": 150},
-        sites=[world.site(erp_w=5000)],
+        terrain={"source": objects.raster(100.0)},
+        sites=[world.site()],
         clutter={"source": objects.land_cover()},
         talkback={"power_w": 5},
         subscribers=[{"name": name, "receiver": keys} for name, keys in LOSSES.items()],
