@@ -76,7 +76,7 @@ def read_log(
     tile = _tiles_at(plan, lat, lon)
     is_good = ~(no_value | too_strong)
 
-    warnings = table.warnings + table.unused_warnings([column]) + remarks
+    warnings = table.warnings + table.unused_warnings([column, "tile"]) + remarks
     reason = field_log.NO_LEVEL if column in LEVEL_COLUMNS else f"with no {column}"
     warnings += skip_warnings(table, is_blank, reason)
     warnings += skip_warnings(table, too_strong, field_log.ABOVE_FREE_SPACE)

@@ -30,7 +30,13 @@ _OUTSIDE = "#f6f1e4"
 _ROAD: dict[str, Any] = {"color": "#9a4a00", "label": "Road"}
 _PLACE: dict[str, Any] = {"marker": "o", "ms": 7, "mfc": "black", "mec": "white", "ls": ""}
 _SITE: dict[str, Any] = {"marker": "^", "ms": 9, "mfc": "white", "mec": "black", "ls": ""}
-_LABEL = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
+_NUMBER: dict[str, Any] = {
+    "weight": "bold",
+    "ha": "center",
+    "va": "center",
+    "zorder": 6,
+    "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1},
+}
 _SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 MARGIN_TILES = 0.4
 """Of its neighbours, a sheet shows so much."""
@@ -63,16 +69,7 @@ class TileMaps:
             axes.add_patch(Rectangle((box.left, box.top), width, height, fill=False, zorder=4))
             if len(self._sheets) <= MOST_NUMBERED_SHEETS:
                 middle = box.left + width / 2, box.top + height / 2
-                axes.text(
-                    *middle,
-                    str(number),
-                    size=size,
-                    weight="bold",
-                    ha="center",
-                    va="center",
-                    bbox=_LABEL,
-                    zorder=6,
-                )
+                axes.text(*middle, str(number), size=size, **_NUMBER)
         self._draw_legend(figure, has_places=False)
 
     def draw_sheet(self, figure: Figure, sheet: Sheet) -> None:
@@ -90,17 +87,7 @@ class TileMaps:
         for tile, col, row in zip(sheet.places["tile"], cols, rows, strict=True):
             # In the half of the tile that its place leaves free.
             down = 0.8 if row % 1 < 0.5 else 0.2
-            axes.text(
-                col // 1 + 0.5,
-                row // 1 + down,
-                tile,
-                size=size,
-                weight="bold",
-                ha="center",
-                va="center",
-                bbox=_LABEL,
-                zorder=6,
-            )
+            axes.text(col // 1 + 0.5, row // 1 + down, tile, size=size, **_NUMBER)
         self._label_edges(axes, box)
         self._name_neighbours(figure, box)
         self._draw_legend(figure, has_places=True)
