@@ -163,7 +163,12 @@ def building_loss_db(case, place):
 
 def test_the_acceptance_tests_threshold_is_the_budgets_outdoors(case):
     plan = geocov.plan_acceptance_test(case.layers, error=0.1)
-    assert plan.threshold_dbm == pytest.approx(case.budgets[0][2].threshold_dbm + 2 + 3, abs=1e-3)
+    on_body_dbm = case.budgets[0][2].threshold_dbm + 2
+    thickest_db = 9 if "buildings" in case.features else 3
+    assert plan.threshold_dbm == pytest.approx(on_body_dbm + thickest_db, abs=1e-3)
+    if "buildings" in case.features:
+        behind_walls_dbm = plan.places["threshold_dbm"] - plan.places["building_loss_db"]
+        np.testing.assert_allclose(behind_walls_dbm, on_body_dbm, atol=1e-3)
 
 
 def test_the_planner_shows_the_maps_figures(case):

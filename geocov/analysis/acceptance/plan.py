@@ -85,7 +85,7 @@ def plan_acceptance_test(
     if tile_m is not None:
         tile_m = check_number("the tiles' side in metres", tile_m, 1.0, 1e6)
     outline = None if boundary is None else as_input(boundary, "boundary")
-    lines = None if roads is None else as_input(roads, "routes")
+    lines = None if roads is None else as_input(roads, "roads")
 
     route = required.route if required else None
     area = ServiceArea(

@@ -162,7 +162,7 @@ def _read_ground(
     of = weighed.get(whole.kind, "the demand in ")
     if not settings.zone:
         return whole, f"{of}the whole area"
-    shapes = _zone_shapes(located(settings.zone, study.folder), settings, provenance)
+    shapes = zone_shapes(located(settings.zone, study.folder), settings, provenance)
     _check_mapped(shapes, area, provenance)
     zone = Regions(shapes, np.ones(len(shapes)))
 
@@ -183,7 +183,7 @@ def _listed_points(places: list[list[float]], area: Area, provenance: Provenance
     return Weighted(*area.grid.cells_at(lat[inside], lon[inside]), np.ones(inside.sum()))
 
 
-def _zone_shapes(path: Input, settings: Requirement, provenance: Provenance) -> Any:
+def zone_shapes(path: Input, settings: Requirement, provenance: Provenance) -> Any:
     polygons = read_polygons(path)
     provenance.inputs.setdefault("zones", []).extend(vector_files(path))
     provenance.warnings += polygons.attrs["warnings"]

@@ -35,6 +35,7 @@ _FORMS_BY_ROLE = {
     **dict.fromkeys(["terrain", "surface", "population"], (ARRAY,)),
     **dict.fromkeys(["land-cover", "heights"], (ARRAY, SHAPES)),
     **dict.fromkeys(["boundary", "allowed-ground", "routes", "zones", "buildings"], (SHAPES,)),
+    "roads": (SHAPES,),
     **dict.fromkeys(["sites", "candidates", "points", "log", "overlay"], (TABLE, SHAPES)),
     **dict.fromkeys(["scheme", "clutter-loss", "levels", "profile"], (TABLE,)),
     **dict.fromkeys(["spectrum", "selectivity", "rejection"], (TABLE,)),
