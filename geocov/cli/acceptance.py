@@ -75,8 +75,14 @@ def plan(
         ),
     ] = None,
     include_water: Annotated[
-        bool, typer.Option("--include-water", help="Test water like land, as from a boat.")
-    ] = False,
+        bool | None,
+        typer.Option(
+            "--include-water/--avoid-water",
+            help="Test water like land, as from a boat.  [default: avoid it with --roads or "
+            "--requirement]",
+            show_default=False,
+        ),
+    ] = None,
     subscriber: options.Subscriber = None,
     requirement: Annotated[
         str | None,

@@ -36,13 +36,13 @@ def plan_acceptance_test(
     layer: str | None = None,
     seed: int = 0,
     roads: "ShapesLike | None" = None,
-    include_water: bool = False,
+    include_water: bool | None = None,
     subscriber: str | None = None,
     requirement: str | None = None,
 ) -> AcceptancePlan:
     """Lay equal square tiles over the service area, with a random place to test in each.
 
-    No place is in water if its tile has land. A tile that is all water, or that has none of the
+    With roads, every place is on one, and on land. A tile that is all water, or has none of the
     `roads`, is marked as inaccessible.
 
     Args:
@@ -56,7 +56,8 @@ def plan_acceptance_test(
         seed: It fixes the places, and any building losses that are drawn for them.
         roads: A vector file, GeoDataFrame or geometry of lines. Each place is uniform along
             those in its tile.
-        include_water: Test water like land, as from a boat or a bridge.
+        include_water: Test water like land, as from a boat or a bridge. By default it is, unless
+            there are `roads` or a `requirement`.
         subscriber: One of the study's subscribers, in place of [receiver].
         requirement: One of the study's requirements, by its name. It gives the subscriber, the
             direction, the zone or route, and the criterion.
@@ -88,6 +89,8 @@ def plan_acceptance_test(
     lines = None if roads is None else as_input(roads, "roads")
 
     route = required.route if required else None
+    if include_water is None:
+        include_water = not (lines or required)
     area = ServiceArea(
         results=stored,
         layer=layer,

@@ -51,7 +51,7 @@ def driven(lakeside):
 
 
 def test_no_place_is_in_water_if_its_tile_has_land(lakeside):
-    plan = geocov.plan_acceptance_test(lakeside)
+    plan = geocov.plan_acceptance_test(lakeside, include_water=False)
     places = plan.places
     grid = tile_grid(plan)
     west_lon = grid.positions(places["col"].to_numpy(), places["row"].to_numpy() + 0.5)[1]
@@ -65,8 +65,8 @@ def test_no_place_is_in_water_if_its_tile_has_land(lakeside):
     )
 
 
-def test_water_can_be_tested_and_the_plan_then_keeps_the_first_format(lakeside):
-    plan = geocov.plan_acceptance_test(lakeside, error=0.1, include_water=True)
+def test_without_roads_water_is_tested_and_the_plan_keeps_the_first_format(lakeside):
+    plan = geocov.plan_acceptance_test(lakeside, error=0.1)
     assert plan.format_version == 1
     assert "inaccessible" not in plan.places
     assert (plan.places["lon"] > SHORE_LON).any()
@@ -74,14 +74,14 @@ def test_water_can_be_tested_and_the_plan_then_keeps_the_first_format(lakeside):
 
 def test_ground_at_sea_level_is_sea_unless_it_all_is(tmp_path):
     coast = world.write_dem(tmp_path / "coast.tif", lambda lat, lon: 50.0 * (lon < SHORE_LON))
-    plan = geocov.plan_acceptance_test(world.run(coast), error=0.1)
+    plan = geocov.plan_acceptance_test(world.run(coast), error=0.1, include_water=False)
     assert ((plan.places["lon"] > SHORE_LON) == (plan.places["inaccessible"] == "water")).all()
     flat = world.run(world.write_dem(tmp_path / "flat.tif", world.flat))
     with pytest.warns(geocov.GeocovWarning, match="tested like land"):
-        assert not geocov.plan_acceptance_test(flat, error=0.1).marked
+        assert not geocov.plan_acceptance_test(flat, error=0.1, include_water=False).marked
     (tmp_path / "flat.tif").unlink()
     with pytest.warns(geocov.GeocovWarning, match="places may lie in water"):
-        geocov.plan_acceptance_test(flat, error=0.1)
+        geocov.plan_acceptance_test(flat, error=0.1, include_water=False)
 
 
 def test_places_lie_on_roads_and_tiles_without_any_are_marked(driven):
