@@ -190,6 +190,25 @@ LAYERS = {
         range(100, 190, 10),
         direction=None,
     ),
+    # Of a network's failures
+    "critical_site": LayerKind(
+        "Ground that hangs on one site",
+        "Number of the site whose failure ends talk-out, from 1",
+        "site number",
+        "site",
+        direction=None,
+        dtype="uint16",
+        no_data=0,
+    ),
+    "two_way_critical_site": LayerKind(
+        "Two-way ground that hangs on one site",
+        "Number of the site whose failure ends two-way service, from 1",
+        "site number",
+        "site",
+        direction=None,
+        dtype="uint16",
+        no_data=0,
+    ),
     # Of two results
     "change": LayerKind(
         "Gained and lost",
