@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from geocov.analysis.coordinate import InterferenceImpact, coordinate
     from geocov.analysis.delay_profile import DelayProfile, delay_profile
     from geocov.analysis.delays import DelayProposal, propose_delays
+    from geocov.analysis.failures.failures import failures
+    from geocov.analysis.failures.result import Failures, SiteFailure
     from geocov.analysis.links.links import Links, links
     from geocov.analysis.models import ModelComparison
     from geocov.analysis.optimization.optimize import optimize
@@ -69,6 +71,7 @@ __all__ = [
     "Congestion",
     "DelayProfile",
     "DelayProposal",
+    "Failures",
     "GeocovError",
     "GeocovWarning",
     "Haat",
@@ -81,6 +84,7 @@ __all__ = [
     "PathLoss",
     "Profile",
     "Site",
+    "SiteFailure",
     "StarterStudy",
     "Study",
     "StudyCheck",
@@ -99,6 +103,7 @@ __all__ = [
     "draw_map",
     "evaluate_acceptance_test",
     "export_results",
+    "failures",
     "link_budget",
     "links",
     "open_results",
@@ -133,6 +138,7 @@ _HOMES = {
     "Congestion": "analysis.congestion",
     "DelayProfile": "analysis.delay_profile",
     "DelayProposal": "analysis.delays",
+    "Failures": "analysis.failures.result",
     "Haat": "terrain.haat",
     "HeldLosses": "engine.incremental.held",
     "InterferenceImpact": "analysis.coordinate",
@@ -143,6 +149,7 @@ _HOMES = {
     "PathLoss": "propagation.model",
     "Profile": "terrain.profile",
     "Site": "study.site",
+    "SiteFailure": "analysis.failures.result",
     "StarterStudy": "starting.starter",
     "Study": "study.schema",
     "StudyCheck": "analysis.check",
@@ -161,6 +168,7 @@ _HOMES = {
     "draw_map": "export.pictures",
     "evaluate_acceptance_test": "analysis.acceptance.evaluate",
     "export_results": "export.formats",
+    "failures": "analysis.failures.failures",
     "link_budget": "analysis.budget",
     "links": "analysis.links.links",
     "open_results": "results.reopen",
