@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib import patheffects
 from matplotlib.figure import Figure
 
 from geocov.engine.summary.summary import SiteSummary
 from geocov.errors import InputError
 from geocov.grid.grid import Grid
 from geocov.plots.fonts import find_fonts
+from geocov.plots.labels import label_place
 from geocov.study.site import Site
 
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 MOST_NAMED = 40
+MOST_NUMBERED = 300
 
 
 def picture_format(path: Path) -> str:
@@ -45,19 +46,22 @@ def render(figure: Figure, ending: str) -> bytes:
     return buffer.getvalue()
 
 
-def mark_sites(axes: Any, sites: Sequence[SiteSummary | Site], grid: Grid) -> None:
-    """On axes in km from the grid's lower left corner."""
-    km, halo = grid.resolution_m / 1000, [patheffects.withStroke(linewidth=2.5, foreground="white")]
-    for site in sites:
-        col, row = grid.place(site.lat, site.lon)
-        at = col * km, (grid.height - row) * km
-        axes.plot(*at, "^" if site.role == "server" else "D", mfc="white", mec="black", ms=8)
-        if len(sites) <= MOST_NAMED:
-            axes.annotate(
-                site.name,
-                at,
-                xytext=(0, 8),
-                textcoords="offset points",
-                ha="center",
-                path_effects=halo,
-            )
+def mark_sites(
+    axes: Any, sites: Sequence[SiteSummary | Site], grid: Grid, numbered: bool = False
+) -> None:
+    """On axes in km from the grid's lower left corner.
+
+    Sites are labelled with their numbers, or else with their names if few enough are in view.
+    """
+    km = grid.resolution_m / 1000
+    cells = (grid.place(site.lat, site.lon) for site in sites)
+    places = [(col * km, (grid.height - row) * km) for col, row in cells]
+    in_view = sum(axes.viewLim.contains(*at) for at in places)
+    are_few = (len(sites) if axes.get_autoscale_on() else in_view) <= MOST_NAMED
+    for number, (site, at) in enumerate(zip(sites, places, strict=True), 1):
+        marker = "^" if site.role == "server" else "D"
+        axes.plot(*at, marker, mfc="white", mec="black", ms=8 if are_few else 6)
+        if numbered and len(sites) <= MOST_NUMBERED:
+            label_place(axes, str(number), at, size=8)
+        elif are_few:
+            label_place(axes, site.name, at)

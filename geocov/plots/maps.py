@@ -12,10 +12,15 @@ from matplotlib.legend_handler import HandlerTuple
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from geocov.geodesy import offsets_m
+from geocov.engine.summary.summary import measures_in
+from geocov.files.rasters.mosaic import Box
+from geocov.geodesy import Position, offsets_m
 from geocov.grid.grid import Grid
+from geocov.measures import Measures
+from geocov.network.layers import kind_of
 from geocov.plots.figures import MOST_NAMED, mark_sites, new_figure, render
 from geocov.plots.headlines import caption
+from geocov.plots.labels import label_place, shortened
 from geocov.plots.overlays import Overlay, boundary_overlays, outlines_of
 from geocov.plots.shading import LOOK, ServedCells, lay_over_ground, shade_of
 from geocov.results.credits import credit_line
@@ -25,6 +30,10 @@ from geocov.results.styles import Style, channels
 
 MOST_IN_A_LEGEND = 24
 LONGEST_LABEL = 28
+UNDER_SITES = 1.9
+"""The order in which overlays are drawn: just before the markers of sites."""
+MOST_CELLS_READ = 6000
+"""Each way across the whole grid, however small a part of it is shown."""
 Key = tuple[Any, str]
 """A swatch, or a tuple of them, and its label."""
 
@@ -36,6 +45,20 @@ class Panel(NamedTuple):
     """In place of the layer's title."""
 
 
+class View(NamedTuple):
+    """How a map departs from the usual one of its layer."""
+
+    window: Box | None = None
+    """The cells to show, in place of all."""
+    style: Style | None = None
+    numbers_sites: bool = False
+    legend_columns: int = 0
+    """If any, the legend lies under the map, and not beside it."""
+
+
+USUAL = View()
+
+
 def draw_map(
     results: Results,
     layer: str,
@@ -43,15 +66,41 @@ def draw_map(
     dpi: int = 300,
     overlays: Sequence[Overlay] = (),
     subtitle: str | None = None,
+    title: str | None = None,
+    view: View = USUAL,
 ) -> bytes:
     """One layer on a page, with its legend, scale, north and credits."""
     with new_figure(10.5, 8.3, dpi) as figure:
         axes = figure.subplots()
-        paint(axes, results, layer, 8 * dpi, overlays)
-        axes.set_title(subtitle or caption(results.summary, layer))
-        figure.suptitle(f"{results.summary.name}: {results.style(layer).title}", fontsize=14)
+        paint(axes, results, layer, 8 * dpi, overlays, view)
+        summary = results.summary
+        subtitle = subtitle or caption(summary, layer)
+        if view.window and kind_of(layer).direction:
+            subtitle = f"Whole area: {subtitle[0].lower()}{subtitle[1:]}"
+        axes.set_title(textwrap.fill(subtitle, 110))
+        what = ", ".join(filter(None, [results.style(layer).title, summary.subscriber]))
+        if title and summary.subscriber:
+            axes.set_title(textwrap.fill(f"{summary.subscriber}. {subtitle}", 110))
+        figure.suptitle(textwrap.fill(title or f"{summary.name}: {what}", 85), fontsize=14)
         add_credits(figure, results)
         return render(figure, ending)
+
+
+def draw_bare_map(
+    results: Results,
+    layer: str,
+    size_in: tuple[float, float],
+    overlays: Sequence[Overlay] = (),
+    view: View = USUAL,
+) -> bytes:
+    """An SVG with no title or credits, for a document that gives those itself."""
+    dpi = 150
+    with new_figure(*size_in, dpi) as figure:
+        figure.set_layout_engine("compressed")
+        axes = figure.subplots()
+        paint(axes, results, layer, round(max(size_in) * dpi), overlays, view)
+        axes.set_title("")
+        return render(figure, "svg")
 
 
 def draw_panels(panels: Sequence[Panel], title: str) -> bytes:
@@ -81,20 +130,31 @@ def draw_legend(style: Style) -> bytes:
 
 
 def paint(
-    axes: Any, results: Results, layer: str, most_pixels: int, overlays: Sequence[Overlay] = ()
+    axes: Any,
+    results: Results,
+    layer: str,
+    most_pixels: int,
+    overlays: Sequence[Overlay] = (),
+    view: View = USUAL,
 ) -> None:
     """On axes in km from the grid's lower left corner."""
     grid = results.grid
-    style = results.style(layer)
-    stride = results.stride_for(most_pixels)
-    shade = shade_of(results, stride)
-    values = results.reduced(layer, stride)
-    picture = lay_over_ground(values, shade, ServedCells.of(results, stride), style)
+    style = view.style or results.style(layer)
+    window = view.window or grid.box
+    stride = max(-(-max(window.shape) // most_pixels), results.stride_for(MOST_CELLS_READ))
+    rows, cols = (slice(each.start // stride, -(-each.stop // stride)) for each in window.slices)
+    shade = shade_of(results, stride)[rows, cols]
+    values = results.reduced(layer, stride)[rows, cols]
+    service = ServedCells(*(mask[rows, cols] for mask in ServedCells.of(results, stride)))
+    picture = lay_over_ground(values, shade, service, style)
 
     cell_km = grid.resolution_m / 1000
     top_km = grid.height * cell_km
-    height_km, width_km = (size * stride * cell_km for size in shade.shape)
-    extent = 0.0, width_km, top_km - height_km, top_km
+    pixel_km = stride * cell_km
+    extent = (
+        *(cols.start * pixel_km, cols.stop * pixel_km),
+        *(top_km - rows.stop * pixel_km, top_km - rows.start * pixel_km),
+    )
     is_small = shade.shape[1] < most_pixels / 2
     axes.imshow(picture, extent=extent, interpolation="nearest" if is_small else "antialiased")
     keys = _keys(style, style.fades)
@@ -105,19 +165,26 @@ def paint(
             axes.contour(
                 is_water, [0.5], colors=LOOK.shore, linewidths=0.5, extent=extent, origin="upper"
             )
+    axes.set(title=style.title, xticks=[], yticks=[])
+    axes.set_xlim(window.left * cell_km, window.right * cell_km)
+    axes.set_ylim(top_km - window.bottom * cell_km, top_km - window.top * cell_km)
+    mark_sites(axes, results.summary.sites, grid, view.numbers_sites)
     for overlay in *boundary_overlays(results.summary), *overlays:
         keys.append(_draw_overlay(axes, overlay, grid))
-    mark_sites(axes, results.summary.sites, grid)
-    axes.set(title=style.title, xticks=[], yticks=[])
-    axes.set(xlim=(0, grid.width * cell_km), ylim=(0, top_km))
     note = "Pale: not served" if style.fades else style.note
-    heading = f"{style.heading}\n{note}".strip()
-    _add_legend(axes, heading, keys, loc="upper left", bbox_to_anchor=(1.01, 1))
-    _add_scale_and_north(axes, grid)
+    if view.legend_columns:
+        heading = f"{style.heading}. {note}".strip(" .")
+        below = {"loc": "outside lower center", "ncols": view.legend_columns, "fontsize": 8}
+        _add_legend(axes.figure, heading, keys, **below)
+    else:
+        heading = f"{style.heading}\n{note}".strip()
+        _add_legend(axes, heading, keys, loc="upper left", bbox_to_anchor=(1.01, 1))
+    _add_scale_and_north(axes, grid, window, measures_in(results.summary))
 
 
 def add_credits(figure: Any, results: Results) -> None:
-    cells = f"{results.grid.resolution_m:g} m cells in {results.grid.crs.name}"
+    side = measures_in(results.summary).length_text(results.grid.resolution_m)
+    cells = f"{side} cells in {results.grid.crs.name}"
     text = credit_line([cells, *results.summary.credits, "Predicted by geocov"])
     figure.supxlabel(textwrap.fill(text, 190), fontsize=7)
 
@@ -146,7 +213,7 @@ def _add_legend(holder: Any, title: str, keys: Sequence[Key], **place: Any) -> N
     holder.legend(
         [swatch for swatch, _ in keys],
         # A space first, as a label that starts with an underscore would be left out.
-        [f" {label[:LONGEST_LABEL]}" for _, label in keys],
+        [f" {shortened(label, LONGEST_LABEL)}" for _, label in keys],
         handler_map={tuple: HandlerTuple(ndivide=None, pad=0)},
         title=title,
         frameon=False,
@@ -161,33 +228,37 @@ def _draw_overlay(axes: Any, overlay: Overlay, grid: Grid) -> Key:
 
     lines, points, labels = outlines_of(overlay, grid)
     halo = [patheffects.withStroke(linewidth=2.2, foreground="white", alpha=0.7)]
+    course = list(map(in_km, lines))
     axes.add_collection(
-        LineCollection(list(map(in_km, lines)), colors=overlay.colour, lw=1, path_effects=halo)
+        LineCollection(course, colors=overlay.colour, lw=1, path_effects=halo, zorder=UNDER_SITES)
     )
-    axes.plot(*in_km(points).T, "o", ms=4, mfc=overlay.colour, mec="white", mew=0.6)
+    axes.plot(
+        *in_km(points).T, "o", ms=4, mfc=overlay.colour, mec="white", mew=0.6, zorder=UNDER_SITES
+    )
     if len(labels) <= MOST_NAMED:
         for label, point in zip(labels, in_km(points), strict=True):
-            axes.annotate(
-                label, point, (4, 2), textcoords="offset points", fontsize=7, path_effects=halo
-            )
+            if label:
+                label_place(axes, label, tuple(point), size=7)
     marker = "o" if labels else ""
     key = Line2D([], [], color=overlay.colour, lw=1 if lines else 0, marker=marker, ms=4)
     return key, overlay.name
 
 
-def _add_scale_and_north(axes: Any, grid: Grid) -> None:
-    """Under the map: true distance along a row, and true north, at the centre of the grid."""
-    east_m, north_m = offsets_m(grid.centre, *grid.positions(grid.width / 2 + 1, grid.height / 2))
-    across_km = math.hypot(east_m, north_m) * grid.width / 1000
-    power = 10.0 ** math.floor(math.log10(across_km / 4))
-    bar_km = max(step * power for step in (1, 2, 5) if step * power <= across_km / 4)
+def _add_scale_and_north(axes: Any, grid: Grid, window: Box, measures: Measures) -> None:
+    """Under the map: true distance along a row, and true north, at the centre of the view."""
+    col, row = (window.left + window.right) / 2, (window.top + window.bottom) / 2
+    centre = Position(*grid.positions(col, row))
+    east_m, north_m = offsets_m(centre, *grid.positions(col + 1, row))
+    across = measures.distance(math.hypot(east_m, north_m) * window.shape[1] / 1000)
+    power = 10.0 ** math.floor(math.log10(across / 4))
+    bar_length = max(step * power for step in (1, 2, 5) if step * power <= across / 4)
 
     under = ("axes fraction", "axes points")
-    bar_end = (bar_km / across_km, -14)
+    bar_end = (bar_length / across, -14)
     bar = {"arrowstyle": "|-|,widthA=0.3,widthB=0.3", "lw": 1.5, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", (0, -14), bar_end, under, under, bar, annotation_clip=False)
     axes.annotate(
-        f"{bar_km:g} km",
+        f"{bar_length:g} {measures.distance_unit}",
         bar_end,
         (5, 0),
         under,

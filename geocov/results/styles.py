@@ -5,6 +5,7 @@ is pale yellow, and the rest is left bare. They differ in lightness, so that no 
 tell hues apart.
 """
 
+import bisect
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocov.arrays import Singles
-from geocov.engine.summary.summary import Summary
+from geocov.engine.summary.summary import Summary, measures_in
 from geocov.network.layers import LayerKind, kind_of
+from geocov.units import FOOT_M
 
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 """Okabe and Ito's, for things that have no order."""
@@ -59,6 +61,7 @@ _CLASS_COLOURS = {
     "agreement": (("#ffffff", "#ee7f0f", SERVED.steps[1]), (0.0, 1.0, 1.0)),
 }
 """By layer, each class's colour and its opacity."""
+_HEIGHTS_FT = (5, 15, 30, 60, 150, 300)
 _UNITS = {"probability": "%", "count": "", "dBuV/m": "dBµV/m", "us": "µs"}
 
 
@@ -107,9 +110,13 @@ class Style:
         return np.array([[0, 0, 0, 0], *table], np.uint8)[self.bands(values)]
 
 
-def style_of(layer: str, summary: Summary) -> Style:
-    """How to colour one of a result's layers."""
+def style_of(layer: str, summary: Summary, breaks: Sequence[float] | None = None) -> Style:
+    """How to colour one of a result's layers. `breaks`, as stored values, replace its own."""
     kind = kind_of(layer)
+    if kind.unit == "m" and measures_in(summary).is_us:
+        kind = kind._replace(unit="ft", breaks=[feet * FOOT_M for feet in _HEIGHTS_FT])
+    if breaks is not None:
+        kind = kind._replace(breaks=breaks)
     bands = len(kind.breaks) + 1
     match kind.colouring:
         case "site":
@@ -120,7 +127,10 @@ def style_of(layer: str, summary: Summary) -> Style:
         case "class":
             return _named(kind.title, kind.labels, *_CLASS_COLOURS[layer], fades=False)
         case "verdict":
-            return _verdicts(kind, summary.target_reliability)
+            pass_mark = kind.pass_mark_at(summary.target_reliability)
+            assert pass_mark is not None
+            edges = sorted({*kind.breaks, pass_mark}) if breaks is None else breaks
+            return _verdicts(kind._replace(breaks=edges), pass_mark)
         case "count":
             colours = ["#ffffff", *SERVED.colours(bands - 1)]
             return _banded(kind, colours, [0.0] + [1.0] * (bands - 1))
@@ -128,7 +138,7 @@ def style_of(layer: str, summary: Summary) -> Style:
             colours = [*LEVELS.colours(bands - 1)[::-1], "#ffffff"]
             return _banded(kind, colours, [1.0] * (bands - 1) + [0.0])
         case "difference":
-            opacities = [float(band != bands // 2) for band in range(bands)]
+            opacities = [float(band != bisect.bisect(kind.breaks, 0)) for band in range(bands)]
             return _banded(kind, DIFFERENCES.colours(bands), opacities)
         case "span":
             return _banded(kind, LEVELS.colours(bands), [1.0] * bands)
@@ -142,18 +152,15 @@ def channels(colour: str) -> list[int]:
     return list(bytes.fromhex(colour[1:]))
 
 
-def _verdicts(kind: LayerKind, target: float) -> Style:
+def _verdicts(kind: LayerKind, pass_mark: float) -> Style:
     """The style of a layer in which a pass mark divides served from unserved."""
-    pass_mark = kind.pass_mark_at(target)
-    assert pass_mark is not None
-    breaks = sorted({*kind.breaks, pass_mark})
-    first_served = breaks.index(pass_mark) + 1
+    breaks = kind.breaks
+    first_served = bisect.bisect_left(breaks, pass_mark) + 1
     nearly = NEARLY.colours(first_served - 1)
     served = SERVED.colours(len(breaks) + 1 - first_served)
     opacities = [0.0, *[0.8] * len(nearly), *[1.0] * len(served)]
-    return _banded(
-        kind._replace(breaks=breaks), ("#ffffff", *nearly, *served), opacities, first_served
-    )
+    colours = "#ffffff", *nearly, *served
+    return _banded(kind, colours, opacities, first_served if pass_mark in breaks else None)
 
 
 def _banded(
@@ -164,9 +171,9 @@ def _banded(
     fades: bool = False,
 ) -> Style:
     unit, breaks = kind.unit, kind.breaks
-    factor = 100.0 if unit == "probability" else 1.0
+    factor = {"probability": 100.0, "ft": 1.0 / FOOT_M}.get(unit, 1.0)
     edges = [f"{each * factor:g}".replace("-", "−") for each in breaks]
-    if unit == "count":
+    if unit == "count" and list(breaks) == list(range(1, len(breaks) + 1)):
         labels = [str(count) for count in range(len(breaks))]
     else:
         labels = [f"< {edges[0]}", *(f"{low} to {high}" for low, high in itertools.pairwise(edges))]
