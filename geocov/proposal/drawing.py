@@ -1,0 +1,57 @@
+"""The maps of a proposal, sized for its paper."""
+
+from collections.abc import Sequence
+
+from geocov.plots.maps import View, draw_bare_map
+from geocov.plots.overlays import Overlay
+from geocov.proposal.blocks import Paper, Picture
+from geocov.proposal.subject import Service, Subject
+from geocov.results.credits import credit_line
+
+MARGINS_IN = (1.6, 1.8)
+"""Across and down the page, as template.typ has them."""
+LANDSCAPE_FROM = 1.3
+"""A map's width over its height."""
+MOST_NAMED = 24
+LONGEST_NAMED = 24
+FIRST_SHAPED_LETTER = "\u0590"
+"""From Hebrew on, scripts need shaping or fonts that a map may lack, and that the tables have."""
+
+
+def is_wide(subject: Subject) -> bool:
+    grid = subject.results.grid
+    return grid.width / grid.height >= LANDSCAPE_FROM
+
+
+def numbers_sites(subject: Subject) -> bool:
+    """Whether maps give the sites' numbers, since their names would not be legible."""
+    names = [site.name for site in subject.summary.sites]
+    is_hard = any(len(name) > LONGEST_NAMED or max(name) >= FIRST_SHAPED_LETTER for name in names)
+    return is_hard or len(names) > MOST_NAMED
+
+
+def room_in(paper: Paper, text_in: float, is_landscape: bool = False) -> tuple[float, float]:
+    """The width and height that are left for a map, on a page with some inches of text."""
+    width_in, height_in = sorted([paper.width_in, paper.height_in], reverse=is_landscape)
+    return width_in - MARGINS_IN[0], max(height_in - MARGINS_IN[1] - text_in, 2.5)
+
+
+def map_of(
+    subject: Subject,
+    service: Service,
+    size_in: tuple[float, float],
+    caption: str,
+    overlays: Sequence[Overlay] = (),
+) -> Picture:
+    """A service's reliability. The legend goes on whichever side has room to spare."""
+    grid = subject.results.grid
+    has_room_beside = grid.width / grid.height < (size_in[0] - 1.2) / size_in[1]
+    has_room_beside |= size_in[1] < 4
+    view = View(numbers_sites=numbers_sites(subject), legend_columns=0 if has_room_beside else 4)
+    marks = "Triangles are sites"
+    if any(site.role != "server" for site in subject.summary.sites):
+        marks = "Triangles are transmitting sites, and diamonds receive-only or interfering ones"
+    if view.numbers_sites:
+        marks += ", numbered as in the table of sites"
+    svg = draw_bare_map(service.results, service.layer, size_in, overlays, view)
+    return Picture(svg, credit_line([caption, marks, *subject.summary.credits]))

@@ -1,0 +1,52 @@
+"""The zones, routes and points of requirements, as shapes."""
+
+from typing import Any
+
+import shapely
+
+from geocov.engine.opening.requirements import ZONE_FIELDS
+from geocov.engine.summary.summary import RequirementSummary
+from geocov.errors import GeocovError
+from geocov.files.memory.inputs import located
+from geocov.files.vectors import field_named, read_features, read_polygons
+from geocov.proposal.subject import Subject
+from geocov.study.sites.files import read_places
+from geocov.study.tender_settings import Requirement
+
+
+def settings_of(subject: Subject, requirement: RequirementSummary) -> dict[str, Any]:
+    """A requirement's keys, as the result recorded them."""
+    recorded = subject.summary.settings["requirements"]
+    return next(keys for keys in recorded if keys["name"] == requirement.name)
+
+
+def ground_of(subject: Subject, requirement: RequirementSummary) -> Any:
+    """Geometries in WGS 84; or None for the whole area, and for files that may have changed."""
+    if settings_of(subject, requirement).keys().isdisjoint(("zone", "route", "points")):
+        return None
+    try:
+        opened = subject.reopened.prepared().requirements
+        settings = next(each.settings for each in opened if each.settings.name == requirement.name)
+        return _shapes(settings, subject)
+    except GeocovError:
+        return None
+
+
+def _shapes(settings: Requirement, subject: Subject) -> Any:
+    folder = subject.reopened.folder
+    if isinstance(settings.points, list):
+        return shapely.points([(lon, lat) for lat, lon in settings.points])
+    if settings.points:
+        places = read_places(located(settings.points, folder)).places
+        return shapely.points([(place.lon, place.lat) for place in places])
+    if settings.route:
+        lines = read_features(located(settings.route, folder), lines=True).to_crs(4326)
+        return lines.geometry[shapely.get_dimensions(lines.geometry.to_numpy()) == 1].to_numpy()
+    assert settings.zone
+    source = located(settings.zone, folder)
+    zones = read_polygons(source)
+    if settings.zone_name is not None:
+        names = zones[field_named(source, zones, settings.zone_field, ZONE_FIELDS)].astype(str)
+        names = names.str.strip().str.removesuffix(".0").str.casefold()
+        zones = zones[names == settings.zone_name.strip().casefold()]
+    return zones.geometry.to_numpy()

@@ -1,0 +1,1 @@
+"""The parts of a proposal. Each gives a list of blocks."""

@@ -1,0 +1,152 @@
+"""The first page: whether the design does what was asked."""
+
+from geocov.engine.summary.summary import RequirementSummary
+from geocov.plots.labels import shortened
+from geocov.proposal.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Column,
+    Heading,
+    KeyFigures,
+    Notice,
+    Page,
+    Paper,
+    Table,
+)
+from geocov.proposal.costs import Costs
+from geocov.proposal.drawing import map_of, room_in
+from geocov.proposal.sections.failures import FailureFindings
+from geocov.proposal.sections.requirements import (
+    coverage_table,
+    expected_cell,
+    falls_short_as_expected,
+    verdict_cell,
+)
+from geocov.proposal.subject import Subject, radio_name
+from geocov.proposal.wording import DIRECTIONS, counted, percent, stated_percent
+
+MOST_ROWS = 6
+"""So that the answer keeps to one page."""
+LONGEST_NAME = 44
+
+
+def answer(subject: Subject, costs: Costs, failures: FailureFindings, paper: Paper) -> list[Block]:
+    table = _requirements(subject) if subject.requirements else _coverage(subject)
+    points = [*_left_out(subject), _model_error(subject), failures.in_brief]
+    service = subject.leading_service
+    caption = f"{service.title}: the chance of service {DIRECTIONS[service.direction]}"
+    text_in = 3.5 + 0.22 * len(table.rows) + 0.3 * len(points)
+    blocks: list[Block] = [
+        Heading("The answer"),
+        _verdict(subject),
+        KeyFigures(_key_figures(subject, costs)),
+        table,
+        Bullets(points),
+        map_of(subject, service, room_in(paper, text_in), caption),
+    ]
+    return [Page(blocks)]
+
+
+def _verdict(subject: Subject) -> Notice:
+    design = f"This design of {counted(len(subject.own_sites), 'site')}"
+    count = len(subject.requirements)
+    unmet = [each for each in subject.requirements if not each.met]
+    if not count:
+        service = subject.leading_service
+        summary = service.results.summary
+        coverage = summary.coverage(service.layer)
+        share = percent(coverage.served_km2 / coverage.area_km2)
+        return Notice(
+            f"{design} is predicted to serve {share} of the area.",
+            f"That is the share in which the chance of service {DIRECTIONS[service.direction]} is "
+            f"{stated_percent(summary.target_reliability)} or better, for "
+            f"“{radio_name(summary.subscriber)}”. No requirements were set, so none is judged.",
+        )
+    if not unmet:
+        every = "the requirement" if count == 1 else f"all {count} requirements"
+        closest = min(subject.requirements, key=lambda each: each.achieved - each.required)
+        lead = "It is" if count == 1 else "The closest is"
+        return Notice(
+            f"{design} is predicted to meet {every}.", f"{lead} {_standing(closest)}.", "good"
+        )
+    worst = min(unmet, key=lambda each: each.achieved - each.required)
+    some = "the requirement" if count == 1 else f"{len(unmet)} of the {count} requirements"
+    lead = "It falls short on" if len(unmet) == 1 else "It falls furthest short on"
+    return Notice(f"{design} does not meet {some}.", f"{lead} {_standing(worst)}.", "bad")
+
+
+def _standing(requirement: RequirementSummary) -> str:
+    achieved = percent(requirement.achieved, requirement.required)
+    required = stated_percent(requirement.required)
+    return f"“{requirement.name}”, with {achieved} where {required} is required"
+
+
+def _key_figures(subject: Subject, costs: Costs) -> list[Cell]:
+    sites = len(subject.own_sites)
+    figures = [
+        Cell(f"{sites:,}", "radio site" if sites == 1 else "radio sites"),
+        Cell(subject.measures.area_text(subject.summary.area_km2), "in the area studied"),
+    ]
+    if count := len(subject.requirements):
+        met = sum(each.met for each in subject.requirements)
+        tone = "good" if met == count else "bad"
+        figures.insert(0, Cell(f"{met} of {count}", "requirements met", tone))
+    if priced := len(costs.by_site):
+        which = "all sites" if priced == sites else f"{priced} of the {sites} sites"
+        figures.append(Cell(costs.text(costs.total), f"cost of {which}"))
+    return figures
+
+
+def _requirements(subject: Subject) -> Table:
+    """If there are too many for the page, those that fare worst."""
+    shown = subject.requirements
+    if len(shown) > MOST_ROWS:
+        shown = tuple(sorted(shown, key=lambda each: each.achieved - each.required)[:MOST_ROWS])
+    heading = "Requirement"
+    if shown is not subject.requirements:
+        heading = f"The {MOST_ROWS} of {len(subject.requirements)} requirements that fare worst"
+    columns = [Column(heading, 1), *map(Column, ("Required", "Predicted", "Expected", "Result"))]
+    rows: list[list[Cell | str]] = [
+        [
+            shortened(each.name, LONGEST_NAME),
+            stated_percent(each.required),
+            percent(each.achieved, each.required),
+            expected_cell(each),
+            verdict_cell(each),
+        ]
+        for each in shown
+    ]
+    return Table(columns, rows)
+
+
+def _coverage(subject: Subject) -> Table:
+    """Every direction of one radio; or of several, the most telling direction of each."""
+    services = subject.services
+    if len(services) > MOST_ROWS:
+        services = list({id(each.results): each for each in services}.values())[:MOST_ROWS]
+    return coverage_table(subject, services, LONGEST_NAME)
+
+
+def _left_out(subject: Subject) -> list[str]:
+    others = len(subject.summary.requirements) - len(subject.requirements)
+    if not others:
+        return []
+    return [
+        f"This document covers one kind of radio. It leaves out {counted(others, 'requirement')} for others."
+    ]
+
+
+def _model_error(subject: Subject) -> str:
+    lead = "These figures are predictions, not measurements."
+    if not subject.leading_service.expected_layer:
+        return f"{lead} They make no allowance for the model’s own error, which is not known here."
+    text = (
+        f"{lead} “Predicted” takes the model’s signal levels as right; “expected” also allows for "
+        "how far the model has erred against measurements."
+    )
+    if doubtful := sum(map(falls_short_as_expected, subject.requirements)):
+        text += (
+            f" By the expected figure, {counted(doubtful, 'requirement')} now met would be missed."
+        )
+    return text

@@ -1,0 +1,72 @@
+"""A page of map for each kind of radio and each direction."""
+
+from pathlib import Path
+
+import numpy as np
+
+from geocov.plots.overlays import COLOURS, Overlay
+from geocov.proposal.blocks import Block, Heading, Page, Paper, Paragraph
+from geocov.proposal.drawing import is_wide, map_of, room_in
+from geocov.proposal.grounds import ground_of, settings_of
+from geocov.proposal.subject import Service, Subject
+from geocov.proposal.wording import DIRECTIONS, counted, percent, quality, stated_percent
+
+MOST_QUOTED = 3
+
+
+def maps(subject: Subject, paper: Paper) -> list[Block]:
+    pages: list[Block] = []
+    for service in subject.services:
+        blocks: list[Block] = [] if pages else [Heading("Coverage maps")]
+        size_in = room_in(paper, 1.3 + 0.4 * len(blocks), is_wide(subject))
+        caption = (
+            f"The predicted chance of service {DIRECTIONS[service.direction]}, for "
+            f"{quality(service.results.summary)}"
+        )
+        blocks += [
+            Heading(service.title, 2),
+            Paragraph(f"{_figures(subject, service)} {_verdicts(subject, service)}".strip()),
+            map_of(subject, service, size_in, caption, _grounds(subject, service)),
+        ]
+        pages.append(Page(blocks, is_wide(subject)))
+    return pages
+
+
+def _figures(subject: Subject, service: Service) -> str:
+    summary = service.results.summary
+    coverage = summary.coverage(service.layer)
+    text = (
+        f"{subject.measures.area_text(coverage.served_km2)}, or "
+        f"{percent(coverage.served_km2 / coverage.area_km2)} of the whole area, is served at "
+        f"{stated_percent(summary.target_reliability)} reliability or better. The area "
+        f"reliability is {percent(coverage.area_reliability)} as predicted"
+    )
+    if layer := service.expected_layer:
+        text += f", and {percent(summary.coverage(layer).area_reliability)} as expected"
+    return f"{text}."
+
+
+def _verdicts(subject: Subject, service: Service) -> str:
+    judged = list(filter(service.is_judged_by, subject.requirements))
+    if len(judged) > MOST_QUOTED:
+        met = sum(each.met for each in judged)
+        return f"This map meets {met} of its {counted(len(judged), 'requirement')}."
+    return " ".join(
+        f"“{each.name}” is {'met' if each.met else 'not met'}, with "
+        f"{percent(each.achieved, each.required)} against {stated_percent(each.required)}."
+        for each in judged
+    )
+
+
+def _grounds(subject: Subject, service: Service) -> list[Overlay]:
+    """Those of the requirements that the map answers; as one, if they outnumber the colours."""
+    named = {}
+    for requirement in filter(service.is_judged_by, subject.requirements):
+        if (shapes := ground_of(subject, requirement)) is not None:
+            named[settings_of(subject, requirement).get("zone_name", requirement.name)] = shapes
+    if len(named) > len(COLOURS):
+        named = {"Ground of requirements": np.concatenate(list(named.values()))}
+    return [
+        Overlay(name, colour, Path(name), shapes, [""] * len(shapes))
+        for (name, shapes), colour in zip(named.items(), COLOURS, strict=False)
+    ]

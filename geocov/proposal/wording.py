@@ -1,0 +1,74 @@
+"""Figures and settings in a client's words."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from geocov.engine.summary.summary import RequirementSummary, Summary
+
+USUAL_RADIO = "Standard radio"
+"""The name of a study's own receiver, beside those of its subscribers."""
+DIRECTIONS = {
+    "talk-out": "from the sites to the radio",
+    "talk-back": "from the radio to the sites",
+    "two-way": "in both directions at once",
+}
+_MODULATIONS = {"p25": "P25", "fm5": "FM ±5 kHz", "fm4": "FM ±4 kHz", "fm2.5": "FM ±2.5 kHz"}
+
+
+def percent(share: float, against: float | None = None) -> str:
+    """To one decimal, but never rounded up to 100 %, nor across the mark that it is set against."""
+    for decimals in range(1, 5):
+        shown = round(100 * share, decimals)
+        if share < 1.0:
+            shown = min(shown, round(100 - 10**-decimals, decimals))
+        if against is None or (shown >= round(100 * against, 6)) == (share >= against):
+            break
+    return f"{shown:.{decimals}f} %"
+
+
+def stated_percent(share: float) -> str:
+    """A figure that somebody chose, with no more decimals than it has."""
+    return f"{100 * share:g} %"
+
+
+def signed(number: float, decimals: int = 1) -> str:
+    return f"{round(number, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+
+
+def span(numbers: Iterable[float]) -> str:
+    """One figure, or the least and the greatest of several."""
+    ordered = sorted(numbers)
+    return " to ".join(dict.fromkeys([signed(ordered[0]), signed(ordered[-1])]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def in_a_row(words: Sequence[str]) -> str:
+    """As "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def what_is_asked(requirement: RequirementSummary) -> str:
+    """A requirement's measure and its ground."""
+    if requirement.measure == "area_reliability":
+        return f"Mean reliability over {requirement.over}"
+    target = stated_percent(requirement.target_reliability)
+    return f"Share of {requirement.over} served at {target}"
+
+
+def quality(summary: Summary) -> str:
+    """What a receiver needs, such as "P25 at DAQ 3.4"."""
+    criterion = summary.settings["service"].get("criterion") or ""
+    if lora := re.fullmatch(r"lora-sf(\d+)-(.+)", criterion):
+        return f"LoRa at spreading factor {lora[1]} in {lora[2]} kHz"
+    modulation, _, grade = criterion.partition("-")
+    if modulation not in _MODULATIONS:
+        return f"C/(I+N) of {signed(summary.required_cinr_db)} dB"
+    level = "its static sensitivity" if grade == "static" else grade.replace("daq", "DAQ ")
+    return f"{_MODULATIONS[modulation]} at {level}"
