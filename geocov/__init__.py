@@ -51,6 +51,7 @@ if TYPE_CHECKING:
     from geocov.propagation.clearance import Clearance, path_clearance
     from geocov.propagation.loss import path_loss
     from geocov.propagation.model import PathLoss
+    from geocov.proposal.writing import write_proposal
     from geocov.results.reopen import open_results
     from geocov.starting.starter import StarterStudy, start_study
     from geocov.study.schema import Study
@@ -123,6 +124,7 @@ __all__ = [
     "write_calibration",
     "write_links",
     "write_optimization",
+    "write_proposal",
     "write_results",
     "zones",
 ]
@@ -187,6 +189,7 @@ _HOMES = {
     "write_calibration": "outputs.calibration",
     "write_links": "outputs.links",
     "write_optimization": "outputs.optimization",
+    "write_proposal": "proposal.writing",
     "write_results": "outputs.results",
     "zones": "analysis.zones",
 }

@@ -32,6 +32,7 @@ from geocov.cli import (
     outage,
     path,
     points,
+    proposal,
     run,
     serve,
     store,
@@ -42,7 +43,7 @@ from geocov.version import VERSION
 
 TASKS = {
     "Start": ("demo", "init", "check"),
-    "Map a network": ("run", "models", "map", "export", "store"),
+    "Map a network": ("run", "models", "map", "proposal", "export", "store"),
     "Design one": ("serve", "optimize", "links", "delays", "coordinate"),
     "Ask of the results": ("zones", "points", "compare"),
     "Look at one path or case": ("path", "haat", "echoes", "outage", "congestion"),
@@ -112,6 +113,7 @@ for command in (
     outage.outage,
     path.path,
     points.points,
+    proposal.proposal,
     run.run,
     serve.serve,
     store.store,
