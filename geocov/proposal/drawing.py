@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from geocov.plots.maps import View, draw_bare_map
 from geocov.plots.overlays import Overlay
 from geocov.proposal.blocks import Paper, Picture
-from geocov.proposal.subject import Service, Subject
+from geocov.proposal.subject import Subject
 from geocov.results.credits import credit_line
+from geocov.results.reader import Results
 
 MARGINS_IN = (1.6, 1.8)
 """Across and down the page, as template.typ has them."""
 LANDSCAPE_FROM = 1.3
 """A map's width over its height."""
+SMALL_IN = 4.5
+"""A map that is lower has no room for names."""
 MOST_NAMED = 24
 LONGEST_NAMED = 24
 FIRST_SHAPED_LETTER = "\u0590"
@@ -38,20 +41,24 @@ def room_in(paper: Paper, text_in: float, is_landscape: bool = False) -> tuple[f
 
 def map_of(
     subject: Subject,
-    service: Service,
+    results: Results,
+    layer: str,
     size_in: tuple[float, float],
     caption: str,
     overlays: Sequence[Overlay] = (),
 ) -> Picture:
-    """A service's reliability. The legend goes on whichever side has room to spare."""
+    """One layer. The legend goes on whichever side has room to spare."""
     grid = subject.results.grid
     has_room_beside = grid.width / grid.height < (size_in[0] - 1.2) / size_in[1]
-    has_room_beside |= size_in[1] < 4
-    view = View(numbers_sites=numbers_sites(subject), legend_columns=0 if has_room_beside else 4)
+    is_small = size_in[1] < SMALL_IN
+    has_room_beside |= is_small
+    view = View(
+        numbers_sites=is_small or numbers_sites(subject), legend_columns=0 if has_room_beside else 4
+    )
     marks = "Triangles are sites"
     if any(site.role != "server" for site in subject.summary.sites):
         marks = "Triangles are transmitting sites, and diamonds receive-only or interfering ones"
     if view.numbers_sites:
         marks += ", numbered as in the table of sites"
-    svg = draw_bare_map(service.results, service.layer, size_in, overlays, view)
+    svg = draw_bare_map(results, layer, size_in, overlays, view)
     return Picture(svg, credit_line([caption, marks, *subject.summary.credits]))

@@ -1,7 +1,10 @@
 """The zones, routes and points of requirements, as shapes."""
 
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from geocov.engine.opening.requirements import ZONE_FIELDS
@@ -9,6 +12,7 @@ from geocov.engine.summary.summary import RequirementSummary
 from geocov.errors import GeocovError
 from geocov.files.memory.inputs import located
 from geocov.files.vectors import field_named, read_features, read_polygons
+from geocov.plots.overlays import COLOURS, Overlay
 from geocov.proposal.subject import Subject
 from geocov.study.sites.files import read_places
 from geocov.study.tender_settings import Requirement
@@ -30,6 +34,20 @@ def ground_of(subject: Subject, requirement: RequirementSummary) -> Any:
         return _shapes(settings, subject)
     except GeocovError:
         return None
+
+
+def ground_overlays(subject: Subject, requirements: Iterable[RequirementSummary]) -> list[Overlay]:
+    """The grounds of some requirements, to draw over a map; as one, if they outnumber the colours."""
+    named = {}
+    for requirement in requirements:
+        if (shapes := ground_of(subject, requirement)) is not None:
+            named[settings_of(subject, requirement).get("zone_name", requirement.name)] = shapes
+    if len(named) > len(COLOURS):
+        named = {"Ground of requirements": np.concatenate(list(named.values()))}
+    return [
+        Overlay(name, colour, Path(name), shapes, [""] * len(shapes))
+        for (name, shapes), colour in zip(named.items(), COLOURS, strict=False)
+    ]
 
 
 def _shapes(settings: Requirement, subject: Subject) -> Any:

@@ -6,7 +6,7 @@
 #let grey = luma(85)
 #let rule = luma(195)
 #let tones = (plain: ink, good: rgb("#0b6b4f"), bad: rgb("#b3261e"))
-#let margin = (x: 0.8in, top: 0.95in, bottom: 0.85in)
+#let margin = (x: 0.8in, top: 1in, bottom: 0.8in)
 
 #set document(title: cover.title, author: if cover.author == "" { () } else { cover.author })
 #set text(font: "Libertinus Serif", size: 11pt, lang: "en")
@@ -20,6 +20,15 @@
 #show heading.where(level: 2): set block(above: 16pt, below: 9pt)
 
 #let small(words) = text(size: 8.5pt, fill: grey, words)
+
+// As tall as asked, unless that would make it too wide.
+#let logo(height) = if data.logo != none {
+  context if measure(image(data.logo, height: height)).width > 4 * height {
+    image(data.logo, width: 4 * height)
+  } else {
+    image(data.logo, height: height)
+  }
+}
 
 #let entry(cell) = if type(cell) == str { cell } else {
   let is-toned = cell.tone != "plain"
@@ -110,7 +119,7 @@
 #set page(paper: data.paper, margin: margin)
 
 // The cover
-#if data.logo != none { box(height: 0.9in, image(data.logo, height: 100%, width: 2.8in, fit: "contain")) }
+#logo(0.9in)
 #v(1fr)
 #{
   set par(leading: 0.45em, spacing: 14pt)
@@ -129,12 +138,13 @@
 #outline(title: text(size: 13pt, "Contents"), depth: 1)
 
 #set page(
+  header-ascent: 35%,
   header: grid(
     columns: (1fr, auto),
     column-gutter: 12pt,
     align: bottom,
     small(data.running_title),
-    if data.logo != none { image(data.logo, height: 0.28in) },
+    logo(0.28in),
   ),
   footer: context small(data.running_author + h(1fr) + counter(page).display("1 / 1", both: true)),
 )

@@ -35,10 +35,10 @@ def signed(number: float, decimals: int = 1) -> str:
     return f"{round(number, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
-def span(numbers: Iterable[float]) -> str:
+def span(numbers: Iterable[float], decimals: int = 1) -> str:
     """One figure, or the least and the greatest of several."""
     ordered = sorted(numbers)
-    return " to ".join(dict.fromkeys([signed(ordered[0]), signed(ordered[-1])]))
+    return " to ".join(dict.fromkeys(signed(ordered[end], decimals) for end in (0, -1)))
 
 
 def counted(count: int, noun: str) -> str:

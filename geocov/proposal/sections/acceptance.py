@@ -106,7 +106,9 @@ def acceptance(subject: Subject, chosen: ChosenPlan | None, paper: Paper) -> lis
     dots = Overlay("Test places", BOUNDARY_COLOUR, Path(PLAN), places, [""] * len(places))
     caption = f"Each dot is a test place, over the predicted reliability of {chosen.service.title}"
     size_in = room_in(paper, 0.8, is_wide(subject))
-    picture = map_of(subject, chosen.service, size_in, caption, [dots])
+    picture = map_of(
+        subject, chosen.service.results, chosen.service.layer, size_in, caption, [dots]
+    )
     return [*blocks, Page([Heading("Test places", 2), picture], is_wide(subject))]
 
 
@@ -158,7 +160,7 @@ def _cautions(subject: Subject, chosen: ChosenPlan) -> list[str]:
         "Every tile counts alike, and the test places are a sample, so these figures can differ "
         "from those in the table of requirements."
         if subject.requirements
-        else "The test places are a sample, so these figures differ a little from the whole area’s.",
+        else "The test places are a sample, so these figures can differ from the whole area’s.",
         "Some places may prove out of reach. How those count should be agreed before the test.",
     ]
     if plan.level_limits:

@@ -16,6 +16,7 @@ from geocov.proposal.blocks import (
 )
 from geocov.proposal.costs import Costs
 from geocov.proposal.drawing import map_of, room_in
+from geocov.proposal.grounds import ground_overlays
 from geocov.proposal.sections.failures import FailureFindings
 from geocov.proposal.sections.requirements import (
     coverage_table,
@@ -24,26 +25,29 @@ from geocov.proposal.sections.requirements import (
     verdict_cell,
 )
 from geocov.proposal.subject import Subject, radio_name
-from geocov.proposal.wording import DIRECTIONS, counted, percent, stated_percent
+from geocov.proposal.wording import DIRECTIONS, counted, percent, stated_percent, what_is_asked
 
 MOST_ROWS = 6
 """So that the answer keeps to one page."""
-LONGEST_NAME = 44
+LONGEST_NAME = 56
+LONGEST_DETAIL = 84
 
 
 def answer(subject: Subject, costs: Costs, failures: FailureFindings, paper: Paper) -> list[Block]:
     table = _requirements(subject) if subject.requirements else _coverage(subject)
     points = [*_left_out(subject), _model_error(subject), failures.in_brief]
-    service = subject.leading_service
+    tightest = sorted(subject.requirements, key=_margin)[:1]
+    service = subject.service_of(*tightest) if tightest else subject.leading_service
+    outlines = ground_overlays(subject, tightest)
     caption = f"{service.title}: the chance of service {DIRECTIONS[service.direction]}"
-    text_in = 3.5 + 0.22 * len(table.rows) + 0.3 * len(points)
+    text_in = 3.0 + 0.36 * len(table.rows) + 0.45 * len(points)
     blocks: list[Block] = [
         Heading("The answer"),
         _verdict(subject),
         KeyFigures(_key_figures(subject, costs)),
         table,
         Bullets(points),
-        map_of(subject, service, room_in(paper, text_in), caption),
+        map_of(subject, service.results, service.layer, room_in(paper, text_in), caption, outlines),
     ]
     return [Page(blocks)]
 
@@ -65,15 +69,21 @@ def _verdict(subject: Subject) -> Notice:
         )
     if not unmet:
         every = "the requirement" if count == 1 else f"all {count} requirements"
-        closest = min(subject.requirements, key=lambda each: each.achieved - each.required)
+        closest = min(subject.requirements, key=_margin)
         lead = "It is" if count == 1 else "The closest is"
         return Notice(
             f"{design} is predicted to meet {every}.", f"{lead} {_standing(closest)}.", "good"
         )
-    worst = min(unmet, key=lambda each: each.achieved - each.required)
-    some = "the requirement" if count == 1 else f"{len(unmet)} of the {count} requirements"
+    worst = min(unmet, key=_margin)
+    some = f"meets {count - len(unmet)} of the {count} requirements, and misses {len(unmet)}"
+    if len(unmet) == count:
+        some = "misses the requirement" if count == 1 else f"misses all {count} requirements"
     lead = "It falls short on" if len(unmet) == 1 else "It falls furthest short on"
-    return Notice(f"{design} does not meet {some}.", f"{lead} {_standing(worst)}.", "bad")
+    return Notice(f"{design} {some}.", f"{lead} {_standing(worst)}.", "bad")
+
+
+def _margin(requirement: RequirementSummary) -> float:
+    return requirement.achieved - requirement.required
 
 
 def _standing(requirement: RequirementSummary) -> str:
@@ -102,14 +112,14 @@ def _requirements(subject: Subject) -> Table:
     """If there are too many for the page, those that fare worst."""
     shown = subject.requirements
     if len(shown) > MOST_ROWS:
-        shown = tuple(sorted(shown, key=lambda each: each.achieved - each.required)[:MOST_ROWS])
+        shown = tuple(sorted(shown, key=_margin)[:MOST_ROWS])
     heading = "Requirement"
     if shown is not subject.requirements:
         heading = f"The {MOST_ROWS} of {len(subject.requirements)} requirements that fare worst"
     columns = [Column(heading, 1), *map(Column, ("Required", "Predicted", "Expected", "Result"))]
     rows: list[list[Cell | str]] = [
         [
-            shortened(each.name, LONGEST_NAME),
+            Cell(shortened(each.name, LONGEST_NAME), shortened(_in_words(each), LONGEST_DETAIL)),
             stated_percent(each.required),
             percent(each.achieved, each.required),
             expected_cell(each),
@@ -118,6 +128,11 @@ def _requirements(subject: Subject) -> Table:
         for each in shown
     ]
     return Table(columns, rows)
+
+
+def _in_words(requirement: RequirementSummary) -> str:
+    radio = radio_name(requirement.subscriber)
+    return f"{radio}, {requirement.direction}. {what_is_asked(requirement)}"
 
 
 def _coverage(subject: Subject) -> Table:
@@ -132,9 +147,8 @@ def _left_out(subject: Subject) -> list[str]:
     others = len(subject.summary.requirements) - len(subject.requirements)
     if not others:
         return []
-    return [
-        f"This document covers one kind of radio. It leaves out {counted(others, 'requirement')} for others."
-    ]
+    left_out = counted(others, "requirement")
+    return [f"This document covers one kind of radio. It leaves out {left_out} for others."]
 
 
 def _model_error(subject: Subject) -> str:

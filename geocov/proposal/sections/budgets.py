@@ -89,7 +89,7 @@ def _talk_out(subject: Subject, radio: Radio) -> Budget:
     if subject.measures.is_us:
         budget["Site’s ERP (W)"] = [subject.measures.power(each) for each in eirp_dbm]
     budget |= {
-        "Site’s EIRP (dBm)": eirp_dbm,
+        "Site’s EIRP (dBm)": span(eirp_dbm, 2),
         **_at_the_radio(subject, radio),
         "Noise at the radio (dBm)": [site.noise_dbm for site in servers],
         "Required C/(I+N) (dB)": receiver.required_db,
@@ -115,7 +115,7 @@ def _talk_back(subject: Subject, radio: Radio) -> Budget:
         "Radio’s power (W)": f"{10 ** (talkback.power_dbm / 10 - 3):.4g}",
         "Radio’s power (dBm)": talkback.power_dbm,
         **_at_the_radio(subject, radio),
-        "Site’s net receiving gain (dBi)": gain_db,
+        "Site’s net receiving gain (dBi)": span(gain_db, 2),
         "Noise at the site (dBm)": noise_dbm,
         "Required C/(I+N) (dB)": [each.required_db for each, _ in listeners],
         "Least usable signal (dBm)": threshold_dbm,
@@ -128,7 +128,7 @@ def _at_the_radio(subject: Subject, radio: Radio) -> Budget:
     receiver, measures = radio.equipment.receiver, subject.measures
     return {
         f"Radio’s antenna height ({measures.length_unit})": measures.length(receiver.height_m),
-        "Radio’s antenna gain (dBi)": receiver.gain_dbi,
+        "Radio’s antenna gain (dBi)": span([receiver.gain_dbi], 2),
         "Body loss (dB)": receiver.body_loss_db,
         "Building loss (dB)": receiver.building_loss_db + _local_losses_db(radio),
     }

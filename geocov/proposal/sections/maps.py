@@ -1,13 +1,10 @@
 """A page of map for each kind of radio and each direction."""
 
-from pathlib import Path
 
-import numpy as np
 
-from geocov.plots.overlays import COLOURS, Overlay
 from geocov.proposal.blocks import Block, Heading, Page, Paper, Paragraph
 from geocov.proposal.drawing import is_wide, map_of, room_in
-from geocov.proposal.grounds import ground_of, settings_of
+from geocov.proposal.grounds import ground_overlays
 from geocov.proposal.subject import Service, Subject
 from geocov.proposal.wording import DIRECTIONS, counted, percent, quality, stated_percent
 
@@ -23,10 +20,11 @@ def maps(subject: Subject, paper: Paper) -> list[Block]:
             f"The predicted chance of service {DIRECTIONS[service.direction]}, for "
             f"{quality(service.results.summary)}"
         )
+        outlines = ground_overlays(subject, filter(service.is_judged_by, subject.requirements))
         blocks += [
             Heading(service.title, 2),
             Paragraph(f"{_figures(subject, service)} {_verdicts(subject, service)}".strip()),
-            map_of(subject, service, size_in, caption, _grounds(subject, service)),
+            map_of(subject, service.results, service.layer, size_in, caption, outlines),
         ]
         pages.append(Page(blocks, is_wide(subject)))
     return pages
@@ -56,17 +54,3 @@ def _verdicts(subject: Subject, service: Service) -> str:
         f"{percent(each.achieved, each.required)} against {stated_percent(each.required)}."
         for each in judged
     )
-
-
-def _grounds(subject: Subject, service: Service) -> list[Overlay]:
-    """Those of the requirements that the map answers; as one, if they outnumber the colours."""
-    named = {}
-    for requirement in filter(service.is_judged_by, subject.requirements):
-        if (shapes := ground_of(subject, requirement)) is not None:
-            named[settings_of(subject, requirement).get("zone_name", requirement.name)] = shapes
-    if len(named) > len(COLOURS):
-        named = {"Ground of requirements": np.concatenate(list(named.values()))}
-    return [
-        Overlay(name, colour, Path(name), shapes, [""] * len(shapes))
-        for (name, shapes), colour in zip(named.items(), COLOURS, strict=False)
-    ]
