@@ -64,10 +64,20 @@ def _stages() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _print_figures(result: "Optimization", settings: "OptimizeSettings") -> None:
-    print(
-        f"Demand served at {result.served_means}: {100 * result.share_before:.1f} % before, "
-        f"{100 * result.served_share:.1f} % after"
-    )
+    from geocov.study.contents import measures_of
+
+    if result.measure == "area_reliability":
+        print(
+            f"Area reliability: {100 * result.area_reliability_before:.1f} % before, "
+            f"{100 * result.area_reliability:.1f} % after"
+        )
+    if result.measure == "requirements" or result.allows_failure:
+        _print_targets(result)
+    if result.measure != "requirements":
+        print(
+            f"Demand served at {result.served_means}: {100 * result.share_before:.1f} % before, "
+            f"{100 * result.served_share:.1f} % after"
+        )
     if result.candidates:
         spent = "" if result.cost is None else f", at a cost of {result.cost:,.10g}"
         print(f"Added {len(result.added)} of {result.candidates:,} candidates{spent}")
@@ -86,13 +96,33 @@ def _print_figures(result: "Optimization", settings: "OptimizeSettings") -> None
         )
     if result.islands == 1 and (result.added or settings.linked == "all"):
         print(_joined_in_words(settings))
+    measures = measures_of(result.study)
     for row in result.neighbours.itertuples():
         print(
-            f"{row.site} loses {row.lost_km2:,.1f} of its {row.ground_km2:,.1f} km² "
+            f"{row.site} loses {measures.area(row.lost_km2):,.1f} of its "
+            f"{measures.area_text(row.ground_km2)} "
             f"({100 * row.lost_share:.1f} %)"
         )
     for note in result.notes:
         print(note)
+
+
+def _print_targets(result: "Optimization") -> None:
+    from geocov.analysis.optimization.wording import percent_beside
+
+    headings = ["Requirement", "Met", "Needs", "Has"]
+    if result.allows_failure:
+        headings += ["At worst", "With this site off"]
+    rows = []
+    for row in result.targets.itertuples():
+        stated = ["-", "-"]
+        if row.required is not None:
+            stated = ["yes" if row.met else "NO", f"{100 * row.required:g} %"]
+        rows.append([row.name, *stated, percent_beside(row.achieved, row.required)])
+        if result.allows_failure:
+            rows[-1] += [percent_beside(row.after_failure, row.required), row.worst_failure]
+    console.print_table(headings, rows, text_columns=2)
+    print()
 
 
 def _joined_in_words(settings: "OptimizeSettings") -> str:
@@ -105,19 +135,22 @@ def _joined_in_words(settings: "OptimizeSettings") -> str:
 
 
 def _print_changes(result: "Optimization") -> None:
+    from geocov.study.contents import measures_of
+
     if result.changes.empty:
         found = "had been found yet" if result.stopped else "was found that would serve more"
         print(
             "\nNo change is needed."
-            if result.goal_met and result.islands
+            if result.goal_met and (result.islands or result.measure == "requirements")
             else f"\nNo change {found}."
         )
         return
+    measures = measures_of(result.study)
     rows = []
     for row in result.changes.itertuples():
         added = (
             f"added at {row.lat:.5f}, {row.lon:.5f}: {row.frequency_mhz:.10g} MHz, "
-            f"{row.height_m:g} m, {row.eirp_dbm:.1f} dBm EIRP"
+            f"{measures.length_text(row.height_m)}, {measures.power_text(row.eirp_dbm)}"
         )
         rows.append([row.site, added if row.change == "added" else row.details])
     print()

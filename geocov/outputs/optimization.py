@@ -8,10 +8,12 @@ import numpy as np
 
 from geocov.analysis.optimization.full_run import FullRun
 from geocov.analysis.optimization.result import Optimization
+from geocov.analysis.optimization.wording import percent_beside
 from geocov.analysis.tables import records
+from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError, warn
 from geocov.export.csv_file import encoded_csv, safe_cell
-from geocov.network.layers import LAYERS, Layers
+from geocov.network.layers import Layers, kind_of
 from geocov.plots.maps import draw_map
 from geocov.plots.optimization import draw_curve
 from geocov.results.folder import Product, staged
@@ -81,22 +83,47 @@ def _maps(result: Optimization) -> dict[str, bytes]:
     if runs.before:
         before = runs.before.summary, runs.before.layers
     else:
-        before = result.after.model_copy(update={"sites": ()}), _unserved(runs.after)
+        before = _with_no_sites(result.after), _unserved(runs.after)
     pictures = {}
-    for when, (summary, layers), share in (
-        ("before", before, result.share_before),
-        ("after", (runs.after.summary, runs.after.layers), result.served_share),
+    for when, (summary, layers), run in (
+        ("before", before, runs.before),
+        ("after", (runs.after.summary, runs.after.layers), runs.after),
     ):
         results = Results.in_memory(summary, prepared.area.grid, layers, hillshade)
-        subtitle = f"{when.title()}: {100 * share:.1f} % of the demand has {result.served_means}"
+        if result.measure == "requirements":
+            number = _tightest(result)
+            tightest = prepared.requirements[number]
+            results, layer = results.of_subscriber(tightest.subscriber), tightest.layer()
+            achieved = run.summary.requirements[number].achieved if run else 0.0
+            words = (
+                f"{tightest.settings.name} has {percent_beside(achieved, tightest.required)}, "
+                f"and needs {100 * tightest.required:g} %"
+            )
+        elif result.measure == "area_reliability":
+            mean = run.area_reliability(criterion) if run else 0.0
+            words = f"area reliability is {100 * mean:.1f} %"
+        else:
+            share = run.share(criterion) if run else 0.0
+            words = f"{100 * share:.1f} % of the demand has {result.served_means}"
+        subtitle = f"{when.title()}: {words}"
         pictures[f"{when}.png"] = draw_map(results, layer, "png", MAP_DPI, subtitle=subtitle)
     return pictures
+
+
+def _tightest(result: Optimization) -> int:
+    """The number of the requirement that has least in hand."""
+    return int(np.argmin([each.achieved - each.required for each in result.requirements]))
+
+
+def _with_no_sites(summary: Summary) -> Summary:
+    subscribers = {name: _with_no_sites(own) for name, own in summary.subscribers.items()}
+    return summary.model_copy(update={"sites": (), "subscribers": subscribers})
 
 
 def _unserved(run: FullRun) -> Layers:
     """The layers of the same area, with no site."""
     inside = run.prepared.area.inside
     return {
-        name: np.where(inside, LAYERS[name].unserved(1), values)
+        name: np.where(inside, kind_of(name).unserved(1), values)
         for name, values in run.layers.items()
     }

@@ -12,6 +12,8 @@ from geocov.units import FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M
 HILLTOPS = "hilltops"
 MOST_CANDIDATES = 2000
 MOST_CHANNELS = 200
+MEASURES = ("served_share", "area_reliability", "requirements")
+GOALS = ("add_sites", "target_share", "target_area_reliability", "budget")
 POWER_BOUNDS = ("erp_w", "erp_dbw", "eirp_dbm", "power_w")
 
 
@@ -72,7 +74,7 @@ class ProtectSettings(Section):
 class OptimizeSettings(Section):
     """For `geocov optimize`. A run ignores it."""
 
-    alternatives: ClassVar = (("add_sites", "target_share", "budget"),)
+    alternatives: ClassVar = (GOALS,)
     file_keys: ClassVar = {"candidates": (HILLTOPS,), "allowed": ()}
 
     candidates: Annotated[str | InMemory, one_input("candidates")] | None = None
@@ -92,8 +94,16 @@ class OptimizeSettings(Section):
     """Build this many, or fewer if more would not help."""
     target_share: Annotated[float, ranging((0, 1))] | None = None
     """Or build the fewest, or the cheapest, that serve this share of the demand."""
+    target_area_reliability: Annotated[float, ranging((0, 1))] | None = None
+    """Or those that give this mean of reliability over the demand."""
     budget: Annotated[float, Field(ge=0)] | None = None
-    """Or spend no more than this."""
+    """Or spend no more than this. With none of these four, build the cheapest that meet every one
+    of the study's [[requirements]]."""
+    measure: Annotated[str, one_of(MEASURES)] | None = None
+    """What `add_sites`, `budget`, channels and settings are to make the most of. If absent, what
+    the target is for; or else `served_share`."""
+    any_site_may_fail: bool = False
+    """Each figure counts as it stands with the worst single site off, in a simulcast group too."""
 
     channels_mhz: (
         Annotated[
@@ -129,3 +139,8 @@ class OptimizeSettings(Section):
     """How long to go on looking for a better answer, as a multiple of the usual."""
     time_limit_s: Annotated[float, Field(gt=0)] | None = None
     """The search ends by then, once it has a first answer. The full run comes after it."""
+
+    @property
+    def has_goal(self) -> bool:
+        """Whether one of its own keys says how much to build."""
+        return any(getattr(self, key) is not None for key in GOALS)

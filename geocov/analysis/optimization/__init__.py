@@ -11,4 +11,12 @@ optimize.py has the steps, from a study to a checked answer. In their order:
     search.py      local search, by moves.py and annealing.py
     tidying.py     taking back the changes that gain nothing
     verdict.py     the check by full_run.py, with shortfall.py for what binds
+
+Requirements, area reliability and failures make a contract, which takes the demand's place:
+
+    contract.py            its requirements, and one score for their figures
+    listeners.py           one subscriber's figures, judged or by reliability_screen.py
+    contract_problem.py    those of every subscriber, with each site off in turn
+    contract_pursuit.py    the cheapest design that meets it
+    contract_verdict.py    the check by full runs
 """

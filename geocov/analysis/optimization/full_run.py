@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats, Mask
+from geocov.arrays import Floats, Mask, Reals
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.engine.run.running import RunOptions, WholeLayers, run_blocks
 from geocov.engine.summary.summary import Summary
@@ -27,8 +27,8 @@ class FullRun(NamedTuple):
         """Which cells of the whole grid are served."""
         return criterion.is_served(self.layers, self.summary.target_reliability)
 
-    def total(self, weigh: Callable[[Cells], Floats], chosen: Mask) -> float:
-        """The weight of some of the grid's cells."""
+    def total(self, weigh: Callable[[Cells], Floats], chosen: Mask | Reals) -> float:
+        """The weight of some of the grid's cells, or of a part of each."""
         blocks = map(self.prepared.landscape.cells, self.prepared.blocks())
         return float(sum(weigh(cells) @ in_cells(chosen, cells) for cells in blocks))
 
@@ -42,6 +42,12 @@ class FullRun(NamedTuple):
         served = self.total(weigh, self.served(criterion))
         return round(served / self.total(weigh, self.prepared.area.inside), 6)
 
+    def area_reliability(self, criterion: Criterion) -> float:
+        """The mean of reliability over the demand."""
+        weigh = self.prepared.landscape.demand.weights
+        by_reliability = self.total(weigh, self.layers[criterion.layer])
+        return round(by_reliability / self.total(weigh, self.prepared.area.inside), 6)
+
 
 def run_in_full(
     study: Study, threads: int, progress: Callable[[int, int], None] | None = None
@@ -52,6 +58,6 @@ def run_in_full(
     return FullRun(prepared, whole.layers, outcome.summary)
 
 
-def in_cells(over_grid: Mask, cells: Cells) -> Floats:
-    """A mask of the whole grid, in some of its cells, as 1 or 0."""
+def in_cells(over_grid: Mask | Reals, cells: Cells) -> Floats:
+    """Values over the whole grid, in some of its cells. A mask gives 1 or 0."""
     return cells.picked(lambda block: over_grid[block.slices].astype(np.float64))

@@ -33,13 +33,14 @@ class Goal(NamedTuple):
     target: float | None = None
 
     @classmethod
-    def of(cls, settings: OptimizeSettings, costs: dict[str, float]) -> "Goal":
+    def of(cls, settings: OptimizeSettings, costs: dict[str, float], target: float) -> "Goal":
+        """`target` is the problem's `share` to reach, if there is neither a number nor a budget."""
         if settings.add_sites is not None:
             return cls(dict.fromkeys(costs, 1.0), capacity=settings.add_sites)
         if settings.budget is not None:
             return cls(costs, capacity=settings.budget)
         if costs:
-            return cls(costs, target=settings.target_share or 0.0)
+            return cls(costs, target=target)
         return cls(costs, capacity=0.0)
 
 
@@ -151,7 +152,7 @@ class Pursuit:
             self._set_bound(self._selector.most)
             return
         selection = self._selector.cheapest(target, self._numbers(design))
-        step = _cost_step(self._goal.costs)
+        step = cost_step(self._goal.costs)
         least_cost = step * math.ceil(selection.bound / step - 1e-4)
         if self._has_bound:
             self.least_cost = least_cost
@@ -260,7 +261,7 @@ class Pursuit:
         return np.asarray(np.any(covers, axis=0))
 
 
-def _cost_step(costs: dict[str, float]) -> float:
+def cost_step(costs: dict[str, float]) -> float:
     """The greatest amount of which every cost is a multiple, down to a millionth of the dearest."""
     dearest = max(costs.values()) or 1.0
     unit = 10.0 ** (math.floor(math.log10(dearest)) - 6)

@@ -50,6 +50,7 @@ class Neighbour:
             )
         self.name = site.name
         self._threads = threads
+        study = study.for_subscriber(None)
         if protection.radius_km:
             around = {"radius_km": protection.radius_km, "centres": [[site.lat, site.lon]]}
             study = study.replace(area=around)

@@ -6,9 +6,13 @@ import os
 import time
 from collections.abc import Callable
 
+from geocov.analysis.optimization.contract import Contract
+from geocov.analysis.optimization.contract_problem import ContractProblem
+from geocov.analysis.optimization.contract_pursuit import ContractPursuit
+from geocov.analysis.optimization.contract_verdict import ContractVerdict
 from geocov.analysis.optimization.design import Design, has_server
 from geocov.analysis.optimization.full_run import Progress
-from geocov.analysis.optimization.goals import Goal, Pursuit
+from geocov.analysis.optimization.goals import WORTH_BUILDING, Goal, Pursuit
 from geocov.analysis.optimization.problem import ROUNDING, Problem
 from geocov.analysis.optimization.result import Optimization, Runs, changes_table, curve_table
 from geocov.analysis.optimization.setting_up import (
@@ -39,8 +43,9 @@ def optimize(
 ) -> Optimization:
     """Choose sites, channels, powers, heights and aims, as the study's `[optimize]` table asks.
 
-    It maximises the share of the demand that has the target reliability. It searches on a sample
-    of the cells, and then checks its answer with an ordinary run, whose figure it gives. The same
+    It maximises the share of the demand that has the target reliability, or the area reliability;
+    or it meets the study's requirements at the least cost that it can find. It searches on a sample
+    of the cells, and then checks its answer with an ordinary run, whose figures it gives. The same
     study gives the same answer, unless the time limit or Ctrl-C cuts the search short; then it
     gives the best so far. Nothing is written but the store of path loss.
 
@@ -65,43 +70,63 @@ def optimize(
     study, candidates = with_candidates(study, settings, provenance)
     problem = pose(study, settings, candidates, threads, stage("Tracing paths"))
     provenance.warnings += problem.freedom.warnings()
-    before = Verdict(study, problem, problem.freedom.own, threads, stage("Mapping the start"))
+    contract = _contract_of(problem)
+    pursue, check = (ContractPursuit, ContractVerdict) if contract else (Pursuit, Verdict)
+    before = check(study, problem, problem.freedom.own, threads, stage("Mapping the start"))
     may_stay = problem.freedom.start() == before.design and before.is_allowed
 
-    goal = Goal.of(settings, candidates.costs)
-    if before.share >= (goal.target or math.inf) and may_stay:
+    goal = Goal.of(settings, candidates.costs, _target(contract, settings))
+    if before.score >= (goal.target or math.inf) and may_stay:
         goal = Goal(goal.costs, capacity=0.0)
     deadline = started + (settings.time_limit_s or math.inf)
     for _ in range(MOST_ATTEMPTS):
-        pursuit = Pursuit(problem, goal, settings, deadline, stage("Searching"))
+        pursuit = pursue(problem, goal, settings, deadline, stage("Searching"))
         design = pursuit.run()
         if not pursuit.stopped:
             try:
                 design = _tidied(problem, goal, settings, design)
             except KeyboardInterrupt:
                 pursuit.stopped = "interrupt"
-        after = Verdict(study, problem, design, threads, stage("Checking the answer"))
+        after = check(study, problem, design, threads, stage("Checking the answer"))
         if design == before.design:
             after = before
         if pursuit.stopped or not (tighter := after.tightened(goal)):
             break
         goal = tighter
-    if may_stay and (after.share < before.share or not after.is_allowed):
+    if may_stay and (after.score < before.score or not after.is_allowed):
         after = before
     result = _result(problem, goal, pursuit, before, after, provenance)
     warn(result.warnings)
     return result
 
 
+def _contract_of(problem: Problem) -> Contract | None:
+    return problem.assessor.contract if isinstance(problem, ContractProblem) else None
+
+
+def _target(contract: Contract | None, settings: OptimizeSettings) -> float:
+    """The problem's `share` at which no more need be built."""
+    return 1.0 if contract and contract.has_targets else settings.target_share or 0.0
+
+
 def _tidied(problem: Problem, goal: Goal, settings: OptimizeSettings, design: Design) -> Design:
+    contract = _contract_of(problem)
+    if contract:
+        problem.correct_screens(design)
     tidier = Tidier(problem, design, goal.target)
-    if goal.target is not None and problem.judge.share(design) < goal.target - ROUNDING:
-        tidier.drop_sites_of_little_gain()
-    if settings.add_sites is None or not problem.judge.share(design):
+    if goal.target is not None and problem.share(design) < goal.target - ROUNDING:
+        tidier.drop_sites_of_little_gain(
+            WORTH_BUILDING / (len(contract.requirements) if contract else 1)
+        )
+    if (
+        settings.add_sites is None
+        or (contract and contract.has_targets)
+        or not problem.share(design)
+    ):
         tidier.drop_idle_sites()
     tidier.restore_channels()
     tidier.restore_strengths()
-    is_lost = not has_server(tidier.design) and problem.judge.share(design) > 0.0
+    is_lost = not has_server(tidier.design) and problem.share(design) > 0.0
     return design if is_lost else tidier.design
 
 
@@ -122,7 +147,14 @@ def _result(
         raise InputError(" ".join(["no site could be chosen, within the goal's limits.", *notes]))
     if ended_by:
         notes.append(f"The search was ended by {ended_by}, and this is its best so far.")
-    if after.share < before.share:
+    contract = _contract_of(problem)
+    measure = contract.measure if contract else "served_share"
+    unmet = [f'"{each.name}"' for each in after.run.summary.requirements if not each.met]
+    if unmet and measure != "requirements":
+        notes.append(
+            f"The requirements were not the goal, and these are not met: {', '.join(unmet)}."
+        )
+    if after.score < before.score:
         notes.append("It serves less than the study did, which was outside the stated limits.")
 
     candidates = problem.freedom.candidates
@@ -130,7 +162,7 @@ def _result(
     cost = math.fsum(candidates.costs[site.name] for site in added)
     bound_share = None
     if pursuit.most_share is not None:  # the sample errs far less in a difference than in a share
-        gap = max(pursuit.most_share - problem.judge.share(after.design), 0.0)
+        gap = max(pursuit.most_share - problem.share(after.design), 0.0)
         bound_share = round(min(after.share + gap, 1.0), 6)
     least_cost = None
     if goal.target and pursuit.least_cost is not None:
@@ -152,12 +184,16 @@ def _result(
         notes=tuple(notes),
         stopped=pursuit.stopped,
         changes=changes_table(problem, after.design),
-        curve=curve_table(problem, after.design, before.share, after.share),
+        curve=curve_table(problem, after.design, before.headline, after.headline, measure),
         neighbours=after.neighbours,
         before=before.run.summary if before.run else None,
         after=after.run.summary,
         candidates=len(candidates.sites),
-        sample_cells=problem.sample.cells.size,
+        sample_cells=problem.sample_cells,
+        measure=measure,
+        area_reliability_before=before.area_reliability,
+        area_reliability=after.area_reliability,
+        targets=after.targets,
         warnings=tuple(dict.fromkeys([*provenance.warnings, *after.run.summary.warnings])),
         input_files=(
             *origin_of(after.study).files,

@@ -11,7 +11,7 @@ from geocov.analysis.optimization.freedom import Freedom
 from geocov.analysis.optimization.judge import Judge
 from geocov.analysis.optimization.neighbours import Neighbour
 from geocov.analysis.optimization.sample import Sample
-from geocov.analysis.optimization.screen import Screen
+from geocov.analysis.optimization.screen import Estimates, Screen
 from geocov.arrays import Floats
 from geocov.network.served import Criterion
 
@@ -22,6 +22,8 @@ PENALTY = 10.0
 HARM_SLOPE = 100.0
 """The penalty for harm grows with it, so that the search can find its way out."""
 ROUNDING = 1e-9
+JUDGING_PASSES = 6
+"""About what the judge's work on one site is worth, in passes of the screen."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,9 +40,28 @@ class Problem:
     def work(self) -> int:
         return self.screen.work + sum(neighbour.screen.work for neighbour in self.neighbours)
 
+    @property
+    def sample_cells(self) -> int:
+        return self.sample.cells.size
+
+    def judging_work(self, design: Design) -> int:
+        """About what it costs to judge a design, counted as `work` is."""
+        return JUDGING_PASSES * self.screen.pass_work * max(len(design), 1)
+
+    def share(self, design: Design) -> float:
+        """How much of what is wanted a design gives, from 0 to 1, by the study's own statistics."""
+        return self.judge.share(design)
+
+    def headline(self, design: Design) -> float:
+        """The figure that a person is shown for that."""
+        return self.share(design)
+
+    def _screened(self, rest: Design, options: Sequence[Design]) -> Estimates:
+        return self.screen.estimate(rest, options)
+
     def estimate(self, rest: Design, options: Sequence[Design]) -> Floats:
         """The value of `rest` with each option, by the screen."""
-        shares, margin_score = self.screen.estimate(rest, options)
+        shares, margin_score = self._screened(rest, options)
         values = shares + TIE_BREAK * margin_score - self._link_penalties(rest, options)
         for neighbour in self.neighbours:
             kept, kept_margin_score = neighbour.estimate(rest, options)
@@ -53,7 +74,7 @@ class Problem:
 
     def value(self, design: Design) -> float:
         """By the study's own statistics, with no tie-break. It is negative if not allowed."""
-        value = self.judge.share(design) - float(self._link_penalties(design, [()])[0])
+        value = self.share(design) - float(self._link_penalties(design, [()])[0])
         for neighbour in self.neighbours:
             excess = np.array(neighbour.lost_share(design) - neighbour.allowance)
             value -= float(_harm_penalties(excess, np.array(1.0)))

@@ -11,7 +11,7 @@ from geocov.analysis.optimization.full_run import FullRun
 from geocov.analysis.optimization.moves import LEAST_COST
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.tables import records
-from geocov.engine.summary.summary import Summary
+from geocov.engine.summary.summary import RequirementSummary, Summary
 from geocov.network.served import Criterion
 from geocov.notebook import ShownAsTables
 from geocov.study.schema import Study
@@ -42,6 +42,8 @@ class Optimization(ShownAsTables):
         "share_before",
         "served_share",
         "bound_share",
+        "area_reliability",
+        "targets",
         "added",
         "cost",
         "goal_met",
@@ -68,10 +70,11 @@ class Optimization(ShownAsTables):
     least_cost: float | None
     """A bound under the cost of reaching `target_share`; without costs, under the sites needed."""
     goal_met: bool
-    """Whether it has the sites or the share that were asked for, and keeps every constraint."""
+    """Whether it has the sites, or meets the targets, that were asked for, and keeps every
+    constraint."""
     binding: str | None
     """If not, what stands in the way: `two_way`, `min_servers`, `linked`, `protect`,
-    `delay_spread`, `interference` or `candidates`."""
+    `delay_spread`, `interference`, `any_site_may_fail`, `add_sites`, `budget` or `candidates`."""
     notes: tuple[str, ...]
     """Sentences on what fell short, and why."""
     stopped: str | None
@@ -80,7 +83,8 @@ class Optimization(ShownAsTables):
     """A row for each site that was added or changed, with its new settings and the details."""
     curve: pandas.DataFrame = field(repr=False)
     """sites_added, site, cost and served_share, as the new sites are built: each time, the one
-    that gains most for its cost.
+    that gains most for its cost. For another `measure`, the last column has that name; with
+    `requirements` it is the mean part of each that is attained.
     Between its ends, it is estimated on the sample."""
     neighbours: pandas.DataFrame = field(repr=False)
     """For each protected site: site, ground_km2, lost_km2, lost_share and limit_share."""
@@ -96,6 +100,24 @@ class Optimization(ShownAsTables):
     islands: int | None = None
     """With `linked`: the number of groups that the servers' links make, which is 1 if all are
     joined. With "new", the study's own servers count as joined."""
+    measure: str = "served_share"
+    """What it was designed for: `served_share`, `area_reliability` or `requirements`."""
+    area_reliability_before: float = 0.0
+    area_reliability: float = 0.0
+    """The mean of reliability over the demand, in the directions that `served_means` says."""
+    targets: pandas.DataFrame = field(default_factory=pandas.DataFrame, repr=False)
+    """A row for each figure that it was held to, by full runs: name, measure, required, achieved,
+    worst_failure (a site), after_failure and met. It is empty for `served_share` alone."""
+
+    @property
+    def requirements(self) -> tuple[RequirementSummary, ...]:
+        """How `study` stands against its [[requirements]], with every site on."""
+        return self.after.requirements
+
+    @property
+    def allows_failure(self) -> bool:
+        """Whether `targets` were judged with each site off in turn."""
+        return not self.targets.empty and bool(self.targets["worst_failure"].notna().any())
 
     def to_dict(self) -> dict[str, Any]:
         """As `geocov optimize --json` prints it."""
@@ -106,7 +128,8 @@ class Optimization(ShownAsTables):
             if name not in left_out
         }
         demand = self.after.demand.model_dump() if self.after.demand else None
-        return {"name": self.study.name, **figures, "demand": demand}
+        requirements = [each.model_dump() for each in self.requirements]
+        return {"name": self.study.name, **figures, "requirements": requirements, "demand": demand}
 
 
 def changes_table(problem: Problem, design: Design) -> pandas.DataFrame:
@@ -150,14 +173,14 @@ def _details(was: Site, now: Site) -> str:
 
 
 def curve_table(
-    problem: Problem, design: Design, share_before: float, served_share: float
+    problem: Problem, design: Design, share_before: float, served_share: float, measure: str
 ) -> pandas.DataFrame:
-    """The share served as each new site is built: the sample's, scaled to the full runs' ends."""
+    """The headline figure as each new site is built: the sample's, scaled to the full runs'."""
     freedom = problem.freedom
     waiting = list(freedom.added(design))
     own = built = without(design, waiting)
     order: list[Site] = []
-    shares = [problem.judge.share(built)]
+    shares = [problem.headline(built)]
     while waiting:
         now, *values = problem.estimate(built, [(), *((site,) for site in waiting)]).tolist()
         worth = [
@@ -168,7 +191,7 @@ def curve_table(
         ]
         order.append(waiting.pop(worth.index(max(worth))))
         built = freedom.in_order((*built, order[-1]))
-        shares.append(problem.judge.share(built))
+        shares.append(problem.headline(built))
     first = share_before if own == freedom.own else shares[0] + served_share - shares[-1]
     first = min(max(first, 0.0), 1.0) if shares[0] else 0.0
     scale = (served_share - first) / (shares[-1] - shares[0] or 1.0)
@@ -179,6 +202,6 @@ def curve_table(
             "sites_added": range(len(shares)),
             "site": ["", *(site.name for site in order)],
             "cost": costs if freedom.candidates.are_priced else None,
-            "served_share": [*scaled, served_share],
+            measure: [*scaled, served_share],
         }
     )

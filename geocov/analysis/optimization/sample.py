@@ -1,5 +1,6 @@
 """The cells on which designs are tried, and the path loss to them."""
 
+import copy
 import functools
 from collections.abc import Callable, Iterable
 
@@ -21,7 +22,8 @@ FEWEST_CELLS = 16_000
 MOST_CELLS = 50_000
 KEPT_LOSSES = 12_000_000
 """Sites times cells."""
-BLOCK_SIDE = 256
+SURE_DRAWS = 2.0
+"""A cell whose weight is that of so many draws is never left out."""
 
 
 class Sample:
@@ -30,7 +32,12 @@ class Sample:
     Attributes:
         shares: Of the demand, that each cell stands for. They add up to 1.
         is_whole: Whether no cell with demand was left out.
+        places: Of the cells, among those that they were drawn from.
+        cells_stood_for: The number of those that each stands for, by which any other weights of
+            the same ground can be summed without bias.
     """
+
+    BLOCK_SIDE = 256
 
     def __init__(
         self, networks: Networks, weigh: Callable[[Cells], Floats], seed: int, threads: int
@@ -38,25 +45,46 @@ class Sample:
         self.networks = networks
         self._threads = threads
         landscape = networks.landscape
-        blocks = list(in_order(landscape.cells, landscape.area.blocks(BLOCK_SIDE), threads))
+        blocks = list(in_order(landscape.cells, landscape.area.blocks(self.BLOCK_SIDE), threads))
         weights = np.concatenate([weigh(cells) for cells in blocks])
         self.total = float(weights.sum())
         size = int(np.clip(PATHS_TO_TRACE / len(networks.study.sites), FEWEST_CELLS, MOST_CELLS))
-        self.is_whole = np.count_nonzero(weights) <= size
-        if self.is_whole:
-            chosen = np.flatnonzero(weights)
-            self.shares = weights[chosen] / (self.total or 1.0)
-        else:
-            chosen, self.shares = _drawn(weights, size, seed)
-        self.cells = _parts(blocks, chosen)
+        self._draw(weights, size, seed)
+        self.cells = _parts(blocks, self.places)
         self._paths: dict[tuple[float, float], MastPaths] = {}
         self._traced: dict[Mast, PathLosses] = {}
-        self.loss = functools.lru_cache(KEPT_LOSSES // max(chosen.size, 1000))(self._loss)
+        self.loss = functools.lru_cache(KEPT_LOSSES // max(self.cells.size, 1000))(self._loss)
+        self._whole = self
+
+    def part(self, networks: Networks, weights: Floats, size: int, seed: int) -> "Sample":
+        """A sample of these cells, for a receiver at the same height. It traces no path again."""
+        part = copy.copy(self)
+        part.networks = networks
+        part._draw(weights, size, seed)
+        part.cells = self.cells.part(part.places)
+        kept = KEPT_LOSSES // max(self.cells.size, 1000)
+        part.loss = functools.lru_cache(kept)(lambda site: self.loss(site).part(part.places))
+        return part
+
+    def _draw(self, weights: Floats, size: int, seed: int) -> None:
+        total = float(weights.sum()) or 1.0
+        self.is_whole = np.count_nonzero(weights) <= size
+        if self.is_whole:
+            self.places = np.flatnonzero(weights)
+            self.shares = weights[self.places] / total
+        else:
+            self.places, self.shares = _drawn(weights, size, seed)
+        own_shares = weights[self.places] / total
+        is_sure = own_shares * size >= SURE_DRAWS
+        self.cells_stood_for = np.where(is_sure, 1.0, self.shares / own_shares)
 
     def trace(
         self, sites: Iterable[Site], progress: Callable[[int, int], None] | None = None
     ) -> None:
         """Work out the paths that some sites lack, on all threads."""
+        if self._whole is not self:
+            self._whole.trace(sites, progress)
+            return
         masts = {self._mast(site): site.name for site in sites}
         lacking = [(mast, name) for mast, name in masts.items() if mast not in self._traced]
         traced = in_order(lambda each: self._trace(*each), lacking, self._threads)

@@ -101,14 +101,19 @@ class Screen:
     def estimate(self, rest: Design, options: Sequence[Design]) -> Estimates:
         """Estimate `rest` with each option, which is one site, sites of one group, or none."""
         estimates = np.empty((len(options), 2))
-        by_group: dict[str | None, list[int]] = {}
-        for number, option in enumerate(options):
-            by_group.setdefault(option[0].simulcast or None if option else None, []).append(number)
-        for group, numbers in by_group.items():
+        for group, numbers in self.by_group(options).items():
             mates = tuple(site for site in rest if group and site.simulcast == group)
             units = [mates + options[number] for number in numbers]
             estimates[numbers] = self._with_each(without(rest, mates), units)
         return Estimates(*estimates.T)
+
+    @staticmethod
+    def by_group(options: Sequence[Design]) -> dict[str | None, list[int]]:
+        """The numbers of the options that join each simulcast group, or none."""
+        by_group: dict[str | None, list[int]] = {}
+        for number, option in enumerate(options):
+            by_group.setdefault(option[0].simulcast or None if option else None, []).append(number)
+        return by_group
 
     def _with_each(self, rest: Design, units: Sequence[Design]) -> Floats:
         others = [(unit[0], self.signals.of(unit)) for unit in units_of(rest)]

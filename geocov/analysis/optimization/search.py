@@ -7,7 +7,7 @@ import numpy as np
 from geocov.analysis.optimization.annealing import annealed
 from geocov.analysis.optimization.design import Design
 from geocov.analysis.optimization.moves import Moves
-from geocov.analysis.optimization.problem import Problem
+from geocov.analysis.optimization.problem import JUDGING_PASSES, Problem
 
 LEAST_GAIN = 1e-13
 """Less than this is rounding."""
@@ -18,8 +18,6 @@ SHORTLIST = 6
 NEAR_ENOUGH = 0.004
 """A move that the screen puts within this of the present design is worth the judge's time."""
 TRIED_OF_EACH_MOVE = 3
-JUDGING_PASSES = 6
-"""About what the judge's work on one site is worth, in passes of the screen."""
 HARM_ROUNDS = 4
 
 
@@ -56,7 +54,7 @@ class Search:
             misses = 0 if has_gained else misses + 1
         shortlist = self._ranked()[:SHORTLIST]
         design = max(shortlist, key=self._problem.value)
-        return self._polished(self._true_to_neighbours(design), work / 3.0)
+        return self._polished(self._true_to_limits(design), work / 3.0)
 
     def filled(self, design: Design, barred: Collection[str] = ()) -> Design:
         """With sites added greedily, for as long as there is room and they gain."""
@@ -101,8 +99,8 @@ class Search:
             self._on_step(None if self._summits else design)
         return design
 
-    def _true_to_neighbours(self, design: Design) -> Design:
-        """The best design stands at a limit of harm, where the screen's small error matters."""
+    def _true_to_limits(self, design: Design) -> Design:
+        """The best design stands at a limit, as of harm, where the screen's small error matters."""
         tried = [design]
         for _ in range(HARM_ROUNDS):
             if not self._problem.correct_screens(tried[-1]):
@@ -115,7 +113,7 @@ class Search:
         """After the close calls have been put to the judge, the closest first."""
         problem = self._problem
         value = problem.value(design)
-        verdicts = int(work / (JUDGING_PASSES * problem.screen.pass_work * max(len(design), 1)))
+        verdicts = int(work / problem.judging_work(design))
         while verdicts > 0:
             self._on_step(design)
             better = None

@@ -1,9 +1,12 @@
 """From a study to the problem that its [optimize] table poses."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator
 
 from geocov.analysis.optimization.backhaul import Backhaul
 from geocov.analysis.optimization.candidates import Candidates, open_candidates
+from geocov.analysis.optimization.contract import measure_of, needs_contract, open_contract
+from geocov.analysis.optimization.contract_problem import Assessor, ContractProblem
 from geocov.analysis.optimization.design import (
     Networks,
     has_server,
@@ -23,7 +26,7 @@ from geocov.engine.summary.model_error import expected_reliability_note
 from geocov.errors import InputError
 from geocov.network.layers import EXPECTED
 from geocov.network.served import Criterion
-from geocov.study.optimize_settings import HILLTOPS, OptimizeSettings
+from geocov.study.optimize_settings import GOALS, HILLTOPS, OptimizeSettings
 from geocov.study.schema import Study
 from geocov.study.site import Site
 
@@ -80,13 +83,14 @@ def pose(
     )
     if criterion.is_expected:
         _require_measured_error(networks)
-    sample = Sample(networks, landscape.demand.weights, settings.seed, threads)
-    if not sample.total:
-        raise InputError(
-            f"[demand] gives no weight to any of the area, by its {landscape.demand.kind}"
-        )
+    assessor = None
+    if needs_contract(study, settings):
+        contract = open_contract(everything, settings, landscape, criterion)
+        assessor = Assessor(contract, networks, settings, threads)
+    samples = assessor.samples if assessor else [_of_demand(networks, settings.seed, threads)]
     neighbours = [Neighbour(study, candidates.sites, each, threads) for each in settings.protect]
-    sample.trace(sites, progress)
+    for number, sample in enumerate(samples):
+        sample.trace(sites, functools.partial(_as_part, progress, number, len(samples)))
     for neighbour in neighbours:
         neighbour.trace(sites)
     backhaul = None
@@ -94,15 +98,33 @@ def pose(
         wired = freedom.own if settings.linked == "new" else ()
         backhaul = Backhaul(networks, wired, settings.link_margin_db, settings.link_chance)
         backhaul.learn([site for site in sites if site.role == "server"])
-    return Problem(
+    sample = assessor.listeners[0].screened if assessor else samples[0]
+    problem = functools.partial(ContractProblem, assessor=assessor) if assessor else Problem
+    return problem(
         freedom=freedom,
         sample=sample,
         criterion=criterion,
-        screen=Screen(sample, criterion, channels_mhz),
+        screen=assessor.listeners[0].screen
+        if assessor
+        else Screen(sample, criterion, channels_mhz),
         judge=Judge(sample, criterion),
         backhaul=backhaul,
         neighbours=tuple(neighbours),
     )
+
+
+def _of_demand(networks: Networks, seed: int, threads: int) -> Sample:
+    demand = networks.landscape.demand
+    sample = Sample(networks, demand.weights, seed, threads)
+    if not sample.total:
+        raise InputError(f"[demand] gives no weight to any of the area, by its {demand.kind}")
+    return sample
+
+
+def _as_part(
+    progress: Callable[[int, int], None], part: int, parts: int, done: int, total: int
+) -> None:
+    progress(part * total + done, parts * total)
 
 
 def idle_key_warnings(study: Study, settings: OptimizeSettings) -> Iterator[str]:
@@ -112,6 +134,7 @@ def idle_key_warnings(study: Study, settings: OptimizeSettings) -> Iterator[str]
 
     is_hilltops = settings.candidates == HILLTOPS
     has_table = settings.candidates is not None and not is_hilltops
+    is_for_requirements = measure_of(study, settings) == "requirements"
     idle = {
         "allowed": not settings.candidates and "there are no candidates",
         "site_cost": not settings.candidates and "there are no candidates",
@@ -119,6 +142,7 @@ def idle_key_warnings(study: Study, settings: OptimizeSettings) -> Iterator[str]
         "max_hilltops": not is_hilltops and 'candidates is not "hilltops"',
         "link_margin_db": not settings.linked and "linked is not given",
         "link_chance": not settings.linked and "linked is not given",
+        "two_way": is_for_requirements and "each requirement has its own direction",
         "locked": not (settings.channels_mhz or settings.adjust) and "no setting may change",
     }
     for key, reason in idle.items():
@@ -129,17 +153,21 @@ def idle_key_warnings(study: Study, settings: OptimizeSettings) -> Iterator[str]
 
 
 def _faults(study: Study, settings: OptimizeSettings) -> Iterator[str]:
-    goals = settings.add_sites, settings.target_share, settings.budget
-    has_goal = any(goal is not None for goal in goals)
+    goals = {key: getattr(settings, key) for key in GOALS}
+    by_requirements = measure_of(study, settings) == "requirements" and not settings.has_goal
+    yield from _faults_of_measure(study, settings)
     adjusts = settings.adjust is not None and any(bounds for _, bounds in settings.adjust)
     if not (settings.candidates or settings.channels_mhz or adjusts):
         yield "there is nothing to choose; give candidates, channels_mhz or adjust"
-    if has_goal and not settings.candidates:
-        yield f'{_GOALS} needs candidates: a site table, or "hilltops"'
-    if settings.candidates and not has_goal and settings.linked != "all":
-        yield f"candidates needs one of {_GOALS}"
+    if settings.has_goal and not settings.candidates:
+        keys = _GOALS if settings.target_area_reliability is None else "target_area_reliability"
+        yield f'{keys} needs candidates: a site table, or "hilltops"'
+    if settings.candidates and not (
+        settings.has_goal or by_requirements or settings.linked == "all"
+    ):
+        yield f"candidates needs one of {_GOALS}; or target_area_reliability, or [[requirements]]"
     if not has_server(tuple(study.sites)):
-        if not (settings.candidates and any(goals)):
+        if not (settings.candidates and (by_requirements or any(goals.values()))):
             yield f"the study has no server, so it needs candidates, and {_GOALS} over 0"
         if settings.candidates == HILLTOPS and study.area.radius_km and not study.area.centres:
             yield "with no server to go around, [area] needs bounds, a boundary or centres"
@@ -149,6 +177,23 @@ def _faults(study: Study, settings: OptimizeSettings) -> Iterator[str]:
         yield "min_servers counts servers by reliability, so it cannot have another objective"
     if settings.linked == "new" and not settings.candidates:
         yield 'linked = "new" needs candidates'
+
+
+def _faults_of_measure(study: Study, settings: OptimizeSettings) -> Iterator[str]:
+    measure = measure_of(study, settings)
+    if measure == "requirements" and not study.requirements:
+        yield 'measure = "requirements" needs [[requirements]] in the study'
+    targets = {"target_share": "served_share", "target_area_reliability": "area_reliability"}
+    for key, its_measure in targets.items():
+        if getattr(settings, key) is not None and measure != its_measure:
+            yield f'{key} cannot go with measure = "{measure}"; leave one of them out'
+    if not needs_contract(study, settings):
+        return
+    asked = "any_site_may_fail" if measure == "served_share" else f"designing for {measure}"
+    if settings.min_servers > 1:
+        yield f"min_servers cannot go with {asked}; leave it out, and give any_site_may_fail = true"
+    if settings.objective != "reliability":
+        yield f"{asked} goes by the standard's reliability, as a contract does; leave objective out"
 
 
 def _check_servers_can_be_had(

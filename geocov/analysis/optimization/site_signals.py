@@ -84,15 +84,19 @@ class SiteSignals:
         parts = [self._of_site(self._networks.mid_band(site)) for site in unit]
         if len(parts) < 2:
             return parts[0] if parts else self.nothing
-        whole = functools.reduce(self._joined, parts)
+        whole = functools.reduce(self.joined, parts)
         if unit[0].role != "server" or not self._limits_delay:
             return whole
+        return self.with_delay_spread(whole, self._delay_spread_us(unit, parts, whole))
+
+    def with_delay_spread(self, whole: SiteSignal, spread_us: Reals) -> SiteSignal:
+        """A group's signal, less what its delay spread costs."""
         service = self._networks.service
-        spread_us = self._delay_spread_us(unit, parts, whole)
         usable = _power(-np.asarray(service.delay_penalty_db(spread_us)))
         return whole._replace(wanted=whole.wanted * usable * ~service.is_garbled(spread_us))
 
-    def _joined(self, one: SiteSignal, other: SiteSignal) -> SiteSignal:
+    def joined(self, one: SiteSignal, other: SiteSignal) -> SiteSignal:
+        """Two parts of one simulcast group, before its delay spread counts."""
         if self.is_voting:
             hearing = one.hearing + other.hearing
         else:
@@ -109,9 +113,13 @@ class SiteSignals:
         self, group: Design, parts: Sequence[SiteSignal], whole: SiteSignal
     ) -> Floats:
         shares = np.array([part.level for part in parts]) / np.maximum(whole.level, LEAST_POWER)
+        return rms_spread(shares, self.arrivals_us(group))
+
+    def arrivals_us(self, group: Design) -> Reals:
+        """When each site's signal reaches each cell."""
         distance_m = np.array([self._distances_m(position(site)) for site in group])
         launch_us = np.array([site.launch_delay_us for site in group], np.float32)
-        return rms_spread(shares, arrival_us(distance_m, launch_us))
+        return arrival_us(distance_m, launch_us)
 
     def _distance_m(self, place: Position) -> Singles:
         return self._sample.cells.distance_m(place).astype(np.float32)

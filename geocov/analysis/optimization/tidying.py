@@ -7,7 +7,6 @@ from scipy.optimize import linear_sum_assignment
 
 from geocov.analysis.optimization.design import Design, units_of, without
 from geocov.analysis.optimization.dials import Dial
-from geocov.analysis.optimization.goals import WORTH_BUILDING
 from geocov.analysis.optimization.moves import LEAST_COST
 from geocov.analysis.optimization.problem import ROUNDING, Problem
 from geocov.interruption import checkpoint
@@ -38,10 +37,10 @@ class Tidier:
         for site in self._freedom.added(self.design):
             self._take_if_as_good(without(self.design, [site]))
 
-    def drop_sites_of_little_gain(self) -> None:
+    def drop_sites_of_little_gain(self, least_gain: float) -> None:
         """For a target that is out of reach: keep only the new sites that are worth building.
 
-        The one that gains least for its cost goes first, while it gains under `WORTH_BUILDING`.
+        The one that gains least for its cost goes first, while it gains under `least_gain`.
         """
         problem = self._problem
         costs = self._freedom.candidates.costs
@@ -52,7 +51,7 @@ class Tidier:
                 site: now - problem.estimate_of(without(self.design, [site]))
                 for site in self._freedom.added(self.design)
             }
-            idle = [site for site, gain in gains.items() if gain < WORTH_BUILDING]
+            idle = [site for site, gain in gains.items() if gain < least_gain]
             if not idle:
                 break
             least = min(idle, key=lambda site: gains[site] / max(costs[site.name], LEAST_COST))

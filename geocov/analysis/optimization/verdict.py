@@ -59,6 +59,25 @@ class Verdict:
         return self.run.share(self._problem.criterion) if self.run else 0.0
 
     @functools.cached_property
+    def area_reliability(self) -> float:
+        return self.run.area_reliability(self._problem.criterion) if self.run else 0.0
+
+    @property
+    def score(self) -> float:
+        """The problem's `share`, by the full run."""
+        return self.share
+
+    @property
+    def headline(self) -> float:
+        """The problem's `headline`, by the full run."""
+        return self.share
+
+    @functools.cached_property
+    def targets(self) -> pandas.DataFrame:
+        """How it stands against each line of a contract, if it is held to one."""
+        return pandas.DataFrame()
+
+    @functools.cached_property
     def islands(self) -> int:
         backhaul = self._problem.backhaul
         return backhaul.islands(self.design, self._settings.link_margin_db) if backhaul else 1
@@ -92,7 +111,10 @@ class Verdict:
                 neighbour.allowance = max(needed, 0.0)
         if problem.backhaul and self.islands > 1:
             problem.backhaul.margin_db += LINK_STEP_DB
-        sampled = problem.judge.share(self.design)
+        return self._with_tighter_target(goal) or (None if self.is_allowed else goal)
+
+    def _with_tighter_target(self, goal: Goal) -> Goal | None:
+        sampled = self._problem.share(self.design)
         lacking = (self._settings.target_share or 0.0) - self.share
         if (
             goal.target is not None
@@ -100,7 +122,7 @@ class Verdict:
             and lacking > 0.0
         ):
             return goal._replace(target=min(sampled + lacking + SHARE_STEP, 1.0))
-        return None if self.is_allowed else goal
+        return None
 
     def shortfalls(self, goal: Goal, is_cut_short: bool) -> list[Binding]:
         """Each way in which it misses the goal or a constraint. A search that was cut short
