@@ -5,7 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -20,6 +20,7 @@ from geocov.study.site import Site
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 MOST_NAMED = 40
 MOST_NUMBERED = 300
+SiteLabels = Literal["names", "numbers", "none"]
 
 
 def picture_format(path: Path) -> str:
@@ -47,21 +48,22 @@ def render(figure: Figure, ending: str) -> bytes:
 
 
 def mark_sites(
-    axes: Any, sites: Sequence[SiteSummary | Site], grid: Grid, numbered: bool = False
+    axes: Any, sites: Sequence[SiteSummary | Site], grid: Grid, labels: SiteLabels = "names"
 ) -> None:
     """On axes in km from the grid's lower left corner.
 
-    Sites are labelled with their numbers, or else with their names if few enough are in view.
+    Names are given only if few enough sites are in view.
     """
     km = grid.resolution_m / 1000
     cells = (grid.place(site.lat, site.lon) for site in sites)
     places = [(col * km, (grid.height - row) * km) for col, row in cells]
     in_view = sum(axes.viewLim.contains(*at) for at in places)
     are_few = (len(sites) if axes.get_autoscale_on() else in_view) <= MOST_NAMED
+    size = 4 if labels == "none" else 8 if are_few else 6
     for number, (site, at) in enumerate(zip(sites, places, strict=True), 1):
         marker = "^" if site.role == "server" else "D"
-        axes.plot(*at, marker, mfc="white", mec="black", ms=8 if are_few else 6)
-        if numbered and len(sites) <= MOST_NUMBERED:
+        axes.plot(*at, marker, mfc="white", mec="black", ms=size)
+        if labels == "numbers" and len(sites) <= MOST_NUMBERED:
             label_place(axes, str(number), at, size=8)
-        elif are_few:
+        elif labels == "names" and are_few:
             label_place(axes, site.name, at)

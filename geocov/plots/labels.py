@@ -14,7 +14,7 @@ from geocov.arrays import Floats
 LONGEST_NAME = 32
 MARKER_POINTS = 4.0
 """Half the side of the square that a marker keeps clear."""
-GAPS_POINTS = (5.5, 13.0, 22.0, 34.0, 48.0, 66.0)
+GAPS_POINTS = (5.5, 13.0, 22.0, 34.0, 48.0, 66.0, 90.0, 120.0)
 """From a place to its label, in the order in which they are tried. All but the first get a line."""
 BEARINGS_DEG = (0, 180, 90, 270, 45, 315, 135, 225, 22, 338, 68, 292, 112, 248, 158, 202)
 PAD_POINTS = 1.0
@@ -24,8 +24,11 @@ def shortened(name: str, longest: int = LONGEST_NAME) -> str:
     """A name that is cut in the middle, since names often differ only at their ends."""
     if len(name) <= longest:
         return name
-    tail = longest // 3
-    return f"{name[: longest - tail - 1].rstrip()}…{name[-tail:].lstrip()}"
+    tail = name[-(longest // 3) :]
+    head = name[: longest - len(tail) - 1]
+    if " " in head.strip() and " " in tail.strip():
+        return f"{head.rpartition(' ')[0]} … {tail.partition(' ')[2]}"
+    return f"{head.rstrip()}…{tail.lstrip()}"
 
 
 def label_place(axes: Any, name: str, at: tuple[float, float], size: float | None = None) -> None:

@@ -18,7 +18,7 @@ from geocov.geodesy import Position, offsets_m
 from geocov.grid.grid import Grid
 from geocov.measures import Measures
 from geocov.network.layers import kind_of
-from geocov.plots.figures import MOST_NAMED, mark_sites, new_figure, render
+from geocov.plots.figures import MOST_NAMED, SiteLabels, mark_sites, new_figure, render
 from geocov.plots.headlines import caption
 from geocov.plots.labels import label_place, shortened
 from geocov.plots.overlays import Overlay, boundary_overlays, outlines_of
@@ -52,7 +52,7 @@ class View(NamedTuple):
     window: Box | None = None
     """The cells to show, in place of all."""
     style: Style | None = None
-    numbers_sites: bool = False
+    site_labels: SiteLabels = "names"
     legend_columns: int = 0
     """If any, the legend lies under the map, and not beside it."""
 
@@ -169,7 +169,7 @@ def paint(
     axes.set(title=style.title, xticks=[], yticks=[])
     axes.set_xlim(window.left * cell_km, window.right * cell_km)
     axes.set_ylim(top_km - window.bottom * cell_km, top_km - window.top * cell_km)
-    mark_sites(axes, results.summary.sites, grid, view.numbers_sites)
+    mark_sites(axes, results.summary.sites, grid, view.site_labels)
     for overlay in *boundary_overlays(results.summary), *overlays:
         keys.append(_draw_overlay(axes, overlay, grid))
     note = "Pale: not served" if style.fades else style.note

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from geocov.plots.figures import MOST_NUMBERED, SiteLabels
 from geocov.plots.maps import View, draw_bare_map
 from geocov.plots.overlays import Overlay
 from geocov.proposal.blocks import Paper, Picture
 from geocov.proposal.subject import Subject
 from geocov.results.credits import credit_line
 from geocov.results.reader import Results
+from geocov.results.styles import Style
 
 MARGINS_IN = (1.6, 1.8)
 """Across and down the page, as template.typ has them."""
@@ -26,11 +28,13 @@ def is_wide(subject: Subject) -> bool:
     return grid.width / grid.height >= LANDSCAPE_FROM
 
 
-def numbers_sites(subject: Subject) -> bool:
-    """Whether maps give the sites' numbers, since their names would not be legible."""
+def _site_labels(subject: Subject, is_small: bool) -> SiteLabels:
+    """Numbers, if names would not be legible; and on a small map, those only if they are few."""
     names = [site.name for site in subject.summary.sites]
+    if len(names) > (MOST_NAMED if is_small else MOST_NUMBERED):
+        return "none"
     is_hard = any(len(name) > LONGEST_NAMED or max(name) >= FIRST_SHAPED_LETTER for name in names)
-    return is_hard or len(names) > MOST_NAMED
+    return "numbers" if is_small or is_hard or len(names) > MOST_NAMED else "names"
 
 
 def room_in(paper: Paper, text_in: float, is_landscape: bool = False) -> tuple[float, float]:
@@ -46,6 +50,7 @@ def map_of(
     size_in: tuple[float, float],
     caption: str,
     overlays: Sequence[Overlay] = (),
+    style: Style | None = None,
 ) -> Picture:
     """One layer. The legend goes on whichever side has room to spare."""
     grid = subject.results.grid
@@ -53,12 +58,14 @@ def map_of(
     is_small = size_in[1] < SMALL_IN
     has_room_beside |= is_small
     view = View(
-        numbers_sites=is_small or numbers_sites(subject), legend_columns=0 if has_room_beside else 4
+        style=style,
+        site_labels=_site_labels(subject, is_small),
+        legend_columns=0 if has_room_beside else 4,
     )
     marks = "Triangles are sites"
     if any(site.role != "server" for site in subject.summary.sites):
         marks = "Triangles are transmitting sites, and diamonds receive-only or interfering ones"
-    if view.numbers_sites:
+    if view.site_labels == "numbers":
         marks += ", numbered as in the table of sites"
     svg = draw_bare_map(results, layer, size_in, overlays, view)
     return Picture(svg, credit_line([caption, marks, *subject.summary.credits]))

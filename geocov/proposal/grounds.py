@@ -7,26 +7,27 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geocov.engine.opening.requirements import ZONE_FIELDS
+from geocov.engine.opening.provenance import Provenance
+from geocov.engine.opening.requirements import _zone_shapes
 from geocov.engine.summary.summary import RequirementSummary
 from geocov.errors import GeocovError
 from geocov.files.memory.inputs import located
-from geocov.files.vectors import field_named, read_features, read_polygons
+from geocov.files.vectors import read_features
 from geocov.plots.overlays import COLOURS, Overlay
 from geocov.proposal.subject import Subject
 from geocov.study.sites.files import read_places
 from geocov.study.tender_settings import Requirement
 
 
-def settings_of(subject: Subject, requirement: RequirementSummary) -> dict[str, Any]:
+def _settings_of(subject: Subject, requirement: RequirementSummary) -> dict[str, Any]:
     """A requirement's keys, as the result recorded them."""
     recorded = subject.summary.settings["requirements"]
     return next(keys for keys in recorded if keys["name"] == requirement.name)
 
 
-def ground_of(subject: Subject, requirement: RequirementSummary) -> Any:
+def _ground_of(subject: Subject, requirement: RequirementSummary) -> Any:
     """Geometries in WGS 84; or None for the whole area, and for files that may have changed."""
-    if settings_of(subject, requirement).keys().isdisjoint(("zone", "route", "points")):
+    if _settings_of(subject, requirement).keys().isdisjoint(("zone", "route", "points")):
         return None
     try:
         opened = subject.reopened.prepared().requirements
@@ -37,11 +38,11 @@ def ground_of(subject: Subject, requirement: RequirementSummary) -> Any:
 
 
 def ground_overlays(subject: Subject, requirements: Iterable[RequirementSummary]) -> list[Overlay]:
-    """The grounds of some requirements, to draw over a map; as one, if they outnumber the colours."""
+    """The grounds of some requirements, for a map; as one, if they outnumber the colours."""
     named = {}
     for requirement in requirements:
-        if (shapes := ground_of(subject, requirement)) is not None:
-            named[settings_of(subject, requirement).get("zone_name", requirement.name)] = shapes
+        if (shapes := _ground_of(subject, requirement)) is not None:
+            named[_settings_of(subject, requirement).get("zone_name", requirement.name)] = shapes
     if len(named) > len(COLOURS):
         named = {"Ground of requirements": np.concatenate(list(named.values()))}
     return [
@@ -61,10 +62,4 @@ def _shapes(settings: Requirement, subject: Subject) -> Any:
         lines = read_features(located(settings.route, folder), lines=True).to_crs(4326)
         return lines.geometry[shapely.get_dimensions(lines.geometry.to_numpy()) == 1].to_numpy()
     assert settings.zone
-    source = located(settings.zone, folder)
-    zones = read_polygons(source)
-    if settings.zone_name is not None:
-        names = zones[field_named(source, zones, settings.zone_field, ZONE_FIELDS)].astype(str)
-        names = names.str.strip().str.removesuffix(".0").str.casefold()
-        zones = zones[names == settings.zone_name.strip().casefold()]
-    return zones.geometry.to_numpy()
+    return _zone_shapes(located(settings.zone, folder), settings, Provenance())

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from geocov.engine.opening.equipment import Equipment, open_equipment
 from geocov.engine.opening.prepared import PreparedStudy, prepare
@@ -28,12 +29,21 @@ class Reopened:
     @functools.cached_property
     def study(self) -> Study:
         """From the result's own record of its settings, whatever the study's file says now."""
-        return Study.from_dict(self._summary.settings, self.folder)
+        settings = dict(self._summary.settings)
+        if subscribers := settings.get("subscribers"):
+            settings["subscribers"] = [self._with_own_method(keys) for keys in subscribers]
+        return Study.from_dict(settings, self.folder)
+
+    def _with_own_method(self, keys: dict[str, Any]) -> dict[str, Any]:
+        """The record has the method that the run chose for [receiver], which may not suit all."""
+        method = self._summary.subscribers[keys["name"]].method
+        return keys | {"service": keys.get("service", {}) | {"method": method}}
 
     def study_of(self, subscriber: str | None) -> Study:
         """That of one subscriber alone, which the result may be already."""
-        is_own = subscriber == self._summary.subscriber
-        return self.study.for_subscriber(None if is_own else subscriber)
+        own = self._summary.subscribers.get(subscriber or "", self._summary)
+        alone = {"subscribers": None, "requirements": None}
+        return Study.from_dict(own.settings | alone, self.folder)
 
     def equipment(self, subscriber: str | None) -> Equipment:
         """One subscriber's radio side, which needs no terrain."""

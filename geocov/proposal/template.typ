@@ -65,11 +65,11 @@
 )
 
 #let key-figures(part) = grid(
-  columns: part.figures.map(_ => 1fr),
+  columns: part.figures.map(each => calc.max(each.text.clusters().len(), 9) * 1fr),
   column-gutter: 14pt,
   ..part.figures.map(each => block(width: 100%, inset: (top: 7pt), stroke: (top: 1pt + ink), {
     set par(leading: 0.45em)
-    text(size: 19pt, weight: "bold", fill: tones.at(each.tone), each.text)
+    text(size: 18pt, weight: "bold", fill: tones.at(each.tone), each.text)
     linebreak()
     text(size: 9.5pt, fill: grey, each.detail)
   })),
@@ -124,7 +124,7 @@
 #{
   set par(leading: 0.45em, spacing: 14pt)
   let size = if cover.title.clusters().len() > 70 { 21pt } else { 30pt }
-  par(text(size: size, weight: "bold", fill: ink, cover.title))
+  text(size: size, weight: "bold", fill: ink, par(leading: 0.5em, cover.title))
   par(text(size: 15pt, fill: grey, cover.subtitle))
   line(length: 100%, stroke: 1.5pt + ink)
   let facts = (("Prepared for", cover.client), ("Prepared by", cover.author), ("Date", cover.date))

@@ -1,5 +1,7 @@
 """The test by which the client can check the coverage once the network is built."""
 
+import collections
+import contextlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,19 +9,26 @@ import numpy as np
 import shapely
 
 from geocov.analysis.acceptance.plan import plan_acceptance_test
-from geocov.analysis.acceptance.plan_file import PLAN, AcceptancePlan, read_plan
-from geocov.analysis.acceptance.sizing import accepted_range
-from geocov.engine.summary.summary import RequirementSummary
+from geocov.analysis.acceptance.plan_file import (
+    NO_ROAD,
+    PLAN,
+    WATER,
+    AcceptancePlan,
+    accessible_places,
+    read_plan,
+)
+from geocov.analysis.acceptance.sizing import LEAST_SHARE_OF_TESTS, accepted_range
 from geocov.errors import GeocovError, InputError, warn
 from geocov.network.layers import kind_of
+from geocov.plots.map_choices import chosen_style
 from geocov.plots.overlays import BOUNDARY_COLOUR, MOST_POINTS, Overlay
 from geocov.proposal.blocks import Block, Column, Heading, Notice, Page, Paper, Paragraph, Table
 from geocov.proposal.drawing import is_wide, map_of, room_in
-from geocov.proposal.grounds import ground_of, settings_of
 from geocov.proposal.subject import Service, Subject
-from geocov.proposal.wording import counted, in_a_row, percent, quality, stated_percent
+from geocov.proposal.wording import counted, in_a_row, percent, quality, span, stated_percent
 
 HEADING = Heading("Acceptance test", starts_page=True)
+PALE_GREEN = "#b5dfd0"
 SAME_RELIABILITY = 1e-3
 LEAST_AGREEING = 0.99
 """Of a plan's places. Their positions are rounded, so a few may fall in the next cell."""
@@ -28,20 +37,21 @@ LEAST_AGREEING = 0.99
 class ChosenPlan(NamedTuple):
     plan: AcceptancePlan
     service: Service
-    requirement: RequirementSummary | None = None
-    """The one for which the plan was made, if it was made here."""
 
 
 def given_plan(subject: Subject, plan: AcceptancePlan) -> ChosenPlan:
     """A plan with the service that it tests. It is refused unless its predictions are these."""
     kind = kind_of(plan.layer)
     lat, lon = plan.places["lat"].to_numpy(), plan.places["lon"].to_numpy()
-    for service in subject.services:
-        if service.direction == kind.direction and plan.layer in service.results.layers:
+    services = [each for each in subject.services if each.direction == kind.direction]
+    if plan.subscriber is None and not subject.summary.subscriber and kind.direction:
+        services = [Service(subject.results, kind.direction)]
+    for service in services:
+        is_for = plan.subscriber in (None, service.results.summary.subscriber)
+        if is_for and plan.layer in service.results.layers:
             predicted = service.results.sample([plan.layer], lat, lon)[plan.layer]
             agrees = np.abs(predicted - plan.places["reliability"].to_numpy()) < SAME_RELIABILITY
-            is_for = getattr(plan, "subscriber", None) in (None, service.results.summary.subscriber)
-            if is_for and agrees.mean() >= LEAST_AGREEING:
+            if agrees.mean() >= LEAST_AGREEING:
                 return ChosenPlan(plan, service)
     raise InputError(
         "the acceptance plan was made from other results, or for a radio that the proposal does "
@@ -52,7 +62,9 @@ def given_plan(subject: Subject, plan: AcceptancePlan) -> ChosenPlan:
 def find_plan(subject: Subject) -> ChosenPlan | None:
     """One that lies in the results' folder, or in a folder within it; or else a new one."""
     folder = subject.results.folder
-    for file in [*folder.glob(PLAN), *sorted(folder.glob(f"*/{PLAN}"))] if folder else []:
+    for file in (
+        sorted(folder.rglob(PLAN), key=lambda file: (len(file.parts), file)) if folder else []
+    ):
         try:
             return given_plan(subject, read_plan(file))
         except InputError as error:
@@ -67,23 +79,9 @@ def find_plan(subject: Subject) -> ChosenPlan | None:
 def _new_plan(subject: Subject) -> ChosenPlan:
     """For the first requirement of area reliability that tiles can test, or else the target."""
     for requirement in subject.requirements:
-        keys = settings_of(subject, requirement)
-        if requirement.measure != "area_reliability" or "route" in keys or "points" in keys:
-            continue
-        zone = ground_of(subject, requirement)
-        if zone is None and "zone" in keys:
-            continue
-        service = subject.service_of(requirement)
-        try:
-            plan = plan_acceptance_test(
-                service.results,
-                reliability=requirement.required,
-                layer=service.layer,
-                boundary=None if zone is None else shapely.union_all(shapely.make_valid(zone)),
-            )
-        except InputError:
-            continue  # such as a zone too small for enough tiles
-        return ChosenPlan(plan, service, requirement)
+        with contextlib.suppress(InputError):  # such as points, a served share or a small zone
+            plan = plan_acceptance_test(subject.results, requirement=requirement.name)
+            return ChosenPlan(plan, subject.service_of(requirement))
     service = subject.leading_service
     return ChosenPlan(plan_acceptance_test(service.results, layer=service.layer), service)
 
@@ -102,18 +100,18 @@ def acceptance(subject: Subject, chosen: ChosenPlan | None, paper: Paper) -> lis
     blocks += map(Paragraph, _cautions(subject, chosen))
     if len(plan.places) > MOST_POINTS:
         return blocks
-    places = shapely.points(plan.places[["lon", "lat"]].to_numpy())
+    places = shapely.points(accessible_places(plan)[["lon", "lat"]].to_numpy())
     dots = Overlay("Test places", BOUNDARY_COLOUR, Path(PLAN), places, [""] * len(places))
     caption = f"Each dot is a test place, over the predicted reliability of {chosen.service.title}"
     size_in = room_in(paper, 0.8, is_wide(subject))
-    picture = map_of(
-        subject, chosen.service.results, chosen.service.layer, size_in, caption, [dots]
-    )
+    results, layer = chosen.service.results, chosen.service.layer
+    pale = chosen_style(results, layer, [results.summary.target_reliability], [PALE_GREEN])
+    picture = map_of(subject, results, layer, size_in, caption, [dots], pale)
     return [*blocks, Page([Heading("Test places", 2), picture], is_wide(subject))]
 
 
 def _terms(subject: Subject, chosen: ChosenPlan) -> Table:
-    plan, service, requirement = chosen
+    plan, service = chosen
     criterion = plan.criterion
     low, high = accepted_range(criterion)
     mark = f"{stated_percent(low)} or more"
@@ -121,10 +119,13 @@ def _terms(subject: Subject, chosen: ChosenPlan) -> Table:
         mark = f"from {stated_percent(low)} to {stated_percent(min(high, 1.0))}"
     side = subject.measures.length_text(plan.tile_m, ",.0f")
     terms = {
-        "Requirement tested": requirement.name if requirement else "",
+        "Requirement tested": plan.requirement,
         "Radio and direction": service.title,
         "A test passes with": quality(service.results.summary),
+        "Least signal": _least_signal(plan) if service.direction == "talk-out" else "",
         "Tiles": f"{plan.tiles:,}, each {side} square; at least {plan.tiles_needed:,} are needed",
+        "Test places": "On roads" if plan.on_roads else "Anywhere in their tiles",
+        "Out of reach": _marked(plan),
         "Accepted if": f"{mark} of the tests pass",
         "Sampling error": (
             f"{100 * criterion.error:g} percentage points, at "
@@ -138,9 +139,23 @@ def _terms(subject: Subject, chosen: ChosenPlan) -> Table:
     return Table([Column("Term", 1), Column("This test", 2.5)], rows)
 
 
+def _least_signal(plan: AcceptancePlan) -> str:
+    levels_dbm = plan.places["threshold_dbm"] if plan.has_tile_thresholds else [plan.threshold_dbm]
+    return ", ".join(filter(None, [f"{span(levels_dbm)} dBm", plan.readings_taken]))
+
+
+def _marked(plan: AcceptancePlan) -> str:
+    counts = collections.Counter(plan.marked.values())
+    reasons = {WATER: "all in water", NO_ROAD: "with no road"}
+    return "; ".join(f"{counted(count, 'tile')} {reasons[why]}" for why, count in counts.items())
+
+
 def _outlook(plan: AcceptancePlan) -> Notice:
     criterion = plan.criterion
     low, high = accepted_range(criterion)
+    if plan.accessible_tiles < LEAST_SHARE_OF_TESTS * plan.tiles_needed:
+        why = f"Only {plan.accessible_tiles:,} can be reached, so the plan must be revised."
+        return Notice("This test has too few tiles for a verdict.", why, "bad")
     if not low <= plan.predicted_reliability <= high:
         why = "The share of tests that is predicted to pass lies outside what is accepted."
         return Notice("The design is not predicted to pass this test.", why, "bad")
@@ -155,7 +170,7 @@ def _outlook(plan: AcceptancePlan) -> Notice:
 
 
 def _cautions(subject: Subject, chosen: ChosenPlan) -> list[str]:
-    plan, _, requirement = chosen
+    plan = chosen.plan
     cautions = [
         "Every tile counts alike, and the test places are a sample, so these figures can differ "
         "from those in the table of requirements."
@@ -165,9 +180,10 @@ def _cautions(subject: Subject, chosen: ChosenPlan) -> list[str]:
     ]
     if plan.level_limits:
         cautions.append(
-            f"A reading of signal level alone does not show {in_a_row(plan.level_limits)}, so each "
+            f"A reading of signal level alone leaves out {in_a_row(plan.level_limits)}, so each "
             "test should be a call, or a measurement of bit errors."
         )
-    if requirement and (others := len(subject.requirements) - 1):
-        cautions.append(f"This test does not cover the other {counted(others, 'requirement')}.")
+    if others := sum(each.name != plan.requirement for each in subject.requirements):
+        which = counted(others, "other requirement" if plan.requirement else "requirement")
+        cautions.append(f"This test does not prove the {which}; how to test each is to be agreed.")
     return cautions

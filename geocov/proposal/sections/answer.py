@@ -29,8 +29,7 @@ from geocov.proposal.wording import DIRECTIONS, counted, percent, stated_percent
 
 MOST_ROWS = 6
 """So that the answer keeps to one page."""
-LONGEST_NAME = 56
-LONGEST_DETAIL = 84
+LONGEST_NAME = 100
 
 
 def answer(subject: Subject, costs: Costs, failures: FailureFindings, paper: Paper) -> list[Block]:
@@ -119,7 +118,7 @@ def _requirements(subject: Subject) -> Table:
     columns = [Column(heading, 1), *map(Column, ("Required", "Predicted", "Expected", "Result"))]
     rows: list[list[Cell | str]] = [
         [
-            Cell(shortened(each.name, LONGEST_NAME), shortened(_in_words(each), LONGEST_DETAIL)),
+            Cell(shortened(each.name, LONGEST_NAME), _in_words(each)),
             stated_percent(each.required),
             percent(each.achieved, each.required),
             expected_cell(each),
@@ -131,8 +130,10 @@ def _requirements(subject: Subject) -> Table:
 
 
 def _in_words(requirement: RequirementSummary) -> str:
-    radio = radio_name(requirement.subscriber)
-    return f"{radio}, {requirement.direction}. {what_is_asked(requirement)}"
+    radio = shortened(radio_name(requirement.subscriber))
+    return (
+        f"{radio}, {requirement.direction}. {shortened(what_is_asked(requirement), LONGEST_NAME)}"
+    )
 
 
 def _coverage(subject: Subject) -> Table:

@@ -39,6 +39,7 @@ def budgets(subject: Subject) -> list[Block]:
         warn([f"the proposal has no link budgets: {error}"])
         why = "The equipment data behind these results are missing, or have changed since."
         return [heading, Notice("The link budgets could not be given.", why)]
+    notes = filter(None, (_buildings(radio.results) for radio in radios))
     blocks: list[Block] = [
         heading,
         Paragraph(
@@ -47,6 +48,7 @@ def budgets(subject: Subject) -> list[Block]:
             "antenna patterns, interference and the help of other sites. A range spans the sites, "
             "or the kinds of building."
         ),
+        *(Paragraph(note, is_small=True) for note in notes),
         Heading("Talk-out: from the sites to the radio", 2),
         *_tables([(radio, _talk_out(subject, radio)) for radio in radios]),
         Heading("Talk-back: from the radio to the sites", 2),
@@ -55,8 +57,7 @@ def budgets(subject: Subject) -> list[Block]:
     blocks += _tables([(radio, _talk_back(subject, radio)) for radio in talking])
     if not talking:
         blocks.append(Paragraph("Talk-back was not studied, so nothing here shows that it works."))
-    notes = filter(None, (_buildings(radio.results) for radio in radios))
-    return [*blocks, *(Paragraph(note, is_small=True) for note in notes)]
+    return blocks
 
 
 def _tables(by_radio: Sequence[tuple[Radio, Budget]]) -> list[Table]:
@@ -72,7 +73,7 @@ def _tables(by_radio: Sequence[tuple[Radio, Budget]]) -> list[Table]:
             for line in own[0]
         ]
         columns = [Column(name, 1, is_figures=True) for name in names]
-        tables.append(Table([Column("", 2.4), *columns], rows))
+        tables.append(Table([Column("", 1.9), *columns], rows))
     return tables
 
 

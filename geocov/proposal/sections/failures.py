@@ -81,9 +81,9 @@ def _in_brief(subject: Subject, found: Failures, subscriber: str | None) -> str:
 def _table(subject: Subject, found: Failures) -> Table:
     measures = subject.measures
     numbers = {site.name: str(site.id) for site in subject.summary.sites}
-    lost = f"lost ({measures.area_unit})"
+    lost = f"lost\n({measures.area_unit})"
     columns = [Column("No."), Column("Site that fails", 1)]
-    columns += [Column("Talk-out area\nreliability"), Column(f"Talk-out\n{lost}")]
+    columns += [Column("Talk-out\narea\nreliability"), Column(f"Talk-out\n{lost}")]
     all_on: list[Cell | str] = [
         "",
         Cell("None", is_strong=True),
@@ -91,10 +91,10 @@ def _table(subject: Subject, found: Failures) -> Table:
         "",
     ]
     if found.two_way_area_reliability is not None:
-        columns += [Column("Two-way area\nreliability"), Column(f"Two-way\n{lost}")]
+        columns += [Column("Two-way\narea\nreliability"), Column(f"Two-way\n{lost}")]
         all_on += [percent(found.two_way_area_reliability), ""]
     if subject.requirements:
-        columns.append(Column("Requirements broken", 1.2))
+        columns.append(Column("Requirements broken", 0.85))
         all_on.append("")
     rows = [all_on]
     for each in found.failures:

@@ -1,7 +1,5 @@
 """A page of map for each kind of radio and each direction."""
 
-
-
 from geocov.proposal.blocks import Block, Heading, Page, Paper, Paragraph
 from geocov.proposal.drawing import is_wide, map_of, room_in
 from geocov.proposal.grounds import ground_overlays

@@ -30,6 +30,9 @@ MODELS = {
     "plane-earth": "Plane earth, which leaves out terrain",
 }
 MOST_NOTES = 12
+_SAID_ALREADY = ("with no [clutter]", "talk-back is judged", "with no [adjacent]")
+"""Words of the warnings for which the limits have sentences of their own."""
+_HARMLESS = ("columns were not used", "does not change the map")
 _QUOTED = re.compile(r'"[^"/\\]*"')
 _FOR_THE_PLANNER = re.compile(r"\w_\w|\[\w|[/\\]\w+[/\\.]|\w\.[a-z]{2,8}\b|--\w| = |geocov \w")
 """A key, a table, a path, a file, a flag or a command."""
@@ -114,6 +117,11 @@ def _limits(subject: Subject) -> list[str]:
     )
     if "clutter" not in summary.settings:
         limits.append("No land cover was used, so service in towns and woods is overstated.")
+    if (
+        "adjacent" not in summary.settings
+        and len({each.frequency_mhz for each in summary.sites}) > 1
+    ):
+        limits.append("Interference between different channels is not counted.")
     limits.append(
         "Interference is counted only from the sites that are listed, and from the stated noise. "
         "Capacity, backhaul, licences and access to the sites are outside this study."
@@ -125,10 +133,9 @@ def _limits(subject: Subject) -> list[str]:
 
 def _notes(summary: Summary) -> list[str]:
     """The run's warnings, without their advice to the planner. Those left out are counted."""
-    said_already = ("with no [clutter]", "talk-back is judged")
     notes, withheld = [], []
     for text in summary.warnings:
-        if any(each in text for each in said_already):
+        if any(each in text for each in (*_SAID_ALREADY, *_HARMLESS)):
             continue
         clauses = list(itertools.takewhile(_is_plain, text.split("; ")))
         if clauses and len(notes) < MOST_NOTES:

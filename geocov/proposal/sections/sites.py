@@ -61,7 +61,7 @@ def _antennas(subject: Subject) -> Table:
     measures = subject.measures
     settings = {keys["name"]: keys for keys in subject.summary.settings["sites"]}
     columns = [
-        *(Column("No."), Column("Site", 1), Column("Antenna", 1.1)),
+        *(Column("No."), Column("Site", 1), Column("Antenna", 0.7)),
         Column(f"Height\n({measures.length_unit})"),
         Column(f"Power\n({measures.power_unit})"),
         Column("Channel\n(MHz)"),
