@@ -30,7 +30,7 @@ from geocov.results.styles import Style, channels
 
 MOST_IN_A_LEGEND = 24
 LONGEST_LABEL = 28
-MOST_LARGE_DOTS = 500
+MOST_LARGE_DOTS = 1000
 UNDER_SITES = 1.9
 """The order in which overlays are drawn: just before the markers of sites."""
 MOST_CELLS_READ = 6000
@@ -229,7 +229,7 @@ def _draw_overlay(axes: Any, overlay: Overlay, grid: Grid) -> Key:
 
     lines, points, labels = outlines_of(overlay, grid)
     halo = [patheffects.withStroke(linewidth=2.2, foreground="white", alpha=0.7)]
-    size = 4.0 if len(points) <= MOST_LARGE_DOTS else 2.4
+    size = 4.0 if len(points) <= MOST_LARGE_DOTS else 2.8
     course = list(map(in_km, lines))
     axes.add_collection(
         LineCollection(course, colors=overlay.colour, lw=1, path_effects=halo, zorder=UNDER_SITES)

@@ -6,6 +6,7 @@ reopening.py    the study behind it, if that still gives the same result
 costs.py        what each site costs
 grounds.py      the zones, routes and points of its requirements
 drawing.py      its maps
+notes.py        the run's warnings, without their keys and files
 wording.py      figures and settings in a client's words
 sections/       one file for each part of the document
 blocks.py       the headings, paragraphs, tables and pictures that sections are made of

@@ -15,6 +15,7 @@ MARGINS_IN = (1.6, 1.8)
 """Across and down the page, as template.typ has them."""
 LANDSCAPE_FROM = 1.3
 """A map's width over its height."""
+LEGEND_IN = 1.2
 SMALL_IN = 4.5
 """A map that is lower has no room for names."""
 MOST_NAMED = 24
@@ -54,7 +55,7 @@ def map_of(
 ) -> Picture:
     """One layer. The legend goes on whichever side has room to spare."""
     grid = subject.results.grid
-    has_room_beside = grid.width / grid.height < (size_in[0] - 1.2) / size_in[1]
+    has_room_beside = grid.width / grid.height < (size_in[0] - LEGEND_IN) / size_in[1]
     is_small = size_in[1] < SMALL_IN
     has_room_beside |= is_small
     view = View(
@@ -62,6 +63,8 @@ def map_of(
         site_labels=_site_labels(subject, is_small),
         legend_columns=0 if has_room_beside else 4,
     )
+    if not has_room_beside:
+        size_in = size_in[0], min(size_in[1], size_in[0] * grid.height / grid.width + LEGEND_IN)
     marks = "Triangles are sites"
     if any(site.role != "server" for site in subject.summary.sites):
         marks = "Triangles are transmitting sites, and diamonds receive-only or interfering ones"

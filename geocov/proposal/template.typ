@@ -92,7 +92,7 @@
   if part.starts_page { pagebreak(weak: true) }
   heading(level: part.level, part.text)
 } else if part.kind == "Paragraph" {
-  par(if part.is_small { small(part.text) } else { part.text })
+  if part.is_small { par(small(part.text)) } else { block(sticky: true, par(part.text)) }
 } else if part.kind == "Notice" {
   notice(part)
 } else if part.kind == "Bullets" {

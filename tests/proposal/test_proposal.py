@@ -169,6 +169,32 @@ def test_given_costs_replace_the_studys(tender, tmp_path, costs):
     assert [row["Cost"] for row in document.table("Sites")] == ["–", "–", "€5.50", "€5.50"]
 
 
+def test_costs_come_from_the_optimisers_record(tender, tmp_path):
+    (tmp_path / "towers.csv").write_text("name,lat,lon,cost\nNew,45.0,10.02,7000\n")
+    defaults = {"height_m": 30, "frequency_mhz": 460, "erp_w": 10}
+    keys = world.settings(
+        tender.parent / "dem.tif",
+        [world.site(erp_w=0.01)],
+        area={"radius_km": 3, "resolution_m": 400},
+        site_defaults=defaults,
+        optimize={"candidates": "towers.csv", "add_sites": 1},
+    )
+    found = geocov.optimize(geocov.Study.from_dict(keys, tmp_path))
+    geocov.write_optimization(found, tmp_path / "best")
+    document = Document(geocov.run(tmp_path / "best" / "study.toml"), tmp_path, failures=False)
+    assert [row["Cost"] for row in document.table("Sites")] == ["–", "7,000", "7,000"]
+
+
+def test_a_route_that_leaves_the_area_is_told_without_its_file(tmp_path):
+    road = shapely.LineString([(10.0, 45.0), (10.5, 45.0)])
+    geopandas.GeoSeries([road], crs=4326).to_file(tmp_path / "road.gpkg")
+    requirement = {"name": "Main_road", "route": "road.gpkg", "served_share": 0.0}
+    out = write_tender(tmp_path, requirements=[requirement], subscribers=[])
+    text = Document(out, tmp_path, failures=False).text
+    assert "For 1 requirement, some of the ground lies outside" in text
+    assert re.search(r'Requirement "Main_road": [\d.]+ of [\d.]+ km are outside', text)
+
+
 def test_one_subscribers_proposal_says_what_it_leaves_out(tender, tmp_path):
     document = Document(tender, tmp_path, subscriber="mobile")
     assert "Indoors" not in document.text

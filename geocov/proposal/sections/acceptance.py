@@ -22,12 +22,22 @@ from geocov.errors import GeocovError, InputError, warn
 from geocov.network.layers import kind_of
 from geocov.plots.map_choices import chosen_style
 from geocov.plots.overlays import BOUNDARY_COLOUR, MOST_POINTS, Overlay
-from geocov.proposal.blocks import Block, Column, Heading, Notice, Page, Paper, Paragraph, Table
+from geocov.proposal.blocks import (
+    Block,
+    Bullets,
+    Column,
+    Heading,
+    Notice,
+    Page,
+    Paper,
+    Paragraph,
+    Table,
+)
 from geocov.proposal.drawing import is_wide, map_of, room_in
 from geocov.proposal.subject import Service, Subject
 from geocov.proposal.wording import counted, in_a_row, percent, quality, span, stated_percent
 
-HEADING = Heading("Acceptance test", starts_page=True)
+HEADING = Heading("Acceptance test")
 PALE_GREEN = "#b5dfd0"
 SAME_RELIABILITY = 1e-3
 LEAST_AGREEING = 0.99
@@ -89,7 +99,7 @@ def _new_plan(subject: Subject) -> ChosenPlan:
 def acceptance(subject: Subject, chosen: ChosenPlan | None, paper: Paper) -> list[Block]:
     if chosen is None:
         why = "No grid of test tiles could be laid over this area. The test is still to be agreed."
-        return [Heading(HEADING.text), Notice("This document has no acceptance plan.", why)]
+        return [HEADING, Notice("This document has no acceptance plan.", why)]
     plan = chosen.plan
     method = (
         "Once the network is built, its coverage is tested in the field. The ground is divided "
@@ -97,7 +107,7 @@ def acceptance(subject: Subject, chosen: ChosenPlan | None, paper: Paper) -> lis
         "beforehand. The share of the tests that pass is the measured area reliability."
     )
     blocks: list[Block] = [HEADING, Paragraph(method), _terms(subject, chosen), _outlook(plan)]
-    blocks += map(Paragraph, _cautions(subject, chosen))
+    blocks.append(Bullets(_cautions(subject, chosen)))
     if len(plan.places) > MOST_POINTS:
         return blocks
     places = shapely.points(accessible_places(plan)[["lon", "lat"]].to_numpy())
@@ -178,6 +188,8 @@ def _cautions(subject: Subject, chosen: ChosenPlan) -> list[str]:
         else "The test places are a sample, so these figures can differ from the whole area’s.",
         "Some places may prove out of reach. How those count should be agreed before the test.",
     ]
+    if not plan.requirement:
+        cautions.append("The pass mark is a suggestion, and is not taken from a requirement.")
     if plan.level_limits:
         cautions.append(
             f"A reading of signal level alone leaves out {in_a_row(plan.level_limits)}, so each "

@@ -17,6 +17,7 @@ from geocov.proposal.blocks import (
 from geocov.proposal.costs import Costs
 from geocov.proposal.drawing import map_of, room_in
 from geocov.proposal.grounds import ground_overlays
+from geocov.proposal.notes import ground_left_out
 from geocov.proposal.sections.failures import FailureFindings
 from geocov.proposal.sections.requirements import (
     coverage_table,
@@ -30,6 +31,7 @@ from geocov.proposal.wording import DIRECTIONS, counted, percent, stated_percent
 MOST_ROWS = 6
 """So that the answer keeps to one page."""
 LONGEST_NAME = 100
+DEMANDS = {"land": "land", "population": "people", "points": "places", "routes": "routes"}
 
 
 def answer(subject: Subject, costs: Costs, failures: FailureFindings, paper: Paper) -> list[Block]:
@@ -101,6 +103,9 @@ def _key_figures(subject: Subject, costs: Costs) -> list[Cell]:
         met = sum(each.met for each in subject.requirements)
         tone = "good" if met == count else "bad"
         figures.insert(0, Cell(f"{met} of {count}", "requirements met", tone))
+    elif (demand := subject.leading_service.results.summary.demand) and demand.kind != "area":
+        share = percent(demand.share_by(subject.leading_service.layer))
+        figures.append(Cell(share, f"of the {DEMANDS.get(demand.kind, 'demand')} served"))
     if priced := len(costs.by_site):
         which = "all sites" if priced == sites else f"{priced} of the {sites} sites"
         figures.append(Cell(costs.text(costs.total), f"cost of {which}"))
@@ -145,11 +150,17 @@ def _coverage(subject: Subject) -> Table:
 
 
 def _left_out(subject: Subject) -> list[str]:
-    others = len(subject.summary.requirements) - len(subject.requirements)
-    if not others:
-        return []
-    left_out = counted(others, "requirement")
-    return [f"This document covers one kind of radio. It leaves out {left_out} for others."]
+    """What the verdict does not cover."""
+    points = []
+    if others := len(subject.summary.requirements) - len(subject.requirements):
+        which = counted(others, "requirement")
+        points.append(f"This document covers one kind of radio. It leaves out {which} for others.")
+    if partial := len(ground_left_out(subject)):
+        points.append(
+            f"For {counted(partial, 'requirement')}, some of the ground lies outside the area "
+            "studied, and was not judged."
+        )
+    return points
 
 
 def _model_error(subject: Subject) -> str:

@@ -9,7 +9,7 @@ from geocov.proposal.blocks import Block, Cell, Column, Heading, Notice, Paragra
 from geocov.proposal.subject import Subject, radio_name
 from geocov.proposal.wording import counted, percent, stated_percent
 
-HEADING = Heading("If a site fails", starts_page=True)
+HEADING = Heading("If a site fails")
 MOST_QUOTED = 4
 
 
@@ -56,7 +56,7 @@ def find_failures(subject: Subject, is_wanted: bool) -> FailureFindings:
 
 def _unknown(why: str) -> FailureFindings:
     title = "The effect of a site’s failure was not assessed."
-    return FailureFindings(title, [Heading(HEADING.text), Notice(title, why)])
+    return FailureFindings(title, [HEADING, Notice(title, why)])
 
 
 def _broken(subject: Subject, failure: SiteFailure) -> list[str]:

@@ -1,7 +1,5 @@
 """How the prediction was made, what it cannot show, and whose data it used."""
 
-import itertools
-import re
 
 from geocov.engine.summary.summary import Summary
 from geocov.errors import warn
@@ -16,6 +14,7 @@ from geocov.proposal.blocks import (
     Signatures,
     Table,
 )
+from geocov.proposal.notes import in_plain_words
 from geocov.proposal.subject import Subject, radio_name
 from geocov.proposal.wording import capitalised, counted, quality
 from geocov.study.network_settings import SimulcastSettings
@@ -33,9 +32,6 @@ MOST_NOTES = 12
 _SAID_ALREADY = ("with no [clutter]", "talk-back is judged", "with no [adjacent]")
 """Words of the warnings for which the limits have sentences of their own."""
 _HARMLESS = ("columns were not used", "does not change the map")
-_QUOTED = re.compile(r'"[^"/\\]*"')
-_FOR_THE_PLANNER = re.compile(r"\w_\w|\[\w|[/\\]\w+[/\\.]|\w\.[a-z]{2,8}\b|--\w| = |geocov \w")
-"""A key, a table, a path, a file, a flag or a command."""
 
 
 def method(subject: Subject, cover: Cover) -> list[Block]:
@@ -112,9 +108,8 @@ def _limits(subject: Subject) -> list[str]:
     elif note := summary.expected_reliability_note:
         note = note.replace(f"how far {model} has", "how far the model has")
         limits.append(note.replace("Reliability takes", "Predicted reliability takes"))
-    limits += dict.fromkeys(
-        filter(None, (each.summary.expected_reliability_limit for each in subject.radios))
-    )
+    beyond = dict.fromkeys(each.summary.expected_reliability_limit for each in subject.radios)
+    limits += [f"The expected figures rest on few measurements. {text}" for text in beyond if text]
     if "clutter" not in summary.settings:
         limits.append("No land cover was used, so service in towns and woods is overstated.")
     if (
@@ -137,9 +132,8 @@ def _notes(summary: Summary) -> list[str]:
     for text in summary.warnings:
         if any(each in text for each in (*_SAID_ALREADY, *_HARMLESS)):
             continue
-        clauses = list(itertools.takewhile(_is_plain, text.split("; ")))
-        if clauses and len(notes) < MOST_NOTES:
-            notes.append(f"{capitalised('; '.join(clauses))}.")
+        if (note := in_plain_words(text, summary)) and len(notes) < MOST_NOTES:
+            notes.append(note)
         else:
             withheld.append(text)
     if withheld:
@@ -151,7 +145,3 @@ def _notes(summary: Summary) -> list[str]:
             "files or settings that this document does not quote. The author has the details."
         )
     return notes
-
-
-def _is_plain(clause: str) -> bool:
-    return not _FOR_THE_PLANNER.search(_QUOTED.sub("", clause))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from geocov.engine.summary.summary import RequirementSummary
 from geocov.plots.labels import shortened
 from geocov.proposal.blocks import Block, Bullets, Cell, Column, Heading, Paragraph, Table
+from geocov.proposal.notes import ground_left_out, in_plain_words
 from geocov.proposal.subject import Service, Subject, radio_name
 from geocov.proposal.wording import percent, stated_percent, what_is_asked
 
@@ -24,7 +25,11 @@ TERMS = (
 def requirements(subject: Subject) -> list[Block]:
     blocks: list[Block] = [Heading("Requirements and coverage", starts_page=True)]
     if subject.requirements:
-        blocks += [Heading("Requirements", 2), requirements_table(subject.requirements)]
+        blocks += [Heading("Requirements", 2), _requirements_table(subject.requirements)]
+        notes = (
+            in_plain_words(each, subject.summary) for each in ground_left_out(subject).values()
+        )
+        blocks += [Paragraph(note, is_small=True) for note in notes if note]
     else:
         blocks.append(Paragraph("No requirements were set for this study."))
     return [
@@ -41,7 +46,7 @@ def requirements(subject: Subject) -> list[Block]:
     ]
 
 
-def requirements_table(judged: Sequence[RequirementSummary]) -> Table:
+def _requirements_table(judged: Sequence[RequirementSummary]) -> Table:
     columns = [
         Column("Requirement", 2),
         Column("Radio and direction", 1.1),
