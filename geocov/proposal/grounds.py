@@ -21,7 +21,7 @@ from geocov.study.tender_settings import Requirement
 
 def _settings_of(subject: Subject, requirement: RequirementSummary) -> dict[str, Any]:
     """A requirement's keys, as the result recorded them."""
-    recorded = subject.summary.settings["requirements"]
+    recorded: list[dict[str, Any]] = subject.summary.settings["requirements"]
     return next(keys for keys in recorded if keys["name"] == requirement.name)
 
 

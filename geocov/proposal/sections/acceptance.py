@@ -54,8 +54,9 @@ def given_plan(subject: Subject, plan: AcceptancePlan) -> ChosenPlan:
     kind = kind_of(plan.layer)
     lat, lon = plan.places["lat"].to_numpy(), plan.places["lon"].to_numpy()
     services = [each for each in subject.services if each.direction == kind.direction]
-    if plan.subscriber is None and not subject.summary.subscriber and kind.direction:
-        services = [Service(subject.results, kind.direction)]
+    covers_all = len(subject.radios) >= len(subject.summary.subscribers)
+    if plan.subscriber is None and covers_all and kind.direction:
+        services.insert(0, Service(subject.results, kind.direction))
     for service in services:
         is_for = plan.subscriber in (None, service.results.summary.subscriber)
         if is_for and plan.layer in service.results.layers:

@@ -13,6 +13,7 @@ from geocov.proposal.blocks import (
     Page,
     Paper,
     Table,
+    Tone,
 )
 from geocov.proposal.costs import Costs
 from geocov.proposal.drawing import map_of, room_in
@@ -101,7 +102,7 @@ def _key_figures(subject: Subject, costs: Costs) -> list[Cell]:
     ]
     if count := len(subject.requirements):
         met = sum(each.met for each in subject.requirements)
-        tone = "good" if met == count else "bad"
+        tone: Tone = "good" if met == count else "bad"
         figures.insert(0, Cell(f"{met} of {count}", "requirements met", tone))
     elif (demand := subject.leading_service.results.summary.demand) and demand.kind != "area":
         share = percent(demand.share_by(subject.leading_service.layer))

@@ -128,7 +128,8 @@ def _limits(subject: Subject) -> list[str]:
 
 def _notes(summary: Summary) -> list[str]:
     """The run's warnings, without their advice to the planner. Those left out are counted."""
-    notes, withheld = [], []
+    notes: list[str] = []
+    withheld = []
     for text in summary.warnings:
         if any(each in text for each in (*_SAID_ALREADY, *_HARMLESS)):
             continue
