@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.analysis.failures.outages import Outages, network_without
-from geocov.analysis.failures.result import Failures, SiteFailure
-from geocov.arrays import Floats
+from geocov.analysis.failures.result import FailureMaps, Failures, SiteFailure
+from geocov.arrays import Floats, Ints
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.engine.summary.summarising import requirement_summary, summarise
 from geocov.engine.summary.summary import LayerSummary, RequirementSummary, Summary
@@ -25,7 +25,6 @@ from geocov.network.evaluate import evaluate
 from geocov.network.layers import LAYERS, STANDARD, Layers
 from geocov.network.site_losses import SiteLoss, site_losses
 from geocov.network.target import meets_target
-from geocov.results.reader import Results
 from geocov.study.schema import Study, as_study, find_subscriber
 
 MAPS = {STANDARD.talk_out: "critical_site", STANDARD.two_way: "two_way_critical_site"}
@@ -73,9 +72,8 @@ def failures_of(
     store = open_store(True)
     trial = _Trial(prepared, subscriber, store)
     blocks = prepared.blocks()
-    maps = {
-        MAPS[name]: LAYERS[MAPS[name]].blank(prepared.area.inside.shape) for name in trial.mapped
-    }
+    names = [*trial.mapped, *map(MAPS.__getitem__, trial.mapped)]
+    maps = {name: LAYERS[name].blank(prepared.area.inside.shape) for name in names}
     sums = []
     try:
         for block in in_order(trial.in_block, blocks, threads):
@@ -157,7 +155,8 @@ class _Trial:
             ground_km2[:, column], maps[MAPS[name]] = self._ground(cells, all_on[name], left)
         dependent_km2 = np.array([cells.area_km2[sites > 0].sum() for sites in maps.values()])
         tally = Tally.of(cells, self._network, all_on)
-        return _Block(cells.pieces[0], maps, _Sums(tally, requirements, ground_km2, dependent_km2))
+        sums = _Sums(tally, requirements, ground_km2, dependent_km2)
+        return _Block(cells.pieces[0], maps | all_on, sums)
 
     def _losses(self, cells: Cells) -> dict[str | None, list[SiteLoss]]:
         """For each subscriber that is needed. Those at one height share them."""
@@ -179,11 +178,11 @@ class _Trial:
             cases.append({layer: layers[layer] for layer in needed})
         return cases
 
-    def _ground(self, cells: Cells, all_on: Floats, left: list[Floats]) -> tuple[Floats, Floats]:
+    def _ground(self, cells: Cells, all_on: Floats, left: list[Floats]) -> tuple[Floats, Ints]:
         """Each failure's sums; and in each cell that any loses, the site that leaves least."""
         target, area_km2 = self._network.service.target, cells.area_km2
         was_served = meets_target(all_on, target)
-        critical = np.zeros(cells.size, np.uint16)
+        critical = np.zeros(cells.size, np.int64)
         least = all_on.copy()
         sums_km2 = np.empty((len(left), 4))
         for row, (site, reliability) in enumerate(zip(self.failing, left, strict=True)):
@@ -198,7 +197,7 @@ class _Trial:
             worst = lost[reliability[lost] < least[lost]]
             critical[worst] = site + 1
             least[worst] = reliability[worst]
-        return sums_km2, critical  # type: ignore[return-value]
+        return sums_km2, critical
 
 
 def _result(prepared: PreparedStudy, trial: _Trial, sums: _Sums, maps: Layers) -> Failures:
@@ -222,7 +221,7 @@ def _result(prepared: PreparedStudy, trial: _Trial, sums: _Sums, maps: Layers) -
     two_way = summary.other_reliabilities.get(STANDARD.two_way)
     kinds = {
         name: LayerSummary(description=LAYERS[name].description, unit=LAYERS[name].unit)
-        for name in maps
+        for name in map(MAPS.__getitem__, trial.mapped)
     }
     drawn = summary.model_copy(update={"layers": kinds, "subscriber": trial.subscriber})
     return Failures(
@@ -239,7 +238,7 @@ def _result(prepared: PreparedStudy, trial: _Trial, sums: _Sums, maps: Layers) -
         failures=tuple(rows),
         warnings=tuple(dict.fromkeys([*prepared.provenance.warnings, *summary.warnings])),
         input_files=tuple(prepared.input_files),
-        maps=Results.in_memory(drawn, prepared.area.grid, maps, None),
+        maps=FailureMaps(drawn, own, maps),
     )
 
 

@@ -3,11 +3,22 @@
 import dataclasses
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
-from geocov.engine.summary.summary import RequirementSummary
+from geocov.engine.opening.prepared import PreparedStudy
+from geocov.engine.summary.summary import RequirementSummary, Summary
+from geocov.network.layers import Layers
 from geocov.notebook import ShownAsTables
-from geocov.results.reader import Results
+
+
+class FailureMaps(NamedTuple):
+    """What the maps are drawn from."""
+
+    summary: Summary
+    """With every site on. The layers that it lists are those of the critical sites."""
+    prepared: PreparedStudy
+    layers: Layers
+    """Those, and the layers of reliability that they were found by."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +65,7 @@ class Failures(ShownAsTables):
     """Worst first: by the area reliability that is left, and then by that of two-way service."""
     warnings: tuple[str, ...]
     input_files: tuple[Path, ...] = field(repr=False)
-    maps: Results = field(repr=False)
+    maps: FailureMaps = field(repr=False)
     """For `write_failures` to draw; it is no part of the public interface."""
 
     def to_dict(self) -> dict[str, Any]:
