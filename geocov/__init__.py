@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from geocov.outputs.acceptance import write_acceptance_outcome, write_acceptance_plan
     from geocov.outputs.calibration import write_calibration
     from geocov.outputs.comparison import compare
+    from geocov.outputs.failures import write_failures
     from geocov.outputs.links import write_links
     from geocov.outputs.models import compare_models
     from geocov.outputs.optimization import write_optimization
@@ -121,6 +122,7 @@ __all__ = [
     "write_acceptance_outcome",
     "write_acceptance_plan",
     "write_calibration",
+    "write_failures",
     "write_links",
     "write_optimization",
     "write_results",
@@ -185,6 +187,7 @@ _HOMES = {
     "write_acceptance_outcome": "outputs.acceptance",
     "write_acceptance_plan": "outputs.acceptance",
     "write_calibration": "outputs.calibration",
+    "write_failures": "outputs.failures",
     "write_links": "outputs.links",
     "write_optimization": "outputs.optimization",
     "write_results": "outputs.results",
