@@ -1,9 +1,7 @@
 """The failure of each of a county's twelve simulcast sites, beside one run of the same study."""
 
 import os
-import tempfile
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 
 import harness
@@ -25,12 +23,6 @@ def county(data: Path, resolution_m: float) -> geocov.Study:
     return geocov.Study.from_dict(tables)
 
 
-def with_empty_store(work: Callable[[], object]) -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["GEOCOV_CACHE_DIR"] = cache
-        work()
-
-
 def main() -> None:
     parser = harness.parser(__doc__)
     parser.add_argument("--resolution-m", type=float, default=90)
@@ -44,11 +36,10 @@ def main() -> None:
     def failures() -> None:
         geocov.failures(study, threads=1)
 
-    run_s = harness.cpu_seconds(lambda: with_empty_store(run), arguments.repeats)
-    failures_s = harness.cpu_seconds(lambda: with_empty_store(failures), arguments.repeats)
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["GEOCOV_CACHE_DIR"] = cache
-        stored_s = harness.cpu_seconds(failures, arguments.repeats)
+    stored_s = harness.cpu_seconds(failures, arguments.repeats)
+    os.environ["GEOCOV_STORE_GB"] = "0"
+    run_s = harness.cpu_seconds(run, arguments.repeats)
+    failures_s = harness.cpu_seconds(failures, arguments.repeats)
     seconds = {
         "One run": run_s,
         "Twelve failures, tracing the paths": failures_s,

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,6 +12,8 @@ from geocov.cli import console, options
 
 if TYPE_CHECKING:
     from geocov import Optimization
+    from geocov.engine.summary.summary import SiteSummary
+    from geocov.measures import Measures
     from geocov.study.optimize_settings import OptimizeSettings
 
 
@@ -146,12 +148,42 @@ def _print_changes(result: "Optimization") -> None:
         )
         return
     measures = measures_of(result.study)
+    was = {site.name: site for site in result.before.sites} if result.before else {}
     rows = []
     for row in result.changes.itertuples():
-        added = (
-            f"added at {row.lat:.5f}, {row.lon:.5f}: {row.frequency_mhz:.10g} MHz, "
-            f"{measures.length_text(row.height_m)}, {measures.power_text(row.eirp_dbm)}"
-        )
-        rows.append([row.site, added if row.change == "added" else row.details])
+        if row.change == "added":
+            change = (
+                f"added at {row.lat:.5f}, {row.lon:.5f}: {row.frequency_mhz:.10g} MHz, "
+                f"{_height(row.height_m, measures)}, {_power(row.eirp_dbm, measures)}"
+            )
+        elif measures.is_us:
+            parts = row.details.split("; ")
+            change = "; ".join(_in_measures(part, was[row.site], row, measures) for part in parts)
+        else:
+            change = row.details
+        rows.append([row.site, change])
     print()
     console.print_table(["Site", "Change"], rows, text_columns=2)
+
+
+def _in_measures(detail: str, was: "SiteSummary", now: Any, measures: "Measures") -> str:
+    """A change such as "height_m 30 to 45", in the study's units and not those of its key."""
+    from geocov.study.site import HEIGHTS, POWERS
+
+    key = detail.split()[0]
+    if key in HEIGHTS:
+        return f"height {_height(was.height_m, measures)} to {_height(now.height_m, measures)}"
+    if key in POWERS and was.eirp_dbm is not None:
+        return f"power {_power(was.eirp_dbm, measures)} to {_power(now.eirp_dbm, measures)}"
+    return detail
+
+
+def _power(eirp_dbm: float, measures: "Measures") -> str:
+    """EIRP is kept to 0.01 dB, which is good for three figures in watts."""
+    if not measures.is_us:
+        return measures.power_text(eirp_dbm)
+    return f"{float(f'{measures.power(eirp_dbm):.3g}'):,.10g} {measures.power_unit}"
+
+
+def _height(height_m: float, measures: "Measures") -> str:
+    return measures.length_text(height_m, ",.0f" if measures.is_us else "g")

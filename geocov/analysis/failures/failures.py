@@ -160,7 +160,7 @@ class _Trial:
 
     def _losses(self, cells: Cells) -> dict[str | None, list[SiteLoss]]:
         """For each subscriber that is needed. Those at one height share them."""
-        losses = {}
+        losses: dict[str | None, list[SiteLoss]] = {}
         for sharing in self._prepared.sharing_losses:
             if names := [name for name in sharing if name in self._needed]:
                 first = sharing[names[0]]

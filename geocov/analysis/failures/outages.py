@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints
+from geocov.arrays import Floats, Ints, Reals
 from geocov.engine.opening.channels import plan_channels
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.service import open_talkback
@@ -150,13 +150,13 @@ class _GroupLessOne(OutdoorLevels):
         return Overlap(self._numbers[strongest], spread_us, np.full(chosen.size, np.nan))
 
 
-def _of_the_others(combine: np.ufunc, rows: Floats) -> Floats:
+def _of_the_others(combine: np.ufunc, rows: Reals) -> Floats:
     """For each row, the sum or product of all the others.
 
     It joins those before to those after. Taking a row out of the whole would leave only rounding
     error where that row is by far the greatest, which is just where its failure matters.
     """
-    others = np.full_like(rows, combine.identity)
+    others = np.full(rows.shape, combine.identity, np.float64)
     for row in range(1, len(rows)):
         combine(others[row - 1], rows[row - 1], out=others[row])
     after = rows[-1].copy()

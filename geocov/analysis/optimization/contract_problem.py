@@ -91,7 +91,7 @@ class Assessor:
         least = self.contract.required - doubt
         may = np.asarray((self._all_on(rest, options)[..., 0] >= least).all(axis=1))
         if self.contract.any_site_may_fail and may.any():
-            left = [options[number] for number in np.flatnonzero(may)]
+            left = [options[number] for number in np.flatnonzero(may).tolist()]
             may[may] = [(cases[..., 0] >= least).all() for cases in self._cases(rest, left)]
         return may
 
@@ -143,6 +143,14 @@ class ContractProblem(Problem):
 
     def headline(self, design: Design) -> float:
         return self.assessor.contract.headline(self.assessor.figures(design))
+
+    def keeps_all_met(self, design: Design, other: Design) -> bool:
+        """Whether another design meets each requirement that this one does."""
+        contract = self.assessor.contract
+        met, still_met = (
+            contract.are_met(self.assessor.figures(each)).all(axis=0) for each in (design, other)
+        )
+        return bool(still_met[met].all())
 
     def correct_screens(self, design: Design) -> bool:
         return super().correct_screens(design) | self.assessor.correct_screen(design)

@@ -1,5 +1,6 @@
 """Pursuing a contract: the cheapest design that meets it, or the nearest within a capacity."""
 
+import math
 from collections.abc import Iterator
 
 from geocov.analysis.optimization.contract_problem import ContractProblem
@@ -11,6 +12,8 @@ IDLE_STEPS = 3
 MOST_BUILT_AT_ONCE = 40
 MOST_CHOICES = 20_000
 """Of candidates. If there are no more than this, at the usual effort, each is tried."""
+MOST_EFFORT = 10.0
+"""Beyond this, more effort lists no more choices, since they are held in memory."""
 FINAL_WORK = 10 * USUAL_WORK
 """In trying them, for the screen and again for the judge."""
 
@@ -39,7 +42,7 @@ class ContractPursuit(Pursuit):
     def _grown(self, design: Design, target: float) -> Design:
         requirements = len(self._problem.assessor.contract.requirements)
         least_gain = WORTH_BUILDING / (10.0 * requirements)
-        moves = self._moves(float("inf"))
+        moves = self._moves(math.inf)
         useful = design
         idle_steps = 0
         while not self._reaches(design):
@@ -85,18 +88,18 @@ class ContractPursuit(Pursuit):
         settings that they have in `best`, and each candidate takes its strongest form."""
         problem, freedom = self._problem, self._freedom
         step = cost_step(self._goal.costs)
-        capacity = self._cost(best) - step / 2.0 if self._reaches(best) else float("inf")
+        capacity = self._cost(best) - step / 2.0 if self._reaches(best) else math.inf
         choices = []
         for choice in self._choices((), capacity):
             choices.append(choice)
-            if len(choices) > MOST_CHOICES * self._effort:
+            if len(choices) > MOST_CHOICES * min(self._effort, MOST_EFFORT):
                 return
         by_earlier: dict[tuple[str, ...], list[str]] = {}
         for *earlier, last in choices:
             by_earlier.setdefault(tuple(earlier), []).append(last)
 
         problem.correct_screens(best)
-        designs = {(): without(best, freedom.added(best))}
+        designs: dict[tuple[str, ...], Design] = {(): without(best, freedom.added(best))}
         hopeful: list[Design] = []
         enough = problem.work + FINAL_WORK * self._effort
         for names in sorted(by_earlier, key=len):
@@ -117,7 +120,7 @@ class ContractPursuit(Pursuit):
         for design in hopeful:
             self._on_step()
             estimates[design] = self._problem.estimate_of(design)
-        least_cost = float("inf")
+        least_cost = math.inf
         work = 0
         for design in sorted(hopeful, key=estimates.__getitem__, reverse=True):
             if self._cost(design) >= least_cost or work > FINAL_WORK * self._effort:

@@ -2,6 +2,8 @@
 
 import dataclasses
 import functools
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas
@@ -37,8 +39,11 @@ class ContractVerdict(Verdict):
                 of_demand = dataclasses.replace(contract.requirements[0], ground=ground)
                 prepared = dataclasses.replace(prepared, requirements=(of_demand,))
             found = failures_of(prepared, None, self._threads)
-            cases = {None: found.requirements, **{f.site: f.requirements for f in found.failures}}
-            return {site: [each.achieved for each in own] for site, own in cases.items()}
+            cases = [
+                (None, found.requirements),
+                *((f.site, f.requirements) for f in found.failures),
+            ]
+            return {site: [each.achieved for each in own] for site, own in cases}
         if contract.measure == "requirements":
             return {None: [each.achieved for each in run.summary.requirements]}
         return {None: [self.area_reliability]}
@@ -106,7 +111,7 @@ class ContractVerdict(Verdict):
             shortfalls.append(Binding("candidates", sentence))
         return shortfalls
 
-    def _missed(self, row: dict, verb: str) -> str:  # type: ignore[type-arg]
+    def _missed(self, row: Mapping[Any, Any], verb: str) -> str:
         required = row["required"]
         subject = f'Requirement "{row["name"]}"'
         if self._contract.measure != "requirements":

@@ -115,14 +115,14 @@ def _tidied(problem: Problem, goal: Goal, settings: OptimizeSettings, design: De
         problem.correct_screens(design)
     tidier = Tidier(problem, design, goal.target)
     if goal.target is not None and problem.share(design) < goal.target - ROUNDING:
-        tidier.drop_sites_of_little_gain(
-            WORTH_BUILDING / (len(contract.requirements) if contract else 1)
-        )
-    if (
-        settings.add_sites is None
-        or (contract and contract.has_targets)
-        or not problem.share(design)
-    ):
+        requirements = len(contract.requirements) if contract else 1
+        tidier.drop_sites_of_little_gain(WORTH_BUILDING / requirements)
+        if isinstance(problem, ContractProblem) and not problem.keeps_all_met(
+            design, tidier.design
+        ):
+            tidier = Tidier(problem, design, goal.target)
+    has_targets = contract is not None and contract.has_targets
+    if settings.add_sites is None or has_targets or not problem.share(design):
         tidier.drop_idle_sites()
     tidier.restore_channels()
     tidier.restore_strengths()

@@ -15,7 +15,7 @@ from geocov.analysis.optimization.design import Design, units_of, without
 from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import PASSES_FOR_EACH_UNIT, RestOfDesign, Screen
 from geocov.analysis.optimization.site_signals import LEAST_POWER, SiteSignal
-from geocov.arrays import Mask, Singles
+from geocov.arrays import Mask, Reals, Singles
 from geocov.interruption import checkpoint
 from geocov.network.layers import Direction
 from geocov.network.served import Criterion
@@ -138,6 +138,6 @@ class ReliabilityScreen(Screen):
         return _normal_curve(self._target_deviate + surplus / np.sqrt(variance))
 
 
-def _normal_curve(deviate: Singles) -> Singles:
+def _normal_curve(deviate: Reals) -> Singles:
     """Φ, to within 0.0002, by a form that vectorises in single precision."""
     return np.asarray(0.5 + 0.5 * np.tanh(deviate * (0.797885 + 0.035677 * deviate * deviate)))

@@ -53,6 +53,7 @@ def with_candidates(
     """A study's candidates, and the study with its area held so that no new site stretches it."""
     candidates = open_candidates(study, settings, provenance)
     _check_servers_can_be_had(study, settings, candidates)
+    _check_a_server_can_be_spared(study, settings, candidates)
     return with_area_held(study, candidates.sites) if candidates.sites else study, candidates
 
 
@@ -217,6 +218,19 @@ def _check_servers_can_be_had(
         f"[optimize]: min_servers asks for {settings.min_servers} servers at each place, but "
         f"{cause}; lower min_servers, or allow more servers"
     )
+
+
+def _check_a_server_can_be_spared(
+    study: Study, settings: OptimizeSettings, candidates: Candidates
+) -> None:
+    new = len(candidates.sites)
+    if settings.add_sites is not None:
+        new = min(new, settings.add_sites)
+    if settings.any_site_may_fail and sum(site.role == "server" for site in study.sites) + new < 2:
+        raise InputError(
+            "[optimize]: any_site_may_fail needs a second server, to serve when the first is off; "
+            "allow more sites, or leave it out"
+        )
 
 
 def _require_measured_error(networks: Networks) -> None:

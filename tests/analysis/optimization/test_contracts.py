@@ -239,7 +239,7 @@ def test_the_command_writes_a_study_that_bears_out_its_claims(tenders, tmp_path)
     study = tender.study(tender.within_reach(True), any_site_may_fail=True, effort=0.1)
     study.replace(units="us").save(tmp_path / "tender.toml")
     text = world.command("optimize", tmp_path / "tender.toml", "-o", tmp_path / "out").stdout
-    assert "98.43 ft, 2 W ERP" in text
+    assert "98 ft, 2 W ERP" in text
     figures = json.loads((tmp_path / "out" / "optimization.json").read_text())
     failures = geocov.failures(tmp_path / "out" / "study.toml")
     assert all(each.met for each in failures.requirements)
@@ -257,6 +257,7 @@ def test_the_command_writes_a_study_that_bears_out_its_claims(tenders, tmp_path)
         ({"measure": "area_reliability"}, "candidates needs one of"),
         ({"measure": "area_reliability", "target_share": 0.5}, "target_share cannot go with"),
         ({"any_site_may_fail": True, "add_sites": 2, "min_servers": 2}, "min_servers cannot go"),
+        ({"any_site_may_fail": True, "add_sites": 1}, "needs a second server"),
         ({"target_area_reliability": 0.9, "objective": "expected_reliability"}, "objective out"),
     ],
 )
