@@ -18,6 +18,7 @@ GAPS_POINTS = (5.5, 13.0, 22.0, 34.0, 48.0, 66.0, 90.0, 120.0)
 """From a place to its label, in the order in which they are tried. All but the first get a line."""
 BEARINGS_DEG = (0, 180, 90, 270, 45, 315, 135, 225, 22, 338, 68, 292, 112, 248, 158, 202)
 PAD_POINTS = 1.0
+_HALO: list[Any] = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 
 
 def shortened(name: str, longest: int = LONGEST_NAME) -> str:
@@ -44,8 +45,14 @@ def label_place(axes: Any, name: str, at: tuple[float, float], size: float | Non
         ha="center",
         va="center",
         fontsize=size,
-        path_effects=[patheffects.withStroke(linewidth=2.5, foreground="white")],
-        arrowprops={"arrowstyle": "-", "lw": 0.6, "shrinkA": 0, "shrinkB": 3},
+        path_effects=_HALO,
+        arrowprops={
+            "arrowstyle": "-",
+            "lw": 0.6,
+            "shrinkA": 0,
+            "shrinkB": 3,
+            "path_effects": _HALO,
+        },
         bbox={"pad": 0.5, "fc": "none", "ec": "none"},
         in_layout=False,
         zorder=4,
@@ -63,7 +70,7 @@ class _Placer(Artist):
         self._apology = axes.text(
             0.01, 0.01, "", transform=axes.transAxes, fontsize=7, in_layout=False, zorder=4
         )
-        self._apology.set_path_effects([patheffects.withStroke(linewidth=2.5, foreground="white")])
+        self._apology.set_path_effects(_HALO)
         self.set(zorder=-1, in_layout=False)
 
     def draw(self, renderer: Any) -> None:

@@ -30,6 +30,7 @@ from geocov.results.styles import Style, channels
 
 MOST_IN_A_LEGEND = 24
 LONGEST_LABEL = 28
+LONGEST_CAPTION = 95
 MOST_LARGE_DOTS = 1000
 UNDER_SITES = 1.9
 """The order in which overlays are drawn: just before the markers of sites."""
@@ -78,10 +79,10 @@ def draw_map(
         subtitle = subtitle or caption(summary, layer)
         if view.window and kind_of(layer).direction:
             subtitle = f"Whole area: {subtitle[0].lower()}{subtitle[1:]}"
-        axes.set_title(textwrap.fill(subtitle, 110))
+        axes.set_title(textwrap.fill(subtitle, LONGEST_CAPTION))
         what = ", ".join(filter(None, [results.style(layer).title, summary.subscriber]))
         if title and summary.subscriber:
-            axes.set_title(textwrap.fill(f"{summary.subscriber}. {subtitle}", 110))
+            axes.set_title(textwrap.fill(f"{summary.subscriber}. {subtitle}", LONGEST_CAPTION))
         figure.suptitle(textwrap.fill(title or f"{summary.name}: {what}", 85), fontsize=14)
         add_credits(figure, results)
         return render(figure, ending)

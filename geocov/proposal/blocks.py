@@ -63,6 +63,7 @@ class Column:
 class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell | str]]
+    keeps_to_a_page: bool = False
 
 
 @dataclass(frozen=True)

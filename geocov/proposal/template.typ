@@ -44,7 +44,7 @@
   set text(size: 9.5pt, number-width: "tabular")
   set par(leading: 0.45em)
   set table.cell(breakable: false)
-  block(breakable: part.rows.len() > 14 or part.columns.len() > 5, table(
+  block(breakable: not part.keeps_to_a_page, table(
     columns: part.columns.map(each => if each.share > 0 { each.share * 1fr } else { auto }),
     align: part.columns.map(each => if each.share > 0 and not each.is_figures { left } else { right }),
     inset: (x: 4.5pt, y: 4.5pt),

@@ -37,7 +37,7 @@ from geocov.proposal.drawing import is_wide, map_of, room_in
 from geocov.proposal.subject import Service, Subject
 from geocov.proposal.wording import counted, in_a_row, percent, quality, span, stated_percent
 
-HEADING = Heading("Acceptance test")
+TITLE = "Acceptance test"
 PALE_GREEN = "#b5dfd0"
 SAME_RELIABILITY = 1e-3
 LEAST_AGREEING = 0.99
@@ -100,14 +100,19 @@ def _new_plan(subject: Subject) -> ChosenPlan:
 def acceptance(subject: Subject, chosen: ChosenPlan | None, paper: Paper) -> list[Block]:
     if chosen is None:
         why = "No grid of test tiles could be laid over this area. The test is still to be agreed."
-        return [HEADING, Notice("This document has no acceptance plan.", why)]
+        return [Heading(TITLE), Notice("This document has no acceptance plan.", why)]
     plan = chosen.plan
     method = (
         "Once the network is built, its coverage is tested in the field. The ground is divided "
         "into equal square tiles, and one test is made in each, at a place chosen at random "
         "beforehand. The share of the tests that pass is the measured area reliability."
     )
-    blocks: list[Block] = [HEADING, Paragraph(method), _terms(subject, chosen), _outlook(plan)]
+    blocks: list[Block] = [
+        Heading(TITLE, starts_page=True),
+        Paragraph(method),
+        _terms(subject, chosen),
+        _outlook(plan),
+    ]
     blocks.append(Bullets(_cautions(subject, chosen)))
     if len(plan.places) > MOST_POINTS:
         return blocks

@@ -42,7 +42,7 @@ def answer(subject: Subject, costs: Costs, failures: FailureFindings, paper: Pap
     service = subject.service_of(*tightest) if tightest else subject.leading_service
     outlines = ground_overlays(subject, tightest)
     caption = f"{service.title}: the chance of service {DIRECTIONS[service.direction]}"
-    text_in = 3.0 + 0.36 * len(table.rows) + 0.45 * len(points)
+    text_in = 2.6 + 0.36 * len(table.rows) + 0.45 * len(points)
     blocks: list[Block] = [
         Heading("The answer"),
         _verdict(subject),

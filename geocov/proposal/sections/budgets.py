@@ -73,7 +73,7 @@ def _tables(by_radio: Sequence[tuple[Radio, Budget]]) -> list[Table]:
             for line in own[0]
         ]
         columns = [Column(name, 1, is_figures=True) for name in names]
-        tables.append(Table([Column("", 1.9), *columns], rows))
+        tables.append(Table([Column("", 1.9), *columns], rows, keeps_to_a_page=True))
     return tables
 
 

@@ -1,6 +1,5 @@
 """How the prediction was made, what it cannot show, and whose data it used."""
 
-
 from geocov.engine.summary.summary import Summary
 from geocov.errors import warn
 from geocov.proposal.blocks import (
