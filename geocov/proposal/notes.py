@@ -16,7 +16,7 @@ def in_plain_words(warning: str, summary: Summary) -> str:
     """A warning without its file and its advice to the planner; empty if nothing is left."""
     for file in summary.inputs:
         warning = warning.replace(f'": {file.path}: ', '": ')
-    names = {each.name for each in (*summary.sites, *summary.requirements)}
+    names = {site.name for site in summary.sites} | {each.name for each in summary.requirements}
     names |= summary.subscribers.keys()
 
     def is_plain(clause: str) -> bool:

@@ -28,7 +28,8 @@ def find_failures(subject: Subject, is_wanted: bool) -> FailureFindings:
         name = subscriber if subscriber in prepared.subscribers else None
         found = failures_of(prepared, name, subject.reopened.threads)
     except GeocovError as error:
-        warn([f"the proposal has no site failures, and its maps no zones or routes: {error}"])
+        outlines = ", and its maps no zones or routes" if subject.requirements else ""
+        warn([f"the proposal has no site failures{outlines}: {error}"])
         return _unknown("The data behind these results are missing, or no longer reproduce them.")
     measures = subject.measures
     lead = (
