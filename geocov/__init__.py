@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from geocov.analysis.coordinate import InterferenceImpact, coordinate
     from geocov.analysis.delay_profile import DelayProfile, delay_profile
     from geocov.analysis.delays import DelayProposal, propose_delays
+    from geocov.analysis.failures.failures import failures
+    from geocov.analysis.failures.result import Failures, SiteFailure
     from geocov.analysis.links.links import Links, links
     from geocov.analysis.models import ModelComparison
     from geocov.analysis.optimization.optimize import optimize
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
     from geocov.outputs.acceptance import write_acceptance_outcome, write_acceptance_plan
     from geocov.outputs.calibration import write_calibration
     from geocov.outputs.comparison import compare
+    from geocov.outputs.failures import write_failures
     from geocov.outputs.links import write_links
     from geocov.outputs.models import compare_models
     from geocov.outputs.optimization import write_optimization
@@ -49,6 +52,7 @@ if TYPE_CHECKING:
     from geocov.propagation.clearance import Clearance, path_clearance
     from geocov.propagation.loss import path_loss
     from geocov.propagation.model import PathLoss
+    from geocov.proposal.writing import write_proposal
     from geocov.results.reopen import open_results
     from geocov.starting.starter import StarterStudy, start_study
     from geocov.study.schema import Study
@@ -69,6 +73,7 @@ __all__ = [
     "Congestion",
     "DelayProfile",
     "DelayProposal",
+    "Failures",
     "GeocovError",
     "GeocovWarning",
     "Haat",
@@ -81,6 +86,7 @@ __all__ = [
     "PathLoss",
     "Profile",
     "Site",
+    "SiteFailure",
     "StarterStudy",
     "Study",
     "StudyCheck",
@@ -99,6 +105,7 @@ __all__ = [
     "draw_map",
     "evaluate_acceptance_test",
     "export_results",
+    "failures",
     "link_budget",
     "links",
     "open_results",
@@ -116,8 +123,10 @@ __all__ = [
     "write_acceptance_outcome",
     "write_acceptance_plan",
     "write_calibration",
+    "write_failures",
     "write_links",
     "write_optimization",
+    "write_proposal",
     "write_results",
     "zones",
 ]
@@ -133,6 +142,7 @@ _HOMES = {
     "Congestion": "analysis.congestion",
     "DelayProfile": "analysis.delay_profile",
     "DelayProposal": "analysis.delays",
+    "Failures": "analysis.failures.result",
     "Haat": "terrain.haat",
     "HeldLosses": "engine.incremental.held",
     "InterferenceImpact": "analysis.coordinate",
@@ -143,6 +153,7 @@ _HOMES = {
     "PathLoss": "propagation.model",
     "Profile": "terrain.profile",
     "Site": "study.site",
+    "SiteFailure": "analysis.failures.result",
     "StarterStudy": "starting.starter",
     "Study": "study.schema",
     "StudyCheck": "analysis.check",
@@ -161,6 +172,7 @@ _HOMES = {
     "draw_map": "export.pictures",
     "evaluate_acceptance_test": "analysis.acceptance.evaluate",
     "export_results": "export.formats",
+    "failures": "analysis.failures.failures",
     "link_budget": "analysis.budget",
     "links": "analysis.links.links",
     "open_results": "results.reopen",
@@ -177,8 +189,10 @@ _HOMES = {
     "write_acceptance_outcome": "outputs.acceptance",
     "write_acceptance_plan": "outputs.acceptance",
     "write_calibration": "outputs.calibration",
+    "write_failures": "outputs.failures",
     "write_links": "outputs.links",
     "write_optimization": "outputs.optimization",
+    "write_proposal": "proposal.writing",
     "write_results": "outputs.results",
     "zones": "analysis.zones",
 }

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,6 +12,8 @@ from geocov.cli import console, options
 
 if TYPE_CHECKING:
     from geocov import Optimization
+    from geocov.engine.summary.summary import SiteSummary
+    from geocov.measures import Measures
     from geocov.study.optimize_settings import OptimizeSettings
 
 
@@ -64,10 +66,20 @@ def _stages() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _print_figures(result: "Optimization", settings: "OptimizeSettings") -> None:
-    print(
-        f"Demand served at {result.served_means}: {100 * result.share_before:.1f} % before, "
-        f"{100 * result.served_share:.1f} % after"
-    )
+    from geocov.study.contents import measures_of
+
+    if result.measure == "area_reliability":
+        print(
+            f"Area reliability: {100 * result.area_reliability_before:.1f} % before, "
+            f"{100 * result.area_reliability:.1f} % after"
+        )
+    if result.measure == "requirements" or result.allows_failure:
+        _print_targets(result)
+    if result.measure != "requirements":
+        print(
+            f"Demand served at {result.served_means}: {100 * result.share_before:.1f} % before, "
+            f"{100 * result.served_share:.1f} % after"
+        )
     if result.candidates:
         spent = "" if result.cost is None else f", at a cost of {result.cost:,.10g}"
         print(f"Added {len(result.added)} of {result.candidates:,} candidates{spent}")
@@ -86,13 +98,33 @@ def _print_figures(result: "Optimization", settings: "OptimizeSettings") -> None
         )
     if result.islands == 1 and (result.added or settings.linked == "all"):
         print(_joined_in_words(settings))
+    measures = measures_of(result.study)
     for row in result.neighbours.itertuples():
         print(
-            f"{row.site} loses {row.lost_km2:,.1f} of its {row.ground_km2:,.1f} km² "
+            f"{row.site} loses {measures.area(row.lost_km2):,.1f} of its "
+            f"{measures.area_text(row.ground_km2)} "
             f"({100 * row.lost_share:.1f} %)"
         )
     for note in result.notes:
         print(note)
+
+
+def _print_targets(result: "Optimization") -> None:
+    from geocov.analysis.optimization.wording import percent_beside
+
+    headings = ["Requirement", "Met", "Needs", "Has"]
+    if result.allows_failure:
+        headings += ["At worst", "With this site off"]
+    rows = []
+    for row in result.targets.itertuples():
+        stated = ["-", "-"]
+        if row.required is not None:
+            stated = ["yes" if row.met else "NO", f"{100 * row.required:g} %"]
+        rows.append([row.name, *stated, percent_beside(row.achieved, row.required)])
+        if result.allows_failure:
+            rows[-1] += [percent_beside(row.after_failure, row.required), row.worst_failure]
+    console.print_table(headings, rows, text_columns=2)
+    print()
 
 
 def _joined_in_words(settings: "OptimizeSettings") -> str:
@@ -105,20 +137,53 @@ def _joined_in_words(settings: "OptimizeSettings") -> str:
 
 
 def _print_changes(result: "Optimization") -> None:
+    from geocov.study.contents import measures_of
+
     if result.changes.empty:
         found = "had been found yet" if result.stopped else "was found that would serve more"
         print(
             "\nNo change is needed."
-            if result.goal_met and result.islands
+            if result.goal_met and (result.islands or result.measure == "requirements")
             else f"\nNo change {found}."
         )
         return
+    measures = measures_of(result.study)
+    was = {site.name: site for site in result.before.sites} if result.before else {}
     rows = []
     for row in result.changes.itertuples():
-        added = (
-            f"added at {row.lat:.5f}, {row.lon:.5f}: {row.frequency_mhz:.10g} MHz, "
-            f"{row.height_m:g} m, {row.eirp_dbm:.1f} dBm EIRP"
-        )
-        rows.append([row.site, added if row.change == "added" else row.details])
+        if row.change == "added":
+            change = (
+                f"added at {row.lat:.5f}, {row.lon:.5f}: {row.frequency_mhz:.10g} MHz, "
+                f"{_height(row.height_m, measures)}, {_power(row.eirp_dbm, measures)}"
+            )
+        elif measures.is_us:
+            parts = row.details.split("; ")
+            change = "; ".join(_in_measures(part, was[row.site], row, measures) for part in parts)
+        else:
+            change = row.details
+        rows.append([row.site, change])
     print()
     console.print_table(["Site", "Change"], rows, text_columns=2)
+
+
+def _in_measures(detail: str, was: "SiteSummary", now: Any, measures: "Measures") -> str:
+    """A change such as "height_m 30 to 45", in the study's units and not those of its key."""
+    from geocov.study.site import HEIGHTS, POWERS
+
+    key = detail.split()[0]
+    if key in HEIGHTS:
+        return f"height {_height(was.height_m, measures)} to {_height(now.height_m, measures)}"
+    if key in POWERS and was.eirp_dbm is not None:
+        return f"power {_power(was.eirp_dbm, measures)} to {_power(now.eirp_dbm, measures)}"
+    return detail
+
+
+def _power(eirp_dbm: float, measures: "Measures") -> str:
+    """EIRP is kept to 0.01 dB, which is good for three figures in watts."""
+    if not measures.is_us:
+        return measures.power_text(eirp_dbm)
+    return f"{float(f'{measures.power(eirp_dbm):.3g}'):,.10g} {measures.power_unit}"
+
+
+def _height(height_m: float, measures: "Measures") -> str:
+    return measures.length_text(height_m, ",.0f" if measures.is_us else "g")
