@@ -16,6 +16,9 @@ from geocov.cli import console, map_options, options
 if TYPE_CHECKING:
     from geocov.engine.summary.summary import Summary
 
+UNMET_STATUS = 1
+"""Bad input exits with 2."""
+
 
 def run(
     study: options.Study,
@@ -38,10 +41,16 @@ def run(
     store: Annotated[
         bool, typer.Option(help="Keep path loss for later runs, and reuse it.")
     ] = True,
+    fail_if_unmet: Annotated[
+        bool,
+        typer.Option(
+            "--fail-if-unmet", help="Exit with 1, after writing all, if a requirement is not met."
+        ),
+    ] = False,
     json: console.Json = False,
 ) -> None:
     """Map a study's signal, best server, C/(I+N) and reliability."""
-    run_study(
+    summary = run_study(
         study,
         output,
         json,
@@ -55,12 +64,15 @@ def run(
         scheduler=scheduler,
         store=store,
     )
+    if fail_if_unmet:
+        _fail_if_unmet(summary)
 
 
-def run_study(study: Path, output: Path, json: bool, **choices: Any) -> None:
-    """`choices` are those of `write_results`."""
+def run_study(study: Path, output: Path, json: bool, **choices: Any) -> "Summary":
+    """Write a study's results and print their figures. `choices` are those of `write_results`."""
     started = time.perf_counter()
     with _importing():
+        from geocov.cli.closing_lines import print_summary
         from geocov.outputs.results import REPORT, write_results
 
     with console.notices(), console.progress_bar("Mapping") as progress:
@@ -68,19 +80,25 @@ def run_study(study: Path, output: Path, json: bool, **choices: Any) -> None:
     summary = written.summary
     if json:
         console.print_json(json_text.loads(summary.to_json()))
-        return
-    _print_figures(summary)
-    print()
-    _print_sites(summary)
-    if summary.credits:
-        from geocov.results.credits import credit_line
-
-        print(f"\n{credit_line(summary.credits)}")
+        return summary
+    print_summary(summary)
     files = [name for name in summary.outputs if not name.startswith(".")]
     print(f"\nComputed {written.paths_computed:,} paths that were not in the store")
     print(f"Wrote {len(files) + 1} files to {output} in {time.perf_counter() - started:.1f} s")
     if REPORT in files:
         print(f"Open {output / REPORT} in a browser, or the GeoTIFFs in a GIS.")
+    return summary
+
+
+def _fail_if_unmet(summary: "Summary") -> None:
+    from geocov.files.text import listed
+
+    if not summary.requirements:
+        console.print_warnings(["--fail-if-unmet has no effect: the study has no [[requirements]]"])
+    if unmet := [f'"{each.name}"' for each in summary.requirements if not each.met]:
+        sys.stdout.flush()  # so that this is the last line of a log of both streams
+        console.note(f"not met: {listed(unmet)}")
+        raise typer.Exit(UNMET_STATUS)
 
 
 @contextlib.contextmanager
@@ -95,45 +113,3 @@ def _importing() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
-
-
-def _print_figures(summary: "Summary") -> None:
-    from geocov.network.layers import LAYERS
-
-    print(f"{summary.name}: {summary.grid.cells:,} cells of {summary.grid.resolution_m:g} m")
-    print(f"Area reliability: {100 * summary.area_reliability:.1f} %")
-    print(
-        f"Served at {100 * summary.target_reliability:g} %: "
-        f"{summary.served_km2:,.1f} of {summary.area_km2:,.1f} km² "
-        f"({100 * summary.served_km2 / summary.area_km2:.1f} %)"
-    )
-    if (demand := summary.demand) and demand.kind != "area":
-        from geocov.plots.headlines import demand_in_words
-
-        expected = demand.other_shares.get("expected_reliability")
-        print(
-            f"Demand served: {demand_in_words(demand)} ({100 * demand.served_share:.1f} %)"
-            + ("" if expected is None else f"; {100 * expected:.1f} % by expected reliability")
-        )
-    for layer, other in summary.other_reliabilities.items():
-        label = LAYERS[layer].title
-        print(
-            f"{label}: {100 * other.area_reliability:.1f} %, with {other.served_km2:,.1f} km² "
-            f"served ({100 * other.served_km2 / other.area_km2:.1f} %)"
-        )
-    if summary.expected_reliability_note:
-        print(summary.expected_reliability_note)
-
-
-def _print_sites(summary: "Summary") -> None:
-    rows = []
-    for site in summary.sites:
-        row = [str(site.id), site.name, f"{site.frequency_mhz:.10g}", f"{site.ground_m:,.0f}"]
-        if site.role == "server":
-            mean = "" if site.area_reliability is None else f"{100 * site.area_reliability:.1f} %"
-            row += [f"{site.area_km2:,.1f}", f"{site.served_km2:,.1f}", mean]
-        else:
-            row += [site.role, "", ""]
-        rows.append(row)
-    headings = ["#", "Site", "MHz", "Ground m", "Best km²", "Served km²", "Reliability"]
-    console.print_table(headings, rows, text_columns=2)

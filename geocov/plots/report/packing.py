@@ -3,6 +3,7 @@
 import base64
 import math
 import zlib
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from geocov.results.hillshade import WATER
 from geocov.results.reader import Results
 
 MOST_VALUES = 9_000_000
-"""Over all layers."""
+"""Over all layers, of all receivers."""
 MOST_BYTES = 7_500_000
 MOST_PIXELS = 4096
 FINE_CELLS = 400_000
@@ -23,57 +24,76 @@ FINE_CELLS = 400_000
 SHADE_STEP = 4
 
 
-class PackedLayer(NamedTuple):
+class Coding(NamedTuple):
     """A value is (code − 1 + lowest) / 10^decimals, and a code of 0 is no data."""
 
     name: str
     style: Json
     decimals: int
     lowest: float
-    data: str
+
+
+class PackedReceiver(NamedTuple):
+    layers: list[tuple[Coding, int]]
+    """Each with the place of its codes in `Packed.rasters`."""
+    service: int
+    """The place of a raster that is 0 outside the area, 1 where unserved, and 2 where served."""
 
 
 class Packed(NamedTuple):
     stride: int
     """Between the cells that are shown."""
-    layers: list[PackedLayer]
+    receivers: list[PackedReceiver]
+    rasters: list[str]
+    """Each only once, since subscribers share many."""
     shade: str
-    service: str
-    """0 outside the area, 1 where it is not served, and 2 where it is."""
 
     @property
     def size_bytes(self) -> int:
-        return sum(len(layer.data) for layer in self.layers) + len(self.shade) + len(self.service)
+        return sum(map(len, self.rasters)) + len(self.shade)
 
 
-def pack_layers(results: Results) -> Packed:
-    """With the least stride that keeps the page's size down."""
-    cells = results.grid.width * results.grid.height
-    stride = math.ceil(math.sqrt(cells * len(results.layers) / MOST_VALUES))
-    stride = max(stride, results.stride_for(MOST_PIXELS))
+def pack_layers(receivers: Sequence[Results]) -> Packed:
+    """The layers of results on one grid, with the least stride that keeps the page's size down."""
+    first = receivers[0]
+    cells = first.grid.width * first.grid.height
+    layers = sum(len(results.layers) for results in receivers)
+    stride = max(math.ceil(math.sqrt(cells * layers / MOST_VALUES)), first.stride_for(MOST_PIXELS))
     decimals = 2 if cells <= FINE_CELLS else 1
-    while (packed := _pack_all(results, stride, decimals)).size_bytes > MOST_BYTES:
+    while (packed := _pack_all(receivers, stride, decimals)).size_bytes > MOST_BYTES:
         stride += 1
     return packed
 
 
-def _pack_all(results: Results, stride: int, decimals: int) -> Packed:
-    names = sorted(results.layers, key=lambda name: name != "reliability")
-    layers = in_order(
-        lambda name: _pack(results, name, stride, decimals), names, thread_count(None)
-    )
-    shade = shade_of(results, stride)
+def _pack_all(receivers: Sequence[Results], stride: int, decimals: int) -> Packed:
+    places: dict[str, int] = {}
+
+    def place_of(raster: str) -> int:
+        return places.setdefault(raster, len(places))
+
+    def pack_receiver(results: Results) -> PackedReceiver:
+        names = sorted(results.layers, key=lambda name: name != "reliability")
+        coded = in_order(
+            lambda name: _pack(results, name, stride, decimals), names, thread_count(None)
+        )
+        layers = [(coding, place_of(raster)) for coding, raster in coded]
+        in_area, served = ServedCells.of(results, stride)
+        return PackedReceiver(layers, place_of(_squeeze(in_area * 1 + served)))
+
+    packed = [pack_receiver(results) for results in receivers]
+    shade = shade_of(receivers[0], stride)
     levels = np.where(shade == WATER, WATER, np.maximum(shade // SHADE_STEP, 1))
-    in_area, served = ServedCells.of(results, stride)
-    return Packed(stride, list(layers), _squeeze(levels), _squeeze(in_area * 1 + served))
+    return Packed(stride, packed, list(places), _squeeze(levels))
 
 
-def _pack(results: Results, layer: str, stride: int, decimals: int) -> PackedLayer:
+def _pack(results: Results, layer: str, stride: int, decimals: int) -> tuple[Coding, str]:
     style = results.style(layer)
     legend = legend_of(style)
     values = results.reduced(layer, stride)
     if not style.unit:
         decimals = 0
+    elif style.unit == "ft":
+        decimals = 1  # hundredths would run out of codes at 655 ft
     elif any(round(edge, decimals) != edge for edge in legend["breaks"]):
         decimals = 2  # for a target such as 99.95 %
     scale = style.factor * 10**decimals
@@ -85,7 +105,7 @@ def _pack(results: Results, layer: str, stride: int, decimals: int) -> PackedLay
     known = np.isfinite(steps)
     lowest = max(steps.min(where=known, initial=0.0), -32_000.0)
     codes = np.where(known, np.clip(steps - lowest + 1, 1, 65_535), 0)
-    return PackedLayer(layer, legend, decimals, lowest, _squeeze(codes))
+    return Coding(layer, legend, decimals, lowest), _squeeze(codes)
 
 
 def _squeeze(codes: NDArray[Any]) -> str:

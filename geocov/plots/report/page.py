@@ -1,18 +1,21 @@
 """The page: page.html with the figures, and report.js to fill its map from the packed layers."""
 
 import bisect
-import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jinja2
 
-from geocov.plots.headlines import headlines
+from geocov.engine.summary.summary import SiteSummary, Summary, measures_in
+from geocov.measures import Measures
+from geocov.plots.headlines import caption, headlines, whom
 from geocov.plots.overlays import Overlay, boundary_overlays
-from geocov.plots.report.packing import SHADE_STEP, pack_layers
+from geocov.plots.report.packing import SHADE_STEP, PackedReceiver, pack_layers
+from geocov.plots.report.settings import settings_tables
+from geocov.plots.tender_tables import leading_table, subscribers_table
 from geocov.plots.webmap import assets
-from geocov.plots.webmap.scene import frame_of, scene_of
+from geocov.plots.webmap.scene import Json, frame_of, scene_of
 from geocov.plots.webmap.tiles import TileSource
 from geocov.results.hillshade import coarsened
 from geocov.results.reader import Results
@@ -27,31 +30,52 @@ class _Band(NamedTuple):
     colour: str
 
 
+class _Receiver(NamedTuple):
+    """What the page shows only while one receiver is chosen."""
+
+    summary: Summary
+    whom: str
+    bands: list[_Band]
+    settings: dict[str, dict[str, str]]
+
+
 def report_html(
     results: Results, tiles: TileSource | None = None, overlays: Sequence[Overlay] = ()
 ) -> bytes:
     """`tiles` adds a base map, which the page then loads from the network."""
     summary = results.summary
-    packed = pack_layers(results)
+    receivers = [results, *map(results.of_subscriber, summary.subscribers)]
+    packed = pack_layers(receivers)
+    measures = measures_in(summary)
+    leading = leading_table(summary)
     data = {
         "scene": scene_of(results.grid, [*boundary_overlays(summary), *overlays], tiles),
         "frame": frame_of(coarsened(results.grid, packed.stride)),
         "sites": [
             site.model_dump(include={"name", "role", "lat", "lon"}) for site in summary.sites
         ],
-        "layers": [layer._asdict() for layer in packed.layers],
-        "service": packed.service,
+        "units": measures.system,
+        "receivers": [
+            _for_script(each.summary, layers)
+            for each, layers in zip(receivers, packed.receivers, strict=True)
+        ],
+        "has_captions": bool(leading),
+        "rasters": packed.rasters,
         "shade": packed.shade,
         "shade_step": SHADE_STEP,
     }
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
-    environment.filters |= {"percent": _percent, "km2": "{:,.1f}".format, "plain": _plain}
+    environment.filters["percent"] = _percent
     page = environment.from_string((_HERE / "page.html").read_text("utf-8")).render(
         s=summary,
+        measures=measures,
         headlines=headlines(summary),
-        bands=_bands(results),
+        leading=leading and leading.for_a_page(),
+        subscribers=subscribers_table(summary) if summary.subscribers else None,
+        receivers=[_receiver(each) for each in receivers],
+        site_figures=_site_figures,
         stride=packed.stride,
         data=data,
         styles=[
@@ -63,6 +87,34 @@ def report_html(
         script=assets.one_script(_HERE / "report.js"),
     )
     return page.encode(errors="replace")
+
+
+def _receiver(results: Results) -> _Receiver:
+    summary = results.summary
+    return _Receiver(summary, whom(summary), _bands(results), settings_tables(summary))
+
+
+def _for_script(summary: Summary, packed: PackedReceiver) -> Json:
+    """What report.js needs to show one receiver."""
+    measures = measures_in(summary)
+    return {
+        "subscriber": summary.subscriber,
+        "title": whom(summary),
+        "layers": [
+            coding._asdict() | {"raster": raster, "caption": caption(summary, coding.name)}
+            for coding, raster in packed.layers
+        ],
+        "service": packed.service,
+        "servers": [
+            _site_figures(site, measures) for site in summary.sites if site.role == "server"
+        ],
+    }
+
+
+def _site_figures(site: SiteSummary, measures: Measures) -> list[str]:
+    """Where a site is the best server: that area, the part that is served, and its reliability."""
+    areas = [f"{measures.area(km2):,.1f}" for km2 in (site.area_km2, site.served_km2)]
+    return [*areas, _percent(site.area_reliability)]
 
 
 def _bands(results: Results) -> list[_Band]:
@@ -83,7 +135,3 @@ def _bands(results: Results) -> list[_Band]:
 
 def _percent(share: float | None) -> str:
     return "–" if share is None else f"{100 * share:.1f} %"
-
-
-def _plain(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,7 +1,7 @@
 // The report's map, from the layers that packing.py put in the page.
 
 import { CoverageMap } from "../webmap/static/coverage_map.js";
-import { byId } from "../webmap/static/dom.js";
+import { byId, element } from "../webmap/static/dom.js";
 import { cellAt } from "../webmap/static/frame.js";
 import { IN_AREA, SERVED } from "../webmap/static/painting.js";
 import { siteIcon } from "../webmap/static/site_icon.js";
@@ -32,7 +32,7 @@ function valueText(layer, code) {
 }
 
 /** `service` is 0 outside the area, 1 where it is not served, and 2 where it is. */
-function cellsOf(layer, service) {
+function cellsOf(layer, codes, service) {
   const { breaks } = layer.style;
   const bands = new Uint16Array(65536);
   for (let code = 1, band = 0; code < bands.length; code++) {
@@ -40,34 +40,58 @@ function cellsOf(layer, service) {
     bands[code] = band + 1;
   }
   const flags = [0, IN_AREA, IN_AREA | SERVED];
-  return layer.codes.map((code, cell) => bands[code] | flags[service[cell]]);
+  return codes.map((code, cell) => bands[code] | flags[service[cell]]);
 }
 
 const report = JSON.parse(byId("data").textContent);
-const { frame, layers, sites } = report;
-const service = await unpack(report.service);
+const { frame, receivers, sites } = report;
 const shade = (await unpack(report.shade)).map((level) => level * report.shade_step);
-for (const layer of layers) layer.codes = await unpack(layer.data);
+const rasters = [];
+for (const text of report.rasters) rasters.push(await unpack(text));
+let receiver = receivers[0];
+let pointedCell = -1;
 
-const coverage = new CoverageMap(byId("coverage-map"), report.scene, { frame, shade }, showLayer);
+const coverage = new CoverageMap(byId("coverage-map"), report.scene, { frame, shade }, showMap);
+coverage.showUnits(report.units);
 
-function showLayer(name) {
-  const layer = layers.find((each) => each.name === name);
-  coverage.offerLayers(layers.map((each) => ({ name: each.name, title: each.style.title })), name);
-  coverage.showLayer({ frame, style: layer.style, cells: cellsOf(layer, service) });
+/** A subscriber who lacks the layer is shown by its first. */
+function showMap(subscriber, layerName) {
+  receiver = receivers.find((each) => each.subscriber === subscriber) ?? receivers[0];
+  const { layers } = receiver;
+  const layer = layers.find((each) => each.name === layerName) ?? layers[0];
+  coverage.offerSubscribers(receivers, receiver.subscriber);
+  coverage.offerLayers(layers.map((each) => ({ name: each.name, title: each.style.title })), layer.name);
+  const cells = cellsOf(layer, rasters[layer.raster], rasters[receiver.service]);
+  coverage.showLayer({ frame, style: layer.style, cells }, report.has_captions ? layer.caption : "");
+  showValues();
+  for (const part of document.querySelectorAll("[data-for]")) part.hidden = part.dataset.for !== (receiver.subscriber ?? "");
+  const figures = receiver.servers.flat();
+  document.querySelectorAll("#sites .figure").forEach((cell, index) => (cell.textContent = figures[index]));
 }
 
+function showValues() {
+  const rows = receiver.layers.map((layer) => {
+    const text = valueText(layer, pointedCell < 0 ? 0 : rasters[layer.raster][pointedCell]);
+    return element("tr", {}, element("th", {}, layer.style.title), element("td", { id: `value-${layer.name}` }, text));
+  });
+  byId("values").replaceChildren(...rows);
+}
+
+for (const button of document.querySelectorAll(".tender button")) {
+  button.addEventListener("click", () => {
+    showMap(button.dataset.subscriber || null, button.dataset.layer);
+    byId("coverage-map").scrollIntoView({ block: "nearest" });
+  });
+}
 for (const site of sites) {
   L.marker(coverage.at(site), { icon: siteIcon(site, sites.length), keyboard: false }).addTo(coverage.leaflet);
 }
 coverage.leaflet.on("mousemove click", ({ latlng }) => {
-  const cell = cellAt(frame, latlng.lat, latlng.lng);
-  for (const layer of layers) {
-    byId(`value-${layer.name}`).textContent = valueText(layer, cell < 0 ? 0 : layer.codes[cell]);
-  }
+  pointedCell = cellAt(frame, latlng.lat, latlng.lng);
+  showValues();
 });
 coverage.landmarks = sites.filter((site) => site.role === "server");
 coverage.fit();
-showLayer(layers[0].name);
+showMap(null, "reliability");
 window.coverage = coverage;
 document.body.dataset.ready = "yes";

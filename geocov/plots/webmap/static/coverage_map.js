@@ -7,8 +7,9 @@ import { legendOf } from "./legend.js";
 import { addOverlay } from "./overlays.js";
 import { paintGround, paintLayer, sampleGround } from "./painting.js";
 import { crsFor, positionText } from "./projection.js";
-import { scaleBar } from "./scale_bar.js";
+import { ScaleBar } from "./scale_bar.js";
 import { ScreenCanvas, viewOf } from "./screen_canvas.js";
+import { SubscriberMenu } from "./subscriber_menu.js";
 
 const FIT_MARGIN_PIXELS = 16;
 const REPAINT_WHILE_MOVING_MS = 200;
@@ -16,9 +17,9 @@ const REPAINT_WHILE_MOVING_MS = 200;
 export class CoverageMap {
   /**
    * `scene` is what scene_of() in scene.py gives, and `ground` is {frame, shade}.
-   * `onLayer` is given the name of the layer that the reader chooses.
+   * `onChoice` is given the subscriber, or null, and the name of the layer that the reader chooses.
    */
-  constructor(holder, scene, ground, onLayer) {
+  constructor(holder, scene, ground, onChoice) {
     this.look = scene.look;
     this.ground = ground;
     this.opacity = scene.look.opacity;
@@ -26,15 +27,18 @@ export class CoverageMap {
     /** Positions that fit() keeps in view, beside the grid. */
     this.landmarks = [];
 
-    this.choice = element("select", { id: "layer", "aria-label": "Layer", onchange: () => onLayer(this.choice.value) });
+    this.subscriber = null;
+    this.subscribers = new SubscriberMenu((subscriber) => onChoice(subscriber, this.choice.value));
+    this.choice = element("select", { id: "layer", "aria-label": "Layer", onchange: () => onChoice(this.subscriber, this.choice.value) });
+    this.caption = element("p", { id: "caption" });
     this.tools = element("span", { className: "map-tools" });
     this.legend = element("div", { id: "legend" });
     this.notice = element("p", { id: "map-notice", role: "status" });
     const window = element("div", { id: "map" });
     const foot = element("div", { className: "map-foot" });
-    const head = element("div", { className: "map-head" }, this.choice, this.tools, this.zoomButtons());
+    const head = element("div", { className: "map-head" }, this.subscribers.root, this.choice, this.tools, this.zoomButtons());
     holder.classList.add("coverage-map");
-    holder.replaceChildren(head, window, this.legend, foot, this.notice);
+    holder.replaceChildren(head, this.caption, window, this.legend, foot, this.notice);
 
     this.leaflet = L.map(window, {
       crs: crsFor(ground.frame),
@@ -49,12 +53,24 @@ export class CoverageMap {
     });
     this.groundCanvas = new ScreenCanvas(this.leaflet, "ground", 150);
     this.layerCanvas = new ScreenCanvas(this.leaflet, "layer", 250);
-    foot.append(scaleBar(this.leaflet), this.pointerPosition(), ...this.switches(scene));
+    this.scaleBar = new ScaleBar(this.leaflet);
+    foot.append(this.scaleBar.root, this.pointerPosition(), ...this.switches(scene));
     this.leaflet.on("moveend", () => this.repaintAll());
     this.leaflet.on("drag", L.Util.throttle(() => this.repaintAll(), REPAINT_WHILE_MOVING_MS));
     this.leaflet.on("dragstart zoomstart", () => (this.isFitted = false));
     this.fit();
     new ResizeObserver(() => this.resize()).observe(window);
+  }
+
+  /** `units` is the study's key of that name. */
+  showUnits(units) {
+    this.scaleBar.show(units);
+  }
+
+  /** Receivers are {subscriber, title}. */
+  offerSubscribers(receivers, chosen) {
+    this.subscriber = chosen;
+    this.subscribers.offer(receivers, chosen);
   }
 
   /** Layers are {name, title}. */
@@ -67,7 +83,8 @@ export class CoverageMap {
   }
 
   /** A layer is {frame, cells, style}; painting.js says what its cells hold. */
-  showLayer(layer) {
+  showLayer(layer, caption) {
+    this.caption.textContent = caption;
     this.layer = layer;
     this.repaintLayer();
   }
