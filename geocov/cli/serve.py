@@ -24,6 +24,7 @@ def serve(
     tiles_credit: map_options.TilesCredit = None,
     overlay: map_options.Overlays = None,
     threads: console.Threads = None,
+    subscriber: options.Subscriber = None,
 ) -> None:
     """Plan a study in the browser: drag a site, and see the map change."""
     from geocov.planner import server
@@ -39,6 +40,7 @@ def serve(
             basemap_credit=tiles_credit,
             overlays=overlay or (),
             threads=threads,
+            subscriber=subscriber,
         )
 
 

@@ -95,8 +95,11 @@ class ChangeSettings(Request):
     keys: Keys = Field(min_length=1)
 
     def apply(self, study: Study, known_files: Collection[str]) -> Edited:
-        if self.table == "area" and self.keys.keys() != {"resolution_m"}:
+        if self.table == "area" and not self.keys.keys() <= {"resolution_m", "resolution_ft"}:
             raise InputError("of [area], the planner changes only resolution_m")
+        has_table = isinstance(study.receiver.building_loss_db, Section)
+        if has_table and "building_loss_db" in self.keys:
+            raise InputError("building_loss_db is a table; change it in the study's file")
         _check_text(self.keys)
         _check_files(type(getattr(study, self.table)), self.keys, known_files=())
         changed = study.replace(**{self.table: self.keys})

@@ -12,8 +12,9 @@ from geocov.engine.opening.landscape import open_area
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.summary.summary import Summary
 from geocov.grid.grid import Grid
+from geocov.network.layers import layer_key
 from geocov.network.target import meets_target
-from geocov.study.schema import Study
+from geocov.study.schema import Study, find_subscriber
 
 COARSE_CELLS = 40_000
 COARSEST_M = 10_000.0
@@ -32,6 +33,17 @@ class StagedMap(NamedTuple):
     def grid(self) -> Grid:
         return self.held.prepared.area.grid
 
+    def of_subscriber(self, name: str | None) -> "StagedMap":
+        """One subscriber's map, by its name in any letter case; or, for None, this one."""
+        if name is None:
+            return self
+        name = find_subscriber(self.study, name).name
+        held = self.held
+        summary = held.summary.subscribers[name]
+        layers = {layer: held.layers[layer_key(layer, name)] for layer in summary.layers}
+        prepared = held.prepared.of_subscriber(name)
+        return self._replace(held=held._replace(prepared=prepared, layers=layers, summary=summary))
+
 
 class Baseline(NamedTuple):
     """What is kept of the saved study's final map, to tell changes from."""
@@ -40,12 +52,18 @@ class Baseline(NamedTuple):
     summary: Summary
     grid: Grid
     served: Mask
+    subscribers: dict[str, "Baseline"]
 
     @classmethod
     def of(cls, final: StagedMap) -> "Baseline":
         summary = final.held.summary
         served = meets_target(final.held.layers["reliability"], summary.target_reliability)
-        return cls(final.study, summary, final.grid, served)
+        subscribers = {name: cls.of(final.of_subscriber(name)) for name in summary.subscribers}
+        return cls(final.study, summary, final.grid, served, subscribers)
+
+    def of_subscriber(self, name: str | None) -> "Baseline | None":
+        """One subscriber's, if the saved study has it; or, for None, this one."""
+        return self if name is None else self.subscribers.get(name)
 
 
 class Mapper:

@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocov.arrays import Mask
+from geocov.engine.summary.summary import Summary, measures_in
 from geocov.errors import check_choice
 from geocov.grid.grid import Grid
+from geocov.measures import Measures
 from geocov.network.target import meets_target
 from geocov.planner.mapping import Baseline, StagedMap
+from geocov.plots.headlines import OWN_RECEIVER, caption, whom
 from geocov.plots.webmap.scene import Json, frame_of, legend_of
 from geocov.results.hillshade import Hillshade, coarsened
 from geocov.results.styles import Style, style_of
@@ -29,8 +32,9 @@ def ground_picture(ground: Hillshade) -> bytes:
 def layer_picture(shown: StagedMap, baseline: Baseline | None, layer: str) -> bytes:
     """The layer "change" is what has been gained and lost since the saved study."""
     summary = shown.held.summary
-    style = style_of(check_choice("layer", layer, [*summary.layers, "change"]), summary)
     stride = -(-max(shown.grid.box.shape) // MOST_PIXELS)
+    grid = coarsened(shown.grid, stride)
+    style = style_of(check_choice("layer", layer, [*summary.layers, "change"]), summary)
     reliability = shown.held.layers["reliability"][::stride, ::stride]
     in_area = ~np.isnan(reliability)
     served = meets_target(reliability, summary.target_reliability)
@@ -38,14 +42,23 @@ def layer_picture(shown: StagedMap, baseline: Baseline | None, layer: str) -> by
         before = _served_before(baseline, shown.grid, stride) if baseline else served
         cells = before + np.uint16(2) * served + np.uint16(1)
         if shown.stage != "coarse":
-            style = _with_areas(style, coarsened(shown.grid, stride), before & in_area, served)
+            style = _with_areas(style, grid, before & in_area, served, measures_in(summary))
         served = in_area
     else:
         values = shown.held.layers[layer][::stride, ::stride]
         cells = style.bands(values.astype(np.float32, copy=False))
     cells |= in_area * IN_AREA | served * SERVED
-    heading = {"frame": frame_of(coarsened(shown.grid, stride)), "style": legend_of(style)}
+    heading = {
+        "frame": frame_of(grid),
+        "style": legend_of(style),
+        "caption": _change_caption(summary) if layer == "change" else caption(summary, layer),
+    }
     return _packed(heading, cells.astype("<u2", copy=False))
+
+
+def _change_caption(summary: Summary) -> str:
+    target = f"{100 * summary.target_reliability:g} %"
+    return f"{whom(summary) or OWN_RECEIVER}: talk-out at {target}, against the saved study"
 
 
 def _served_before(baseline: Baseline, grid: Grid, stride: int) -> Mask:
@@ -61,12 +74,12 @@ def _served_before(baseline: Baseline, grid: Grid, stride: int) -> Mask:
     return np.asarray(was_served & old.box.holds(cols, rows))
 
 
-def _with_areas(style: Style, grid: Grid, before: Mask, after: Mask) -> Style:
+def _with_areas(style: Style, grid: Grid, before: Mask, after: Mask, measures: Measures) -> Style:
     """The key to gains and losses, with how much ground each is."""
     (area_km2,) = grid.areas_km2().over(grid.box)
     neither, lost, gained, both = style.labels
-    lost += f", {area_km2[before & ~after].sum():,.1f} km²"
-    gained += f", {area_km2[after & ~before].sum():,.1f} km²"
+    lost += f", {measures.area_text(area_km2[before & ~after].sum())}"
+    gained += f", {measures.area_text(area_km2[after & ~before].sum())}"
     return dataclasses.replace(style, labels=(neither, lost, gained, both))
 
 

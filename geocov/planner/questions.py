@@ -7,9 +7,12 @@ from geocov.analysis.links.links import links_of
 from geocov.arrays import Floats
 from geocov.engine.opening.prepared import PreparedStudy
 from geocov.geodesy import check_position
+from geocov.measures import Measures
 from geocov.planner.edits import Request
+from geocov.plots.tender_tables import percent_against
 from geocov.plots.webmap.scene import Json
 from geocov.propagation.standing import measured_tops_m
+from geocov.study.contents import measures_of
 from geocov.units import EARTH_RADIUS_M, wavelength_m
 
 MOST_PROFILE_POINTS = 400
@@ -22,34 +25,36 @@ class PlaceQuestion(Request):
     lon: float
     site: str | None = None
     """By default, the best server."""
+    subscriber: str | None = None
+    """By default, the study's own receiver."""
 
 
 def explain_place(prepared: PreparedStudy, question: PlaceQuestion) -> Json:
     place = check_position("the place", (question.lat, question.lon))
-    budget = budget_at(prepared, place, question.site)
+    budget = budget_at(prepared.of_subscriber(question.subscriber), place, question.site)
+    measures = measures_of(prepared.study)
     interferers = {each.site for each in budget.interferers}
     return {
         "site": budget.site,
-        "distance_km": budget.distance_km,
+        "distance": measures.distance_text(budget.distance_km),
         "azimuth_deg": budget.azimuth_deg,
-        "budget": [line._asdict() for line in budget.budget],
+        "budget": _budget_lines(budget, measures),
         "noise_dbm": budget.noise_dbm,
         "cinr_db": budget.cinr_db,
         "required_cinr_db": budget.required_cinr_db,
         "margin_db": budget.margin_db,
         "reliability": budget.reliability,
-        "expected_reliability": budget.expected_reliability,
-        "target_reliability": budget.target_reliability,
+        "directions": _directions(budget),
         "served": budget.served,
         "cause": budget.cause,
-        "verdict": budget.verdict,
+        "verdict": budget.verdict and measures.in_text(budget.verdict),
         "best_server": budget.best_server,
         "levels": [
             each._asdict() | {"interferes": each.site in interferers}
             for each in budget.levels[:MOST_LEVELS]
         ],
         "line_of_sight": budget.clearance.line_of_sight,
-        "profile": _profile(budget),
+        "profile": _profile(budget, measures),
     }
 
 
@@ -59,6 +64,7 @@ def site_links(prepared: PreparedStudy) -> Json:
     An interferer is someone else's, so it has no links.
     """
     links = links_of(prepared)
+    measures = measures_of(prepared.study)
     pairs: dict[frozenset[str], Json] = {}
     own = {site.name for site in links.sites if site.role != "interferer"}
     margins = [
@@ -70,7 +76,7 @@ def site_links(prepared: PreparedStudy) -> Json:
         ends = frozenset((link.sender, link.receiver))
         pairs[ends] = {
             "ends": [link.sender, link.receiver],
-            "distance_km": link.distance_km,
+            "distance": measures.distance_text(link.distance_km),
             "margin_db": link.margin_db,
             "chance": _lesser_chance(link.chance, pairs.get(ends, {}).get("chance")),
             "works": link.works,
@@ -87,11 +93,37 @@ def site_links(prepared: PreparedStudy) -> Json:
     }
 
 
+def _budget_lines(budget: LinkBudget, measures: Measures) -> list[Json]:
+    """The first is the radiated power, which US units also give in watts."""
+    lines = [line._asdict() for line in budget.budget]
+    if measures.is_us:
+        lines[0]["item"] += f", {measures.power_text(budget.budget[0].level_dbm)}"
+    return lines
+
+
+def _directions(budget: LinkBudget) -> list[Json]:
+    """The place's reliability in each direction that the study has, with the expected figure."""
+    by_direction = {
+        "Talk-out": (budget.reliability, budget.expected_reliability),
+        "Talk-back": (budget.talkback_reliability, budget.expected_talkback_reliability),
+        "Two-way": (budget.two_way_reliability, budget.expected_two_way_reliability),
+    }
+
+    def text(share: float | None) -> str | None:
+        return None if share is None else percent_against(share, budget.target_reliability)
+
+    return [
+        {"label": label, "text": text(reliability), "expected": text(expected)}
+        for label, (reliability, expected) in by_direction.items()
+        if reliability is not None
+    ]
+
+
 def _lesser_chance(*chances: float | None) -> float | None:
     return min((chance for chance in chances if chance is not None), default=None)
 
 
-def _profile(budget: LinkBudget) -> Json:
+def _profile(budget: LinkBudget, measures: Measures) -> Json:
     """The ground bulges, so that the ray is straight. Each point drawn is the highest near it."""
     profile, link = budget.profile, budget.link
     starts = np.arange(
@@ -109,10 +141,17 @@ def _profile(budget: LinkBudget) -> Json:
     far_m = np.maximum(profile.length_m - near_m, 0.0)
     bulge_m = near_m * far_m / (2.0 * link.k_factor * EARTH_RADIUS_M)
     zone_m = np.sqrt(wavelength_m(link.frequency_mhz) * near_m * far_m / profile.length_m)
+    antennas_m = np.array([ground_m[0] + link.tx_height_m, ground_m[-1] + link.rx_height_m])
+
+    def shown(heights_m: Floats) -> list[float]:
+        return [round(measures.length(height_m), 1) for height_m in heights_m.tolist()]
+
     return {
-        "distance_km": (near_m / 1000).round(4).tolist(),
-        "ground_m": (ground_m + bulge_m).round(1).tolist(),
-        "tops_m": (tops_m + bulge_m).round(1).tolist(),
-        "zone_m": zone_m.round(1).tolist(),
-        "antennas_m": [ground_m[0] + link.tx_height_m, ground_m[-1] + link.rx_height_m],
+        "distance_unit": measures.distance_unit,
+        "height_unit": measures.length_unit,
+        "distances": [round(measures.distance(km), 5) for km in (near_m / 1000).tolist()],
+        "ground": shown(ground_m + bulge_m),
+        "tops": shown(tops_m + bulge_m),
+        "zone": shown(zone_m),
+        "antennas": shown(antennas_m),
     }

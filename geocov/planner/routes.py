@@ -47,6 +47,8 @@ class Extras(NamedTuple):
 
     tiles: TileSource | None
     overlays: Sequence[Overlay]
+    subscriber: str | None
+    """The one whose map the page opens with."""
     export: Callable[[Study, Path, Task], dict[str, Path]]
     """Given a study and its file, it writes the results and gives their files by name."""
 
@@ -64,7 +66,11 @@ class Routes:
 
     def all(self) -> list[Route]:
         reading = {
-            "/scene": lambda _: {"scene": self._scene, "choices": views.CHOICES},
+            "/scene": lambda _: {
+                "scene": self._scene,
+                "choices": views.CHOICES,
+                "subscriber": self._extras.subscriber,
+            },
             "/state": self._state,
             "/layer": self._layer,
             "/ground": lambda _: pictures.ground_picture(self._session.ground),
@@ -113,6 +119,8 @@ class Routes:
         with self._session.lock:
             shown = self._session.shown
             baseline = self._session.baseline
+        shown = shown.of_subscriber(asked.named.get("subscriber") or None)
+        baseline = baseline and baseline.of_subscriber(shown.held.summary.subscriber)
         return pictures.layer_picture(shown, baseline, asked.named.get("name", ""))
 
     def _links(self, _: Asked) -> Json:

@@ -39,6 +39,7 @@ def serve(
     basemap_credit: str | None = None,
     overlays: OverlaysLike = (),
     threads: int | None = None,
+    subscriber: str | None = None,
 ) -> None:
     """Plan a study in the browser, until Ctrl-C. It prints the page's address.
 
@@ -55,6 +56,7 @@ def serve(
         basemap_credit: The credit that those tiles ask for.
         overlays: Vector files or objects to draw over the map, as for `draw_map`.
         threads: By default, one for each processor.
+        subscriber: The one whose map the page opens with. By default, the study's [receiver].
     """
     with running(
         study,
@@ -64,6 +66,7 @@ def serve(
         basemap_credit=basemap_credit,
         overlays=overlays,
         threads=threads,
+        subscriber=subscriber,
     ) as address:
         print(f"The planner is at {address}\nPress Ctrl-C to stop it.", flush=True)
         if browser:  # on a thread, as a browser for terminals would not return
@@ -83,6 +86,7 @@ def running(
     basemap_credit: str | None = None,
     overlays: OverlaysLike = (),
     threads: int | None = None,
+    subscriber: str | None = None,
 ) -> Iterator[str]:
     """As `serve`, on other threads. It gives the page's address."""
     if not isinstance(study, str | os.PathLike):
@@ -115,7 +119,8 @@ def running(
     ):
         secret = secrets.token_urlsafe(24)
         port = listener.getsockname()[1]
-        routes = Routes(session, Extras(tiles, drawn, export)).all()
+        first = session.shown.of_subscriber(subscriber).held.summary.subscriber
+        routes = Routes(session, Extras(tiles, drawn, first, export)).all()
         app = Guard(Router([Mount(f"/{secret}", routes=routes)]), secret, port, tiles)
         with _answering(app, listener):
             try:

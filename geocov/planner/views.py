@@ -3,17 +3,20 @@
 import os
 from pathlib import PurePath
 
+from geocov.engine.summary.summary import Summary, measures_in
 from geocov.grid.paths import ENGINES
 from geocov.network.layers import LAYERS
 from geocov.planner.edits import antenna_files
+from geocov.planner.fields import settings_keys, site_keys
+from geocov.planner.figures import headline_figures, table_figures
 from geocov.planner.session import Session
-from geocov.plots.headlines import headlines
+from geocov.plots.headlines import whom
 from geocov.plots.webmap.scene import Json
 from geocov.propagation.loss import MODELS
 from geocov.stats.fading import FADINGS
+from geocov.study.contents import measures_of
 from geocov.study.presets import PRESETS
-from geocov.study.schema import Study, study_path
-from geocov.study.section import keys_of
+from geocov.study.schema import study_path
 
 CHOICES = {
     "models": list(MODELS),
@@ -27,7 +30,9 @@ def state_of(session: Session) -> Json:
     with session.lock:
         document = session.document
         study = session.study
-        problem = session.problem
+        measures = measures_of(study)
+        summary = session.shown.held.summary
+        saved = _summary_to_compare(session)
         return {
             "version": session.version,
             "revision": session.revision,
@@ -42,26 +47,44 @@ def state_of(session: Session) -> Json:
             "draft_error": document.draft_error,
             "save_effects": document.save_effects(),
             "copy_with_work": session.copy_with_work and session.copy_with_work.name,
-            "problem": problem and problem._asdict() | {"cause": problem.cause._asdict()},
-            "sites": _sites(session),
-            "settings": _settings(study),
+            "problem": _problem(session),
+            "sites": [site_keys(site, measures) for site in study.all_sites],
+            "settings": settings_keys(study),
+            "units": measures.system,
+            "length_unit": measures.length_unit,
+            "area_unit": measures_in(summary).area_unit,
+            "receivers": [_receiver(each) for each in (summary, *summary.subscribers.values())],
             "antennas": _antennas(session),
             "channels_mhz": sorted(
                 {site.frequency_mhz for site in study.sites if site.role == "server"}
             ),
             "map": _map(session),
-            "figures": _figures(session),
+            "figures": headline_figures(summary, saved),
+            "table": table_figures(summary, saved),
             "task": _task(session),
             "proposal": _proposal(session),
         }
 
 
-def _sites(session: Session) -> list[Json]:
-    served_km2 = {site.name: site.served_km2 for site in session.shown.held.summary.sites}
-    return [
-        keys_of(site) | {"served_km2": served_km2.get(site.name)}
-        for site in session.study.all_sites
-    ]
+def _problem(session: Session) -> Json | None:
+    problem = session.problem
+    if not problem:
+        return None
+    message = measures_of(session.study).in_text(problem.message)
+    return problem._asdict() | {"message": message, "cause": problem.cause._asdict()}
+
+
+def _receiver(summary: Summary) -> Json:
+    """What differs from one subscriber's map to another's."""
+    measures = measures_in(summary)
+    names = sorted(summary.layers, key=lambda name: name != "reliability")
+    names.insert(1, "change")
+    return {
+        "subscriber": summary.subscriber,
+        "title": whom(summary),
+        "layers": [{"name": name, "title": LAYERS[name].title} for name in names],
+        "served": [(site.name, measures.area(site.served_km2)) for site in summary.sites],
+    }
 
 
 def _antennas(session: Session) -> list[Json]:
@@ -72,20 +95,10 @@ def _antennas(session: Session) -> list[Json]:
     return [{"file": name, "name": PurePath(name).name} for name in by_file.values()]
 
 
-def _settings(study: Study) -> Json:
-    return {
-        "area": keys_of(study.area),
-        "model": keys_of(study.model),
-        "receiver": keys_of(study.receiver),
-        "service": keys_of(study.service),
-    }
-
-
 def _map(session: Session) -> Json:
     shown = session.shown
     summary = shown.held.summary
-    names = sorted(summary.layers, key=lambda name: name != "reliability")
-    names.insert(1, "change")
+    measures = measures_in(summary)
     notes = summary.expected_reliability_note, summary.expected_reliability_limit
     return {
         "picture": session.pictures,
@@ -94,28 +107,21 @@ def _map(session: Session) -> Json:
         "is_current": shown.study == session.study,
         "is_busy": session.is_busy,
         "share": session.share,
-        "resolution_m": shown.grid.resolution_m,
+        "cell_size": measures.length_text(shown.grid.resolution_m),
         "sigma_db": summary.sigma_db,
         "noise_dbm": summary.sites[0].noise_dbm,
-        "layers": [{"name": name, "title": LAYERS[name].title} for name in names],
-        "warnings": summary.warnings,
-        "note": " ".join(filter(None, notes)),
+        "warnings": [measures.in_text(text) for text in summary.warnings],
+        "note": measures.in_text(" ".join(filter(None, notes))),
         "credits": summary.credits,
     }
 
 
-def _figures(session: Session) -> list[Json]:
-    """A coarse map's figures differ from the saved study's by chance, so no change is given."""
-    baseline = session.baseline
-    before = {}
+def _summary_to_compare(session: Session) -> Summary | None:
+    """The saved study's. A coarse map's figures differ from it by chance, so that has none."""
     is_changed = session.shown.study != session.document.saved
-    if baseline and is_changed and session.shown.stage != "coarse":
-        before = {figure.key: figure.value for figure in headlines(baseline.summary)}
-    figures = []
-    for figure in headlines(session.shown.held.summary):
-        change = figure.value - before[figure.key] if figure.key in before else None
-        figures.append(figure._asdict() | {"text": figure.text, "change": change})
-    return figures
+    if session.baseline and is_changed and session.shown.stage != "coarse":
+        return session.baseline.summary
+    return None
 
 
 def _task(session: Session) -> Json | None:
@@ -127,7 +133,7 @@ def _task(session: Session) -> Json | None:
         "label": task.label,
         "is_running": task.is_running,
         "share": task.share,
-        "error": task.error,
+        "error": measures_of(task.study).in_text(task.error),
         "was_stopped": task.was_stopped,
         "folder": report and str(report.parent),
         "files": list(task.files),
@@ -143,6 +149,6 @@ def _proposal(session: Session) -> Json | None:
     return {
         "label": proposal.edited.label,
         "changes": proposal.changes,
-        "warnings": proposal.warnings,
+        "warnings": [measures_of(session.study).in_text(text) for text in proposal.warnings],
         "sites": [site.name for site in proposal.edited.study.all_sites if site not in before],
     }

@@ -29,8 +29,8 @@ def site(state, name):
     return next(each for each in state["sites"] if each["name"] == name)
 
 
-def layer(planner, name):
-    data = planner.get("layer", params={"name": name}).content
+def layer(planner, name, **more):
+    data = planner.get("layer", params={"name": name, **more}).content
     length = int.from_bytes(data[:4], "little")
     heading = json.loads(data[4 : 4 + length])
     return heading, np.frombuffer(data[4 + length :], "<u2").reshape(heading["frame"]["height"], -1)

@@ -9,7 +9,7 @@ import { sentence } from "./words.js";
  * A field is {key, label, value}. It may have a `unit`, a `hint` for when it is empty, a `remark`
  * on its value, and a `factor` from its key's value to the number shown. `isText` keeps digits as
  * text. With `choices`, a list of {label, value, keys}, it is a menu whose choice sends those keys.
- * {heading} starts a group.
+ * With `words`, it shows those and cannot be edited. {heading} starts a group.
  *
  * The subject is the thing edited: an object that stays the same when a site is renamed.
  */
@@ -88,6 +88,8 @@ export class Form {
   rowOf(field) {
     if (field.heading) return { root: element("h3", {}, field.heading) };
     const id = this.idOf(field);
+    const label = element("label", { htmlFor: id, title: field.key }, field.label);
+    if (field.words) return { root: element("div", { className: "field" }, label, element("output", { id }, field.words)) };
     const input = field.choices
       ? element("select", { id }, field.choices.map((choice) => new Option(choice.label, choice.value)))
       : element("input", { id, autocomplete: "off", spellcheck: false, maxLength: 200 });
@@ -136,7 +138,6 @@ export class Form {
       delete input.dataset.typing;
       this.discard(isOwn);
     });
-    const label = element("label", { htmlFor: id, title: field.key }, field.label);
     const unit = field.unit && element("span", { className: "unit" }, field.unit);
     return { root: element("div", { className: "field" }, label, input, unit, refusal, remark), update, leave };
   }

@@ -37,7 +37,7 @@ export function siteLinks(store, coverage) {
       const look = link.works ? { color: "#532687", className: "link works" } : { color: "#a3320b", dashArray: "3 6", className: "link" };
       const sight = link.line_of_sight ? "in sight" : "out of sight";
       const chance = link.chance === null ? "" : `${fixed(100 * link.chance, 0)} % likely to work, `;
-      const text = `${link.ends.join(" – ")}: ${signed(link.margin_db)} dB, ${chance}${fixed(link.distance_km)} km, ${sight}`;
+      const text = `${link.ends.join(" – ")}: ${signed(link.margin_db)} dB, ${chance}${link.distance}, ${sight}`;
       lines.addLayer(L.polyline(ends, { color: "white", weight: 6, opacity: 0.6 }).bindTooltip(element("span", {}, text), { sticky: true }));
       lines.addLayer(L.polyline(ends, { ...look, weight: 2, interactive: false }));
     }

@@ -1,9 +1,10 @@
 // Keeps the map, the headline figures and the line of status in step with the server.
 
+import { changeOf, leadingTable } from "./leading_table.js";
 import { getPicture, latestOnly } from "./server.js";
 import { CoverageMap } from "./webmap/coverage_map.js";
 import { byId, element } from "./webmap/dom.js";
-import { fixed, signed } from "./words.js";
+import { fixed } from "./words.js";
 
 async function getGround() {
   const { frame, cells } = await getPicture("ground", Uint8Array);
@@ -13,8 +14,11 @@ async function getGround() {
 /** Resolves to the map. The document hears "mapshown" each time that a new one is painted. */
 export async function liveMap(store, scene) {
   let chosen = sessionStorage.getItem("layer");
-  const painted = { ground: store.state.map.ground, picture: null, layer: null };
-  const choose = (name) => {
+  const painted = { ground: store.state.map.ground, picture: null, address: null };
+  const choose = (subscriber, name) => {
+    store.subscriber = subscriber;
+    sessionStorage.setItem("subscriber", subscriber ?? "");
+    delete document.body.dataset.settled;
     chosen = name;
     sessionStorage.setItem("layer", name);
     store.tell();
@@ -22,21 +26,28 @@ export async function liveMap(store, scene) {
   const coverage = new CoverageMap(byId("coverage-map"), scene, await getGround(), choose);
 
   const catchUp = latestOnly(async () => {
-    const { map, figures } = store.state;
-    const layer = map.layers.some((each) => each.name === chosen) ? chosen : map.layers[0].name;
-    coverage.offerLayers(map.layers, layer);
+    const { map, figures, table, receivers, units } = store.state;
+    const { subscriber, layers } = store.receiver;
+    const layer = layers.some((each) => each.name === chosen) ? chosen : layers[0].name;
+    const address = `layer?${new URLSearchParams({ name: layer, subscriber: subscriber ?? "" })}`;
+    coverage.showUnits(units);
+    coverage.offerSubscribers(receivers, subscriber);
+    coverage.offerLayers(layers, layer);
     try {
       if (map.ground !== painted.ground) coverage.showGround(await getGround());
       painted.ground = map.ground;
-      if (map.picture !== painted.picture || layer !== painted.layer) {
-        coverage.showLayer(await getPicture(`layer?name=${layer}`, Uint16Array));
-        Object.assign(painted, { picture: map.picture, layer });
+      if (map.picture !== painted.picture || address !== painted.address) {
+        const picture = await getPicture(address, Uint16Array);
+        coverage.showLayer(picture, table ? picture.caption : "");
+        Object.assign(painted, { picture: map.picture, address });
         document.dispatchEvent(new CustomEvent("mapshown", { detail: map }));
       }
     } catch {
       return; // the server has gone, or the layer has; the next state will tell
     }
-    showFigures(figures, map);
+    showFigures(table ? [] : figures);
+    showTable(table, choose);
+    byId("headline").classList.toggle("rough", map.stage !== "final" || !map.is_current);
     const isSettled = !map.is_busy && !store.pending && map === store.state.map;
     if (isSettled) document.body.dataset.settled = "yes";
     else delete document.body.dataset.settled;
@@ -50,23 +61,28 @@ export async function liveMap(store, scene) {
   return coverage;
 }
 
-function statusOf({ stage, is_current: isCurrent, is_busy: isBusy, share, resolution_m: resolutionM }) {
-  const cells = `${fixed(resolutionM, Number.isInteger(resolutionM) ? 0 : 1)} m cells`;
+function statusOf({ stage, is_current: isCurrent, is_busy: isBusy, share, cell_size: cellSize }) {
+  const cells = `${cellSize} cells`;
   const done = share === null ? "" : ` ${fixed(100 * share, 0)} %`;
   if (!isCurrent) return isBusy ? `Mapping…${done}` : "The last good map";
   if (stage === "final") return cells;
   return isBusy ? `Sharpening…${done}` : `Rough: ${cells}`;
 }
 
-function showFigures(figures, map) {
+function showFigures(figures) {
   const shown = figures.map(({ key, label, text, unit, detail, change }) => {
-    const amount = signed(change);
-    const kind = amount.startsWith("+") ? "better" : amount.startsWith("−") ? "worse" : "same";
-    const title = "Since the saved study";
-    const since = change !== null && element("span", { className: `change ${kind}`, title }, `${amount} ${unit === "%" ? "pt" : unit}`);
+    const since = change !== null && changeOf(change, unit);
     const value = element("dd", {}, element("span", { className: "value" }, text), element("small", {}, since || detail));
     return element("div", { id: `figure-${key}`, title: detail }, element("dt", {}, label), value);
   });
   byId("figures").replaceChildren(...shown);
-  byId("figures").classList.toggle("rough", map.stage !== "final" || !map.is_current);
+}
+
+/** It is made again only when it changes, so that a row stays under the pointer. */
+function showTable(table, showMap) {
+  const holder = byId("leading");
+  const made = table ? [leadingTable(table, showMap)] : [];
+  if (!made[0]?.isEqualNode(holder.firstChild)) holder.replaceChildren(...made);
+  byId("leading-note").textContent = table?.note ?? "";
+  byId("headline").classList.toggle("with-table", Boolean(table));
 }

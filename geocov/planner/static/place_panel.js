@@ -15,11 +15,13 @@ export class PlacePanel {
     this.refresh = latestOnly(() => this.ask());
     this.clear();
     let picture = null;
+    let subscriber = store.receiver.subscriber;
     store.listen(({ map }) => {
-      if (map.picture !== picture && map.stage === "final") {
-        picture = map.picture;
-        this.refresh();
-      }
+      const hasNewMap = map.picture !== picture && map.stage === "final";
+      if (!hasNewMap && subscriber === store.receiver.subscriber) return;
+      picture = map.picture;
+      subscriber = store.receiver.subscriber;
+      this.refresh();
     });
   }
 
@@ -39,11 +41,12 @@ export class PlacePanel {
     if (!question) return;
     const siteNamed = (name) => this.store.state.sites.find((site) => site.name === name && site.enabled);
     if (!siteNamed(question.site)) question.site = null;
+    const { subscriber, title: whom } = this.store.receiver;
     let answer = null;
     let parts;
     try {
-      answer = await post("place", question);
-      parts = this.explanation(answer);
+      answer = await post("place", { ...question, subscriber });
+      parts = [whom && element("p", { id: "place-for", className: "small" }, whom), ...this.explanation(answer)];
     } catch (error) {
       parts = [element("p", { className: "refusal", role: "alert" }, sentence(error.message))];
     }
@@ -75,7 +78,7 @@ export class PlacePanel {
     return [
       answer.verdict && element("p", { id: "cause", className: answer.served ? "served" : "unserved" }, answer.verdict),
       verdict(answer),
-      element("h3", {}, `From ${answer.site}: ${fixed(answer.distance_km)} km at ${fixed(answer.azimuth_deg, 0)}°, ${sight}`),
+      element("h3", {}, `From ${answer.site}: ${answer.distance} at ${fixed(answer.azimuth_deg, 0)}°, ${sight}`),
       profileChart(answer.profile, answer.line_of_sight),
       element(
         "table",
@@ -92,11 +95,10 @@ export class PlacePanel {
 function verdict(answer) {
   if (answer.reliability === null) return null;
   const figure = (label, value, detail) => element("div", {}, element("dt", {}, label), element("dd", {}, value, element("small", {}, detail)));
-  const expected = answer.expected_reliability !== null && `${fixed(100 * answer.expected_reliability)} % expected`;
   return element(
     "dl",
     { id: "verdict", className: "figures" },
-    figure("Talk-out", `${fixed(100 * answer.reliability)} %`, expected),
+    answer.directions.map(({ label, text, expected }) => figure(label, text, expected && `${expected} expected`)),
     figure("C/(I+N)", `${fixed(answer.cinr_db)} dB`, `needs ${fixed(answer.required_cinr_db)}`),
     figure("Margin", answer.margin_db === null ? "–" : `${signed(answer.margin_db)} dB`, "at the target"),
   );

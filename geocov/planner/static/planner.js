@@ -16,8 +16,9 @@ import { showTab, startTabs } from "./tabs.js";
 import { toolbar } from "./toolbar.js";
 import { byId } from "./webmap/dom.js";
 
-const [{ scene, choices }, state] = await Promise.all([get("scene"), get("state")]);
+const [{ scene, choices, subscriber }, state] = await Promise.all([get("scene"), get("state")]);
 const store = new Store(state);
+store.subscriber = (sessionStorage.getItem("subscriber") ?? subscriber) || null;
 const coverage = await liveMap(store, scene);
 const markers = new SiteMarkers(store, coverage, () => showTab("sites"));
 const place = new PlacePanel(store, coverage);

@@ -4,7 +4,7 @@ import { fixed } from "./words.js";
 
 const WIDTH = 340;
 const HEIGHT = 150;
-const MARGIN = { left: 40, right: 8, top: 8, bottom: 18 };
+const MARGIN = { left: 48, right: 8, top: 8, bottom: 18 };
 
 function shape(tag, attributes, ...children) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -22,7 +22,7 @@ function ticks(low, high, most) {
   return values.map((value) => [value, fixed(value, Math.max(0, -Math.floor(Math.log10(step))))]);
 }
 
-export function profileChart({ distance_km: distances, ground_m: ground, tops_m: tops, zone_m: zone, antennas_m: antennas }, isInSight) {
+export function profileChart({ distances, ground, tops, zone, antennas, distance_unit: distanceUnit, height_unit: heightUnit }, isInSight) {
   const length = distances.at(-1);
   const ray = distances.map((distance) => antennas[0] + ((antennas[1] - antennas[0]) * distance) / length);
   const upper = ray.map((height, index) => height + zone[index]);
@@ -38,11 +38,11 @@ export function profileChart({ distance_km: distances, ground_m: ground, tops_m:
   return shape(
     "svg",
     { id: "profile", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": "The ground along the path" },
-    ...withUnit(ticks(low, high, 4), "m").flatMap(([height, text]) => [
+    ...withUnit(ticks(low, high, 4), heightUnit).flatMap(([height, text]) => [
       line("grid", x(0), y(height), x(length), y(height)),
       shape("text", { x: MARGIN.left - 4, y: y(height) + 3, "text-anchor": "end" }, text),
     ]),
-    ...withUnit(ticks(0, 0.95 * length, 5), "km").map(([distance, text]) =>
+    ...withUnit(ticks(0, 0.95 * length, 5), distanceUnit).map(([distance, text]) =>
       shape("text", { x: x(distance), y: HEIGHT - 5, "text-anchor": "middle" }, text),
     ),
     shape("polygon", { class: "tops", points: [...points(tops), ...points(ground).reverse()].join(" ") }),

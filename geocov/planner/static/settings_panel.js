@@ -17,7 +17,8 @@ export function settingsPanel(store, choices) {
   byId("settings").append(form.root, note);
   store.listen((state) => {
     form.show(STUDY, settingsFields(state, choices), store.isOpen);
-    note.textContent = `For the other settings, edit ${state.file}. The planner follows it.`;
+    const whose = state.receivers.length > 1 ? "These are the study's own, which a subscriber has unless it gives others. " : "";
+    note.textContent = `${whose}For the other settings, edit ${state.file}. The planner follows it.`;
   });
   return form;
 }
@@ -28,18 +29,19 @@ function lowTargetRemark({ target_reliability: target }) {
   return `The target is ${typed} %, so almost any place counts as served. For ${meant} %, type ${meant}.`;
 }
 
-function settingsFields({ settings, map }, choices) {
+function settingsFields({ settings, map, length_unit: length }, choices) {
   const field = (table, key, label, unit, more) => ({ table, key, label, unit, value: settings[table][key], ...more });
   const menu = (table, key, label, names) => field(table, key, label, "", { choices: choicesOf(key, names) });
   const { service, receiver } = settings;
   const criteria = [{ label: "a ratio", value: "", keys: { criterion: null } }, ...choicesOf("criterion", choices.presets)];
   const hasSensitivity = "sensitivity_dbm" in receiver;
   const hasNoiseFigure = "noise_figure_db" in receiver;
+  const buildingsInWords = typeof receiver.building_loss_db === "string" && receiver.building_loss_db;
   return [
     { heading: "Model" },
     menu("model", "name", "Propagation", choices.models),
     menu("model", "method", "Engine", choices.engines),
-    field("area", "resolution_m", "Cell size", "m"),
+    field("area", `resolution_${length}`, "Cell size", length),
     { heading: "Service" },
     field("service", "target_reliability", "Target reliability", "%", { factor: 100, remark: lowTargetRemark(service) }),
     field("service", "criterion", "Criterion", "", { choices: criteria }),
@@ -48,12 +50,12 @@ function settingsFields({ settings, map }, choices) {
     menu("service", "fading", "Fading", choices.fadings),
     field("service", "sigma_db", "Location spread", "dB", { hint: String(map.sigma_db) }),
     { heading: "Receiver" },
-    field("receiver", "height_m", "Height", "m"),
+    field("receiver", `height_${length}`, "Height", length),
     field("receiver", "gain_dbi", "Antenna gain", "dBi"),
     hasSensitivity && field("receiver", "sensitivity_dbm", "Sensitivity", "dBm"),
     hasNoiseFigure && field("receiver", "noise_figure_db", "Noise figure", "dB"),
     !hasSensitivity && !hasNoiseFigure && field("receiver", "noise_dbm", "Noise", "dBm", { hint: map.noise_dbm.toFixed(1) }),
     field("receiver", "body_loss_db", "Body loss", "dB"),
-    field("receiver", "building_loss_db", "Building loss", "dB"),
+    field("receiver", "building_loss_db", "Building loss", "dB", { words: buildingsInWords }),
   ].filter(Boolean);
 }

@@ -1,4 +1,4 @@
-// A site's fields. Its height and power are edited in the units that the study gives them.
+// A site's fields. Its height and power are edited under the keys that fields.py gives them.
 
 import { choicesOf } from "./form.js";
 

@@ -4,7 +4,7 @@ import { byId, element } from "./webmap/dom.js";
 import { fixed, sentence } from "./words.js";
 
 export function siteList(store) {
-  const headings = ["Site", "MHz", "Served km²"].map((text, column) => element(column ? "td" : "th", {}, text));
+  const headings = ["Site", "MHz", "Served"].map((text, column) => element(column ? "td" : "th", {}, text));
   const body = element("tbody");
   byId("site-list").append(element("thead", {}, element("tr", {}, headings)), body);
   /** By each site's identity, so that a row outlasts a renaming, and a click on it is not lost. */
@@ -25,7 +25,10 @@ export function siteList(store) {
   }
 
   store.onRevision(() => body.querySelectorAll(".refusal").forEach((refusal) => (refusal.textContent = "")));
-  store.listen(({ sites }) => {
+  store.listen(({ sites, area_unit: areaUnit }) => {
+    headings[2].textContent = `Served ${areaUnit}`;
+    headings[2].title = `By talk-out. ${store.receiver.title}`;
+    const served = new Map(store.receiver.served);
     // The state may tell of a new name before the answer does, which says whose name it is.
     if (store.pending && sites.some((site) => !rows.has(store.identityOf(site.name)))) return;
     const identities = sites.map((site) => store.identityOf(site.name));
@@ -43,7 +46,7 @@ export function siteList(store) {
       row.classList.toggle("off", !site.enabled);
       row.classList.toggle("selected", site.name === store.selected);
       row.cells[1].textContent = site.frequency_mhz;
-      row.cells[2].textContent = !site.enabled ? "off" : site.role === "server" ? fixed(site.served_km2, 0) : site.role;
+      row.cells[2].textContent = !site.enabled ? "off" : site.role === "server" ? fixed(served.get(site.name), 0) : site.role;
       if (site.name === store.selected && selected !== site.name) keepInList(row);
     });
     selected = store.selected;

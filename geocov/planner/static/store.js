@@ -9,6 +9,8 @@ export class Store {
     this.state = state;
     /** The name of the selected site. */
     this.selected = null;
+    /** The name of the subscriber whose map is wanted, or null for the study's own receiver. */
+    this.subscriber = null;
     /** Requests that are not yet answered. */
     this.pending = 0;
     this.isConnected = true;
@@ -25,6 +27,12 @@ export class Store {
 
   get site() {
     return this.state.sites.find((site) => site.name === this.selected);
+  }
+
+  /** The one whose map is shown. */
+  get receiver() {
+    const { receivers } = this.state;
+    return receivers.find((each) => each.subscriber === this.subscriber) ?? receivers[0];
   }
 
   /** Whether the study can be edited now. */
