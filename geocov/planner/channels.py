@@ -5,7 +5,7 @@ import re
 from pydantic import Field
 
 from geocov.errors import InputError
-from geocov.planner.edits import Request
+from geocov.planner.edits import DesignRequest
 from geocov.units import FREQUENCY_RANGE_MHZ
 
 _ADVICE = "list the channels in MHz, such as 155.1, 155.7"
@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"\d+\.?\d*|\.\d+")
 _ONE_COMMA = re.compile(r"(\d+),(\d+)")
 
 
-class ChannelsQuestion(Request):
+class ChannelsQuestion(DesignRequest):
     channels: str = Field(max_length=1000)
 
 

@@ -43,6 +43,11 @@ class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
+class DesignRequest(Request):
+    subscriber: str | None = None
+    """The one whose map is shown, if it is not the study's own receiver's."""
+
+
 class ChangeSite(Request):
     action: Literal["change_site"]
     site: str

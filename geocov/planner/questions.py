@@ -8,6 +8,7 @@ from geocov.arrays import Floats
 from geocov.engine.opening.prepared import PreparedStudy
 from geocov.geodesy import check_position
 from geocov.measures import Measures
+from geocov.network.layers import reliability_layer
 from geocov.planner.edits import Request
 from geocov.plots.tender_tables import percent_against
 from geocov.plots.webmap.scene import Json
@@ -96,25 +97,30 @@ def site_links(prepared: PreparedStudy) -> Json:
 def _budget_lines(budget: LinkBudget, measures: Measures) -> list[Json]:
     """The first is the radiated power, which US units also give in watts."""
     lines = [line._asdict() for line in budget.budget]
-    if measures.is_us:
-        lines[0]["item"] += f", {measures.power_text(budget.budget[0].level_dbm)}"
+    if measures.is_us and budget.eirp_dbm is not None:
+        lines[0]["item"] += f", {measures.power_text(budget.eirp_dbm)}"
     return lines
 
 
 def _directions(budget: LinkBudget) -> list[Json]:
-    """The place's reliability in each direction that the study has, with the expected figure."""
-    by_direction = {
-        "Talk-out": (budget.reliability, budget.expected_reliability),
-        "Talk-back": (budget.talkback_reliability, budget.expected_talkback_reliability),
-        "Two-way": (budget.two_way_reliability, budget.expected_two_way_reliability),
-    }
+    """The place's reliability in each direction, with the expected figure.
+
+    The map has talk-back only for the best server, so any other site has talk-out alone.
+    """
+    by_direction = {"talk-out": (budget.reliability, budget.expected_reliability)}
+    if budget.site == budget.best_server:
+        for direction in "talk-back", "two-way":
+            by_direction[direction] = (
+                budget.layers.get(reliability_layer(direction, is_expected=False)),
+                budget.layers.get(reliability_layer(direction, is_expected=True)),
+            )
 
     def text(share: float | None) -> str | None:
         return None if share is None else percent_against(share, budget.target_reliability)
 
     return [
-        {"label": label, "text": text(reliability), "expected": text(expected)}
-        for label, (reliability, expected) in by_direction.items()
+        {"label": direction.capitalize(), "text": text(reliability), "expected": text(expected)}
+        for direction, (reliability, expected) in by_direction.items()
         if reliability is not None
     ]
 

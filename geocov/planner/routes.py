@@ -19,7 +19,7 @@ from geocov.errors import InputError
 from geocov.planner import pictures, questions, views
 from geocov.planner.channels import ChannelsQuestion, channels_mhz
 from geocov.planner.document import Document
-from geocov.planner.edits import EDIT
+from geocov.planner.edits import EDIT, DesignRequest
 from geocov.planner.guard import content_policy
 from geocov.planner.refusals import beside_its_cause
 from geocov.planner.session import Session
@@ -155,12 +155,14 @@ class Routes:
         actions[asked.named["action"]]()
         return {"state": views.state_of(session)}
 
-    def _suggest(self, _: Asked) -> Json:
+    def _suggest(self, asked: Asked) -> Json:
         from geocov.planner.proposals import suggest_site
+
+        subscriber = DesignRequest.model_validate_json(asked.body).subscriber
 
         def suggest(task: Task, study: Study) -> None:
             summary = self._session.summary_once_mapped()
-            self._session.propose(suggest_site(study, summary, task.report), study)
+            self._session.propose(suggest_site(study, summary, subscriber, task.report), study)
 
         self._session.start("Suggest a site", suggest)
         return {"state": views.state_of(self._session)}
@@ -168,10 +170,13 @@ class Routes:
     def _assign(self, asked: Asked) -> Json:
         from geocov.planner.proposals import assign_channels
 
-        listed_mhz = channels_mhz(ChannelsQuestion.model_validate_json(asked.body).channels)
+        question = ChannelsQuestion.model_validate_json(asked.body)
+        listed_mhz = channels_mhz(question.channels)
 
         def assign(task: Task, study: Study) -> None:
-            self._session.propose(assign_channels(study, listed_mhz, task.report), study)
+            summary = self._session.summary_once_mapped()
+            proposal = assign_channels(study, summary, question.subscriber, listed_mhz, task.report)
+            self._session.propose(proposal, study)
 
         self._session.start("Assign channels", assign)
         return {"state": views.state_of(self._session)}

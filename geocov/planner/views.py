@@ -6,6 +6,7 @@ from pathlib import PurePath
 from geocov.engine.summary.summary import Summary, measures_in
 from geocov.grid.paths import ENGINES
 from geocov.network.layers import LAYERS
+from geocov.planner.aims import designs_for_requirements
 from geocov.planner.edits import antenna_files
 from geocov.planner.fields import settings_keys, site_keys
 from geocov.planner.figures import headline_figures, table_figures
@@ -61,6 +62,7 @@ def state_of(session: Session) -> Json:
             "map": _map(session),
             "figures": headline_figures(summary, saved),
             "table": table_figures(summary, saved),
+            "designs_for_requirements": designs_for_requirements(study, summary),
             "task": _task(session),
             "proposal": _proposal(session),
         }

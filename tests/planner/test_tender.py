@@ -48,15 +48,15 @@ def test_requirements_follow_an_edit_as_a_run_would(planner, study_file):
 
 def test_a_place_is_explained_for_the_subscriber(planner, study_file):
     planner.settled()
-    question = {"lat": 44.98, "lon": 10.01, "site": "B"}
+    question = {"lat": 45.01, "lon": 10.03, "site": "B"}
     place = planner.post("place", json=question | {"subscriber": "mobile"}).json()
     alone = geocov.Study.load(study_file).for_subscriber("Mobile")
-    budget = geocov.link_budget(alone, (44.98, 10.01), site="B")
+    budget = geocov.link_budget(alone, (45.01, 10.03), site="B")
     assert place["budget"][-1]["level_dbm"] == pytest.approx(budget.level_dbm)
     assert place["budget"][0]["item"].endswith("1 W ERP")
     assert [each["label"] for each in place["directions"]] == ["Talk-out", "Talk-back", "Two-way"]
     profile = place["profile"]
-    miles = world.GEOD.inv(10.03, 45.02, 10.01, 44.98)[2] / 1609.344
+    miles = world.GEOD.inv(10.03, 45.02, 10.03, 45.01)[2] / 1609.344
     assert profile["distances"][-1] == pytest.approx(miles, abs=1e-3)
     assert profile["antennas"][0] - profile["ground"][0] == pytest.approx(30 / 0.3048, abs=0.11)
     assert "no subscriber" in planner.post("place", json=question | {"subscriber": "x"}).text

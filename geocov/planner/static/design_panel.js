@@ -8,14 +8,16 @@ export function designPanel(store) {
   const forgetRefusals = () => Object.values(refusals).forEach((each) => (each.textContent = ""));
   const start = async (name, body) => {
     forgetRefusals();
-    const refused = await store.send(`design/${name}`, body);
+    const refused = await store.send(`design/${name}`, { ...body, subscriber: store.receiver.subscriber });
     refusals[name].textContent = refused && sentence(refused);
   };
   const channels = element("input", { id: "channels", autocomplete: "off", maxLength: 1000, oninput: forgetRefusals });
   const suggest = element("button", { id: "suggest", onclick: () => start("suggest", {}) }, "Suggest a site");
   const assign = element("button", { id: "assign", onclick: () => start("assign", { channels: channels.value || channels.placeholder }) }, "Assign channels");
+  const aim = element("p", { id: "design-aim", className: "small" });
   byId("design").append(
     element("p", { className: "advice" }, "Each proposal is mapped first. Nothing changes until you accept it."),
+    aim,
     element("h3", {}, "Where should the next site go?"),
     element("p", { className: "small" }, "Tries the study's candidates, or else the hilltops, with interference counted."),
     suggest,
@@ -28,6 +30,8 @@ export function designPanel(store) {
   );
   store.onRevision(() => (refusals.suggest.textContent = ""));
   store.listen((state) => {
+    const { title } = store.receiver;
+    aim.textContent = state.designs_for_requirements ? "They work towards the requirements that are not met." : title && `They serve the most for: ${title}.`;
     channels.placeholder = state.channels_mhz.join(", ");
     suggest.disabled = assign.disabled = !store.isOpen || Boolean(state.task?.is_running);
   });
