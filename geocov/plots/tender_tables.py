@@ -72,7 +72,7 @@ def requirements_table(summary: Summary) -> Table:
         [_requirement_row(each) for each in requirements],
         "Expected figures also count the model's measured error. They do not decide what is met."
         if has_expected
-        else summary.expected_reliability_note or "",
+        else measures_in(summary).in_text(summary.expected_reliability_note or ""),
     )
 
 

@@ -73,7 +73,7 @@ def test_edits_undo_and_save_keep_the_tender_word_for_word(planner, study_file):
     planner.do("save")
     assert restored == geocov.Study.load(study_file)
     assert restored.receiver.gain_dbi == 1
-    assert TABLES in study_file.read_text("utf-8").replace("gain_dbi = 1\n", "")
+    assert TABLES in study_file.read_text("utf-8").replace("gain_dbi = 1.0\n", "")
 
 
 def test_proposals_work_towards_what_is_not_met(planner, study_file):
