@@ -95,10 +95,12 @@ def site_links(prepared: PreparedStudy) -> Json:
 
 
 def _budget_lines(budget: LinkBudget, measures: Measures) -> list[Json]:
-    """The first is the radiated power, which US units also give in watts."""
+    """In US units the first line, which is the site's power, also gives that in watts."""
     lines = [line._asdict() for line in budget.budget]
     if measures.is_us and budget.eirp_dbm is not None:
-        lines[0]["item"] += f", {measures.power_text(budget.eirp_dbm)}"
+        is_radiated = budget.budget[0].level_dbm == budget.eirp_dbm
+        erp = measures.power_text(budget.eirp_dbm)
+        lines[0]["item"] = f"EIRP, for {erp}" if is_radiated else f"Transmitter, for {erp}"
     return lines
 
 
