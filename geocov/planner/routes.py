@@ -19,7 +19,7 @@ from geocov.errors import InputError
 from geocov.planner import pictures, questions, views
 from geocov.planner.channels import ChannelsQuestion, channels_mhz
 from geocov.planner.document import Document
-from geocov.planner.edits import EDIT
+from geocov.planner.edits import EDIT, DesignRequest
 from geocov.planner.guard import content_policy
 from geocov.planner.refusals import beside_its_cause
 from geocov.planner.session import Session
@@ -47,6 +47,8 @@ class Extras(NamedTuple):
 
     tiles: TileSource | None
     overlays: Sequence[Overlay]
+    subscriber: str | None
+    """The one whose map the page opens with."""
     export: Callable[[Study, Path, Task], dict[str, Path]]
     """Given a study and its file, it writes the results and gives their files by name."""
 
@@ -64,7 +66,11 @@ class Routes:
 
     def all(self) -> list[Route]:
         reading = {
-            "/scene": lambda _: {"scene": self._scene, "choices": views.CHOICES},
+            "/scene": lambda _: {
+                "scene": self._scene,
+                "choices": views.CHOICES,
+                "subscriber": self._extras.subscriber,
+            },
             "/state": self._state,
             "/layer": self._layer,
             "/ground": lambda _: pictures.ground_picture(self._session.ground),
@@ -113,6 +119,8 @@ class Routes:
         with self._session.lock:
             shown = self._session.shown
             baseline = self._session.baseline
+        shown = shown.of_subscriber(asked.named.get("subscriber") or None)
+        baseline = baseline and baseline.of_subscriber(shown.held.summary.subscriber)
         return pictures.layer_picture(shown, baseline, asked.named.get("name", ""))
 
     def _links(self, _: Asked) -> Json:
@@ -147,12 +155,14 @@ class Routes:
         actions[asked.named["action"]]()
         return {"state": views.state_of(session)}
 
-    def _suggest(self, _: Asked) -> Json:
+    def _suggest(self, asked: Asked) -> Json:
         from geocov.planner.proposals import suggest_site
+
+        subscriber = DesignRequest.model_validate_json(asked.body).subscriber
 
         def suggest(task: Task, study: Study) -> None:
             summary = self._session.summary_once_mapped()
-            self._session.propose(suggest_site(study, summary, task.report), study)
+            self._session.propose(suggest_site(study, summary, subscriber, task.report), study)
 
         self._session.start("Suggest a site", suggest)
         return {"state": views.state_of(self._session)}
@@ -160,10 +170,13 @@ class Routes:
     def _assign(self, asked: Asked) -> Json:
         from geocov.planner.proposals import assign_channels
 
-        listed_mhz = channels_mhz(ChannelsQuestion.model_validate_json(asked.body).channels)
+        question = ChannelsQuestion.model_validate_json(asked.body)
+        listed_mhz = channels_mhz(question.channels)
 
         def assign(task: Task, study: Study) -> None:
-            self._session.propose(assign_channels(study, listed_mhz, task.report), study)
+            summary = self._session.summary_once_mapped()
+            proposal = assign_channels(study, summary, question.subscriber, listed_mhz, task.report)
+            self._session.propose(proposal, study)
 
         self._session.start("Assign channels", assign)
         return {"state": views.state_of(self._session)}
