@@ -7,7 +7,7 @@ from geocov.analysis.optimization.contract_problem import ContractProblem
 from geocov.analysis.optimization.design import Design, without
 from geocov.analysis.optimization.goals import USUAL_WORK, WORTH_BUILDING, Pursuit, cost_step
 
-IDLE_STEPS = 3
+IDLE_STEPS = 4
 """Sites in a row that are added for no gain, since some ground needs several before it counts."""
 MOST_BUILT_AT_ONCE = 40
 MOST_CHOICES = 20_000
@@ -47,15 +47,22 @@ class ContractPursuit(Pursuit):
         idle_steps = 0
         while not self._reaches(design):
             self._problem.correct_screens(design)
-            if more := moves.extended(design, least_gain):
-                useful, idle_steps = more, 0
-            elif idle_steps < IDLE_STEPS and (more := moves.extended(design, 0.0)):
-                idle_steps += 1
-            else:
+            more = moves.extended(design, least_gain) or self._with_one_more(design)
+            if more is None or idle_steps == IDLE_STEPS:
                 return useful
+            idle_steps += 1
+            if self._problem.value(more) > self._problem.value(useful) + least_gain:
+                useful, idle_steps = more, 0
             design = more
             self._on_step(design)
         return design
+
+    def _with_one_more(self, design: Design) -> Design | None:
+        """With another site, though it gains nothing until the rest are retuned or replaced."""
+        more = self._moves(math.inf).extended(design, -math.inf)
+        if more is None or self._problem.estimate_of(more) >= self._problem.estimate_of(design):
+            return more
+        return self._most_within(self._cost(more), [more], 0.0)
 
     def _made_cheaper(self, design: Design) -> Design:
         """Until the search finds nothing that meets the contract for less."""
