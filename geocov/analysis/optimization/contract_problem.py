@@ -150,7 +150,7 @@ class ContractProblem(Problem):
         met, still_met = (
             contract.are_met(self.assessor.figures(each)).all(axis=0) for each in (design, other)
         )
-        return bool(still_met[met].all())
+        return not np.any(met & ~still_met)
 
     def correct_screens(self, design: Design) -> bool:
         return super().correct_screens(design) | self.assessor.correct_screen(design)

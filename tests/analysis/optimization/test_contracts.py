@@ -97,7 +97,7 @@ class Tender:
         return min(self.costs[list(each)].sum() for each in meeting)
 
     def study(self, required=None, own=(), **optimize):
-        tables = self.tables | {"optimize": {"candidates": self.table} | optimize}
+        tables = self.tables | {"optimize": {"candidates": self.table, "effort": 0.2} | optimize}
         if required is not None:
             tables["subscribers"] = [PORTABLE]
             tables["requirements"] = [
@@ -164,7 +164,7 @@ def test_the_full_run_catches_what_a_small_sample_passes(tenders, monkeypatch):
         monkeypatch.setattr(module, name, 60)
     tender = tenders(0, False)
     required = tender.within_reach(False)
-    result = geocov.optimize(tender.study(required, effort=0.2))
+    result = geocov.optimize(tender.study(required))
     assert result.sample_cells <= 120
     assert result.goal_met
     assert (tender.figures(numbers(result)) >= required).all()
@@ -187,6 +187,31 @@ def test_the_cheapest_that_reach_an_area_reliability(tenders):
     result = geocov.optimize(tender.study(target_area_reliability=target))
     assert result.area_reliability >= target
     assert result.cost == tender.least_cost([target, 0, 0])
+
+
+def test_the_cheapest_that_serve_a_share_whichever_site_fails(tenders):
+    tender = tenders(1, True)
+    shares = {(): 0.0} | {
+        chosen: (np.minimum(*tender.chances(chosen, None)) >= 0.95).mean()
+        for chosen in tender.choices()
+    }
+    least_cost = min(
+        tender.costs[list(chosen)].sum()
+        for chosen in tender.choices()
+        if all(shares[c] >= 0.3 for c in (chosen, *itertools.combinations(chosen, len(chosen) - 1)))
+    )
+    result = geocov.optimize(tender.study(target_share=0.3, any_site_may_fail=True))
+    assert result.goal_met
+    assert result.cost == least_cost
+
+
+def test_a_budget_that_is_too_small_is_named_as_what_binds(tenders):
+    tender = tenders(0, False)
+    required = tender.within_reach(False)
+    budget = float(tender.least_cost(required))
+    assert geocov.optimize(tender.study(required, measure="requirements", budget=budget)).goal_met
+    result = geocov.optimize(tender.study(required, measure="requirements", budget=budget - 1))
+    assert (result.goal_met, result.binding) == (False, "budget")
 
 
 def test_area_reliability_with_interference_and_a_choice_of_channels(dem, tmp_path):
@@ -236,7 +261,7 @@ def test_nothing_is_built_where_the_requirements_are_met_already(tenders):
 
 def test_the_command_writes_a_study_that_bears_out_its_claims(tenders, tmp_path):
     tender = tenders(1, True)
-    study = tender.study(tender.within_reach(True), any_site_may_fail=True, effort=0.1)
+    study = tender.study(tender.within_reach(True), any_site_may_fail=True)
     study.replace(units="us").save(tmp_path / "tender.toml")
     text = world.command("optimize", tmp_path / "tender.toml", "-o", tmp_path / "out").stdout
     assert "98 ft, 2 W ERP" in text
