@@ -10,6 +10,7 @@ from geocov.network.layers import STANDARD
 from geocov.network.network import Network, Service
 from geocov.network.served import Cause, Criterion, Verdicts
 from geocov.network.site_losses import SiteLoss
+from geocov.percents import percent_against, stated_percent
 
 CAUSES = {
     Cause.TOO_WEAK: "too weak",
@@ -58,6 +59,9 @@ def explain(
         reason = _of_delay_spread(network.service, values["delay_spread_us"] or 0.0)
     else:
         reason = f"talk-out works, but talk-back has {against_target(STANDARD.talk_back)}"
+    spread_us = values.get("delay_spread_us") or 0.0
+    if cause is not Cause.DELAY_SPREAD and network.service.is_garbled(np.array(spread_us)):
+        reason += f"; and {_of_delay_spread(network.service, spread_us)}"
     return Explanation(False, CAUSES[cause], interferer, f"Not served: {reason}.")
 
 
@@ -71,8 +75,5 @@ def _of_delay_spread(service: Service, spread_us: float) -> str:
 
 
 def _against_target(reliability: float, target: float) -> str:
-    """With enough decimals that a reliability which falls short does not read as the target."""
-    decimals = 1
-    while decimals < 5 and reliability < target <= round(reliability, decimals + 2):
-        decimals += 1
-    return f"{100 * reliability:.{decimals}f} % reliability, where {100 * target:g} % is needed"
+    shown = percent_against(reliability, target)
+    return f"{shown} reliability, where {stated_percent(target)} is needed"

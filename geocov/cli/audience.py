@@ -59,8 +59,7 @@ def _of_results(folder: Path, subscriber: str | None) -> Audience:
     from geocov.results.reader import as_results
 
     summary = as_results(folder, subscriber).summary
-    measures = measures_in(summary).keeping(site.name for site in summary.sites)
-    return Audience(measures, _whom(summary.subscriber, summary.subscribers))
+    return Audience(measures_in(summary), _whom(summary.subscriber, summary.subscribers))
 
 
 def _whom(subscriber: str | None, others: Collection[object]) -> str | None:

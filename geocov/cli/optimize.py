@@ -110,7 +110,7 @@ def _print_figures(result: "Optimization", settings: "OptimizeSettings") -> None
 
 
 def _print_targets(result: "Optimization") -> None:
-    from geocov.analysis.optimization.wording import percent_beside
+    from geocov.percents import percent_against
 
     headings = ["Requirement", "Met", "Needs", "Has"]
     if result.allows_failure:
@@ -120,9 +120,9 @@ def _print_targets(result: "Optimization") -> None:
         stated = ["-", "-"]
         if row.required is not None:
             stated = ["yes" if row.met else "NO", f"{100 * row.required:g} %"]
-        rows.append([row.name, *stated, percent_beside(row.achieved, row.required)])
+        rows.append([row.name, *stated, percent_against(row.achieved, row.required)])
         if result.allows_failure:
-            rows[-1] += [percent_beside(row.after_failure, row.required), row.worst_failure]
+            rows[-1] += [percent_against(row.after_failure, row.required), row.worst_failure]
     console.print_table(headings, rows, text_columns=2)
     print()
 

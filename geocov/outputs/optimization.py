@@ -8,12 +8,12 @@ import numpy as np
 
 from geocov.analysis.optimization.full_run import FullRun
 from geocov.analysis.optimization.result import Optimization
-from geocov.analysis.optimization.wording import percent_beside
 from geocov.analysis.tables import records
 from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError, warn
 from geocov.export.csv_file import encoded_csv, safe_cell
 from geocov.network.layers import Layers, kind_of
+from geocov.percents import percent_against
 from geocov.plots.maps import draw_map
 from geocov.plots.optimization import draw_curve
 from geocov.results.folder import Product, staged
@@ -96,7 +96,7 @@ def _maps(result: Optimization) -> dict[str, bytes]:
             results, layer = results.of_subscriber(tightest.subscriber), tightest.layer()
             achieved = run.summary.requirements[number].achieved if run else 0.0
             words = (
-                f"{tightest.settings.name} has {percent_beside(achieved, tightest.required)}, "
+                f"{tightest.settings.name} has {percent_against(achieved, tightest.required)}, "
                 f"and needs {100 * tightest.required:g} %"
             )
         elif result.measure == "area_reliability":

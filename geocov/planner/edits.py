@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from geocov.errors import InputError
-from geocov.study.contents import is_control
+from geocov.files.text import is_control
 from geocov.study.schema import Study
 from geocov.study.section import Section
 from geocov.study.site import LONGEST_NAME, Site, name_key

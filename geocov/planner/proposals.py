@@ -7,10 +7,10 @@ from geocov.analysis.optimization.optimize import optimize
 from geocov.analysis.optimization.result import Optimization
 from geocov.engine.summary.summary import RequirementSummary, Summary
 from geocov.errors import InputError
+from geocov.percents import percent_against
 from geocov.planner.aims import aimed
 from geocov.planner.edits import Edited
 from geocov.planner.session import Proposal
-from geocov.plots.tender_tables import percent_against
 from geocov.study.optimize_settings import GOALS, HILLTOPS
 from geocov.study.schema import Study
 from geocov.study.section import keys_of, overlaid

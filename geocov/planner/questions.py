@@ -9,8 +9,8 @@ from geocov.engine.opening.prepared import PreparedStudy
 from geocov.geodesy import check_position
 from geocov.measures import Measures
 from geocov.network.layers import reliability_layer
+from geocov.percents import percent_against
 from geocov.planner.edits import Request
-from geocov.plots.tender_tables import percent_against
 from geocov.plots.webmap.scene import Json
 from geocov.propagation.standing import measured_tops_m
 from geocov.study.contents import measures_of

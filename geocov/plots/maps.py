@@ -78,11 +78,9 @@ def draw_map(
         summary = results.summary
         subtitle = subtitle or caption(summary, layer)
         if view.window and kind_of(layer).direction:
-            subtitle = f"Whole area: {subtitle[0].lower()}{subtitle[1:]}"
+            subtitle = f"Over the whole area. {subtitle}"
         axes.set_title(textwrap.fill(subtitle, LONGEST_CAPTION))
         what = ", ".join(filter(None, [results.style(layer).title, summary.subscriber]))
-        if title and summary.subscriber:
-            axes.set_title(textwrap.fill(f"{summary.subscriber}. {subtitle}", LONGEST_CAPTION))
         figure.suptitle(textwrap.fill(title or f"{summary.name}: {what}", 85), fontsize=14)
         add_credits(figure, results)
         return render(figure, ending)

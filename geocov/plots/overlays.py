@@ -24,7 +24,7 @@ from geocov.files.memory.inputs import (
 )
 from geocov.files.tables import read_table
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
-from geocov.files.text import split_layer
+from geocov.files.text import split_layer, without_controls
 from geocov.files.vectors import check_degrees, field_named, read_features, read_polygons
 from geocov.grid.grid import Grid
 
@@ -74,7 +74,8 @@ def read_overlays(sources: OverlaysLike) -> list[Overlay]:
         field = field_named(path, features, None, LABEL_FIELDS, needed=False)
         labels = features[field].fillna("").astype(str) if field else [""] * len(features)
         shapes = features.to_crs(4326).geometry.to_numpy()
-        overlays.append(Overlay(_legend_name(path), colour, path, shapes, list(labels)))
+        name = without_controls(_legend_name(path))
+        overlays.append(Overlay(name, colour, path, shapes, list(map(without_controls, labels))))
     return overlays
 
 

@@ -1,16 +1,15 @@
 """The tables of requirements and of subscribers, for a run's closing lines and for both pages."""
 
 from collections.abc import Sequence
-from decimal import ROUND_FLOOR, Decimal
 from typing import Any, NamedTuple
 
 from geocov.engine.summary.summary import RequirementSummary, Summary, measures_in
 from geocov.network.layers import Direction, reliability_layer
+from geocov.percents import percent_against, stated_percent
 from geocov.plots.headlines import OWN_RECEIVER, directions_of, whom
 
 ROWS_IN_SIGHT = 5
 """A page shows about this many rows before its table scrolls."""
-MOST_DECIMALS = 4
 """Of a percentage, since a summary has its fractions to six."""
 ABSENT = "–"
 
@@ -91,29 +90,11 @@ def subscribers_table(summary: Summary) -> Table:
     )
 
 
-def percent_against(share: float, required: float) -> str:
-    """A share as a percentage, which rounding never carries to the other side of `required`."""
-    mark = _percent(required)
-    percent = _percent(share)
-    decimals = min(max(len(f"{mark:f}".partition(".")[2]), 1), MOST_DECIMALS)
-    step = Decimal(10) ** -decimals
-    shown = percent.quantize(step)
-    if percent < mark <= shown:
-        shown = percent.quantize(step, ROUND_FLOOR)
-    elif shown < mark <= percent:
-        shown += step
-    return f"{shown} %"
-
-
-def _percent(share: float) -> Decimal:
-    return (100 * Decimal(str(share))).normalize()
-
-
 def _requirement_row(requirement: RequirementSummary) -> Row:
     required, expected = requirement.required, requirement.expected
     direction: Any = requirement.direction
     cells = [
-        Cell(f"{_percent(required):f} %"),
+        Cell(stated_percent(required)),
         Cell(percent_against(requirement.achieved, required), 100 * requirement.achieved),
         Cell("met" if requirement.met else "NOT MET"),
         Cell(ABSENT if expected is None else percent_against(expected, required)),

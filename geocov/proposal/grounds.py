@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from geocov.engine.opening.provenance import Provenance
-from geocov.engine.opening.requirements import _zone_shapes
+from geocov.engine.opening.requirements import zone_shapes
 from geocov.engine.summary.summary import RequirementSummary
 from geocov.errors import GeocovError
 from geocov.files.memory.inputs import located
@@ -62,4 +62,4 @@ def _shapes(settings: Requirement, subject: Subject) -> Any:
         lines = read_features(located(settings.route, folder), lines=True).to_crs(4326)
         return lines.geometry[shapely.get_dimensions(lines.geometry.to_numpy()) == 1].to_numpy()
     assert settings.zone
-    return _zone_shapes(located(settings.zone, folder), settings, Provenance())
+    return zone_shapes(located(settings.zone, folder), settings, Provenance())

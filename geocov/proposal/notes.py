@@ -3,7 +3,7 @@
 import itertools
 import re
 
-from geocov.engine.summary.summary import Summary
+from geocov.engine.summary.summary import Summary, measures_in
 from geocov.proposal.subject import Subject
 from geocov.proposal.wording import capitalised
 
@@ -23,6 +23,7 @@ def in_plain_words(warning: str, summary: Summary) -> str:
         unnamed = _QUOTED.sub(lambda quote: "" if quote[0][1:-1] in names else quote[0], clause)
         return not _FOR_THE_PLANNER.search(unnamed)
 
+    warning = measures_in(summary).in_text(warning)
     clauses = "; ".join(itertools.takewhile(is_plain, warning.split("; ")))
     return f"{capitalised(clauses)}." if clauses else ""
 

@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Iterator
-from typing import Any
 
 from geocov.engine.opening.equipment import Equipment, open_equipment
 from geocov.engine.opening.prepared import PreparedStudy, prepare
@@ -29,15 +28,7 @@ class Reopened:
     @functools.cached_property
     def study(self) -> Study:
         """From the result's own record of its settings, whatever the study's file says now."""
-        settings = dict(self._summary.settings)
-        if subscribers := settings.get("subscribers"):
-            settings["subscribers"] = [self._with_own_method(keys) for keys in subscribers]
-        return Study.from_dict(settings, self.folder)
-
-    def _with_own_method(self, keys: dict[str, Any]) -> dict[str, Any]:
-        """The record has the method that the run chose for [receiver], which may not suit all."""
-        method = self._summary.subscribers[keys["name"]].method
-        return keys | {"service": keys.get("service", {}) | {"method": method}}
+        return Study.from_dict(self._summary.settings, self.folder)
 
     def study_of(self, subscriber: str | None) -> Study:
         """That of one subscriber alone, which the result may be already."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from geocov.engine.summary.summary import RequirementSummary, Summary
+from geocov.percents import stated_percent
 
 USUAL_RADIO = "Standard radio"
 """The name of a study's own receiver, beside those of its subscribers."""
@@ -13,22 +14,6 @@ DIRECTIONS = {
     "two-way": "in both directions at once",
 }
 _MODULATIONS = {"p25": "P25", "fm5": "FM ±5 kHz", "fm4": "FM ±4 kHz", "fm2.5": "FM ±2.5 kHz"}
-
-
-def percent(share: float, against: float | None = None) -> str:
-    """To one decimal, but never rounded up to 100 %, nor across the mark that it is set against."""
-    for decimals in range(1, 5):
-        shown = round(100 * share, decimals)
-        if share < 1.0:
-            shown = min(shown, round(100 - 10**-decimals, decimals))
-        if against is None or (shown >= round(100 * against, 6)) == (share >= against):
-            break
-    return f"{shown:.{decimals}f} %"
-
-
-def stated_percent(share: float) -> str:
-    """A figure that somebody chose, with no more decimals than it has."""
-    return f"{100 * share:g} %"
 
 
 def signed(number: float, decimals: int = 1) -> str:

@@ -9,7 +9,6 @@ from typing import Annotated, Any, NamedTuple, Self, TypeVar
 import pydantic
 from pydantic import Field, PrivateAttr, field_serializer, field_validator, model_validator
 
-from geocov.files.text import is_control as is_control
 from geocov.files.text import without_controls
 from geocov.measures import UNIT_SYSTEMS, Measures
 from geocov.study.demand_settings import DemandSettings

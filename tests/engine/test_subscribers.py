@@ -343,3 +343,10 @@ def test_a_vote_of_one_behind_a_wall_is_the_widened_normal_curve(surplus_db, wal
     curves.fail_together(np.array([surplus_db]), np.array(sigma_db), wall_db * deviates, failing)
     closed_form = ndtr(surplus_db / np.hypot(sigma_db, wall_db))
     assert 1 - failing[0] @ weights == pytest.approx(closed_form, abs=1e-4)
+
+
+def test_a_summarys_settings_give_every_subscriber_the_same_map(folder):
+    lora = {"name": "Node", "service": {"criterion": "lora-sf11-250"}}
+    layers = geocov.run(study_of(folder, subscribers=[*SUBSCRIBERS, lora]))
+    again = geocov.run(geocov.Study.from_dict(world.summary(layers)["settings"], folder))
+    np.testing.assert_array_equal(again.subscriber_reliability, layers.subscriber_reliability)

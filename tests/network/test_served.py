@@ -51,7 +51,7 @@ LIMIT = {"simulcast": {"max_delay_spread_us": 30}}
         ([site("A", -96.9, 0), rival("X", -90, 90)], {}, "too weak", "even with no interferer"),
         ([site("A", -70, 0), rival("X", -90, 90)], {}, "interference", '"X"'),
         (PAIR, LIMIT, "delay spread", "delay spread 34.5 µs, over the limit of 30."),
-        ([*PAIR, rival("X", -70, 90)], LIMIT, "interference", '"X"'),
+        ([*PAIR, rival("X", -70, 90)], LIMIT, "interference", '"X"; and delay spread 34.5'),
         ([site("A", -60, 0)], {"talkback": {"power_dbm": -15}}, "talk-back", "has 36.7 %"),
         ([site("A", -60, 0)], {"talkback": {"power_dbm": 30}}, None, "Served both ways"),
     ],

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from selenium.webdriver.support.ui import Select
 
 import geocov
+from geocov.percents import percent_against
 from geocov.plots.headlines import caption
 from geocov.plots.report import packing
-from geocov.plots.tender_tables import percent_against, requirements_table
+from geocov.plots.tender_tables import requirements_table
 from geocov.results.reader import Results
 from tests import world
 from tests.tender import MI2_KM2, PORTABLE, with_tender

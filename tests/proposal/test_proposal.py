@@ -18,11 +18,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geocov
+from geocov.percents import percent_against
 from geocov.plots import fonts
 from geocov.proposal import drawing, writing
 from geocov.proposal.blocks import PAPERS, Cell, Cover, Heading, Page, Paragraph, Table
 from geocov.proposal.typesetting import typeset
-from geocov.proposal.wording import percent
 from tests import world
 
 SITES = """name,lat,lon,height_m,frequency_mhz,erp_w,Cost ($)
@@ -296,7 +296,7 @@ def test_other_commands_do_not_load_the_typesetter():
 @given(st.integers(0, 10**6), st.integers(0, 1000))
 def test_rounding_never_crosses_a_requirement_or_reaches_the_whole(millionths, thousandths):
     share, required = millionths / 10**6, thousandths / 1000
-    shown = float(percent(share, required)[:-2])
+    shown = float(percent_against(share, required)[:-2])
     assert (shown >= thousandths / 10) == (share >= required)
     assert (shown == 100) == (share == 1)
     assert shown == pytest.approx(100 * share, abs=0.1)

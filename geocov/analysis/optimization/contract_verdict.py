@@ -15,8 +15,8 @@ from geocov.analysis.optimization.goals import Goal
 from geocov.analysis.optimization.problem import ROUNDING
 from geocov.analysis.optimization.shortfall import Binding
 from geocov.analysis.optimization.verdict import SHARE_STEP, Verdict
-from geocov.analysis.optimization.wording import percent_beside
 from geocov.arrays import Floats
+from geocov.percents import percent_against
 
 
 class ContractVerdict(Verdict):
@@ -118,9 +118,9 @@ class ContractVerdict(Verdict):
             subject = "The target"
         sentence = (
             f"{subject} {verb}: it needs {100 * required:g} %, and the best design that was found "
-            f"gives {percent_beside(row['achieved'], required)}"
+            f"gives {percent_against(row['achieved'], required)}"
         )
         if row["worst_failure"]:
-            left = percent_beside(row["after_failure"], required)
+            left = percent_against(row["after_failure"], required)
             sentence += f', and {left} if "{row["worst_failure"]}" fails'
         return f"{sentence}."

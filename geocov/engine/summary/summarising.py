@@ -179,13 +179,16 @@ def _versions() -> dict[str, str]:
 def _settings(prepared: PreparedStudy) -> dict[str, Any]:
     """The study's keys, with the values that the run chose where the study left them open."""
     settings = prepared.study.model_dump(mode="json", exclude_none=True, exclude={"optimize"})
-    settings["service"]["method"] = prepared.network.channels.method
+    is_shared = bool(prepared.study.subscribers)  # who would take a chosen value as a stated one
+    if not is_shared:
+        settings["service"]["method"] = prepared.network.channels.method
     if prepared.study.service.stated_sigma_db is None:
         sigma_db = prepared.study.service.sigma_db
         if prepared.study.model.calibration:
             sigma_db = float(prepared.network.service.sigma_db[NO_COVER])
         settings["service"] |= {"sigma_db": sigma_db, "assumed_sigma_db": sigma_db}
-    if prepared.study.receiver.noise_dbm is not None and not prepared.study.receiver.environment:
+    receiver = prepared.study.receiver
+    if receiver.noise_dbm is not None and not receiver.environment and not is_shared:
         settings["receiver"]["noise_dbm"] = prepared.network.receiver.own_noise_dbm
     return settings
 

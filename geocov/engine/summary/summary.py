@@ -207,4 +207,5 @@ class Summary(Record, ShownAsTables):
 
 def measures_in(summary: Summary) -> Measures:
     """The units in which a person reads a result's figures."""
-    return Measures(summary.settings.get("units", "metric"))
+    names = [summary.name, *summary.subscribers, *(site.name for site in summary.sites)]
+    return Measures(summary.settings.get("units", "metric")).keeping(names)

@@ -20,6 +20,7 @@ from geocov.analysis.acceptance.plan_file import (
 from geocov.analysis.acceptance.sizing import LEAST_SHARE_OF_TESTS, accepted_range
 from geocov.errors import GeocovError, InputError, warn
 from geocov.network.layers import kind_of
+from geocov.percents import percent_against, stated_percent
 from geocov.plots.map_choices import chosen_style
 from geocov.plots.overlays import BOUNDARY_COLOUR, MOST_POINTS, Overlay
 from geocov.proposal.blocks import (
@@ -35,7 +36,7 @@ from geocov.proposal.blocks import (
 )
 from geocov.proposal.drawing import is_wide, map_of, room_in
 from geocov.proposal.subject import Service, Subject
-from geocov.proposal.wording import counted, in_a_row, percent, quality, span, stated_percent
+from geocov.proposal.wording import counted, in_a_row, quality, span
 
 TITLE = "Acceptance test"
 PALE_GREEN = "#b5dfd0"
@@ -94,7 +95,9 @@ def _new_plan(subject: Subject) -> ChosenPlan:
             plan = plan_acceptance_test(subject.results, requirement=requirement.name)
             return ChosenPlan(plan, subject.service_of(requirement))
     service = subject.leading_service
-    return ChosenPlan(plan_acceptance_test(service.results, layer=service.layer), service)
+    return ChosenPlan(
+        plan_acceptance_test(service.results, layer=service.layer, include_water=False), service
+    )
 
 
 def acceptance(subject: Subject, chosen: ChosenPlan | None, paper: Paper) -> list[Block]:
@@ -147,10 +150,12 @@ def _terms(subject: Subject, chosen: ChosenPlan) -> Table:
             f"{100 * criterion.error:g} percentage points, at "
             f"{stated_percent(criterion.confidence)} confidence"
         ),
-        "Predicted to pass": percent(plan.predicted_reliability, criterion.reliability),
+        "Predicted to pass": percent_against(plan.predicted_reliability, criterion.reliability),
     }
     if plan.expected_reliability is not None:
-        terms["Expected to pass"] = percent(plan.expected_reliability, criterion.reliability)
+        terms["Expected to pass"] = percent_against(
+            plan.expected_reliability, criterion.reliability
+        )
     rows = [[name, text] for name, text in terms.items() if text]
     return Table([Column("Term", 1), Column("This test", 2.5)], rows)
 

@@ -1,6 +1,7 @@
 """The first page: whether the design does what was asked."""
 
 from geocov.engine.summary.summary import RequirementSummary
+from geocov.percents import percent_against, stated_percent
 from geocov.plots.labels import shortened
 from geocov.proposal.blocks import (
     Block,
@@ -27,7 +28,7 @@ from geocov.proposal.sections.requirements import (
     verdict_cell,
 )
 from geocov.proposal.subject import Subject, radio_name
-from geocov.proposal.wording import DIRECTIONS, counted, percent, stated_percent, what_is_asked
+from geocov.proposal.wording import DIRECTIONS, counted, what_is_asked
 
 MOST_ROWS = 6
 """So that the answer keeps to one page."""
@@ -62,7 +63,7 @@ def _verdict(subject: Subject) -> Notice:
         service = subject.leading_service
         summary = service.results.summary
         coverage = summary.coverage(service.layer)
-        share = percent(coverage.served_km2 / coverage.area_km2)
+        share = percent_against(coverage.served_km2 / coverage.area_km2)
         return Notice(
             f"{design} is predicted to serve {share} of the area.",
             f"That is the share in which the chance of service {DIRECTIONS[service.direction]} is "
@@ -89,7 +90,7 @@ def _margin(requirement: RequirementSummary) -> float:
 
 
 def _standing(requirement: RequirementSummary) -> str:
-    achieved = percent(requirement.achieved, requirement.required)
+    achieved = percent_against(requirement.achieved, requirement.required)
     required = stated_percent(requirement.required)
     return f"“{requirement.name}”, with {achieved} where {required} is required"
 
@@ -105,7 +106,7 @@ def _key_figures(subject: Subject, costs: Costs) -> list[Cell]:
         tone: Tone = "good" if met == count else "bad"
         figures.insert(0, Cell(f"{met} of {count}", "requirements met", tone))
     elif (demand := subject.leading_service.results.summary.demand) and demand.kind != "area":
-        share = percent(demand.share_by(subject.leading_service.layer))
+        share = percent_against(demand.share_by(subject.leading_service.layer))
         figures.append(Cell(share, f"of the {DEMANDS.get(demand.kind, 'demand')} served"))
     if priced := len(costs.by_site):
         which = "all sites" if priced == sites else f"{priced} of the {sites} sites"
@@ -126,7 +127,7 @@ def _requirements(subject: Subject) -> Table:
         [
             Cell(shortened(each.name, LONGEST_NAME), _in_words(each)),
             stated_percent(each.required),
-            percent(each.achieved, each.required),
+            percent_against(each.achieved, each.required),
             expected_cell(each),
             verdict_cell(each),
         ]

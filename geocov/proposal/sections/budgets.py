@@ -10,9 +10,10 @@ from geocov.engine.opening.equipment import Equipment
 from geocov.engine.opening.service import curves_against_noise, site_receiver
 from geocov.errors import GeocovError, warn
 from geocov.network.receiver import received_dbm
+from geocov.percents import stated_percent
 from geocov.proposal.blocks import Block, Cell, Column, Heading, Notice, Paragraph, Table
 from geocov.proposal.subject import Subject, radio_name
-from geocov.proposal.wording import in_a_row, span, stated_percent
+from geocov.proposal.wording import in_a_row, span
 from geocov.results.reader import Results
 
 RADIOS_IN_A_TABLE = 4

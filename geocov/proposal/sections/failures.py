@@ -5,9 +5,10 @@ from typing import NamedTuple
 from geocov.analysis.failures.failures import failures_of
 from geocov.analysis.failures.result import Failures, SiteFailure
 from geocov.errors import GeocovError, warn
+from geocov.percents import percent_against, stated_percent
 from geocov.proposal.blocks import Block, Cell, Column, Heading, Notice, Paragraph, Table
 from geocov.proposal.subject import Subject, radio_name
-from geocov.proposal.wording import counted, percent, stated_percent
+from geocov.proposal.wording import counted
 
 HEADING = Heading("If a site fails")
 MOST_QUOTED = 4
@@ -68,8 +69,8 @@ def _in_brief(subject: Subject, found: Failures, subscriber: str | None) -> str:
     worst = found.failures[0]
     text = (
         f"The worst single failure is that of “{worst.site}”. It takes the talk-out area "
-        f"reliability of “{radio_name(subscriber)}” from {percent(found.area_reliability)} to "
-        f"{percent(worst.area_reliability)}."
+        f"reliability of “{radio_name(subscriber)}” from {percent_against(found.area_reliability)} to "
+        f"{percent_against(worst.area_reliability)}."
     )
     if not any(each.met for each in subject.requirements):
         return text
@@ -88,21 +89,21 @@ def _table(subject: Subject, found: Failures) -> Table:
     all_on: list[Cell | str] = [
         "",
         Cell("None", is_strong=True),
-        percent(found.area_reliability),
+        percent_against(found.area_reliability),
         "",
     ]
     if found.two_way_area_reliability is not None:
         columns += [Column("Two-way\narea\nreliability"), Column(f"Two-way\n{lost}")]
-        all_on += [percent(found.two_way_area_reliability), ""]
+        all_on += [percent_against(found.two_way_area_reliability), ""]
     if subject.requirements:
         columns.append(Column("Requirements broken", 0.85))
         all_on.append("")
     rows = [all_on]
     for each in found.failures:
         row: list[Cell | str] = [numbers[each.site], each.site]
-        row += [percent(each.area_reliability), f"{measures.area(each.lost_km2):,.1f}"]
+        row += [percent_against(each.area_reliability), f"{measures.area(each.lost_km2):,.1f}"]
         if each.two_way_area_reliability is not None and each.two_way_lost_km2 is not None:
-            row.append(percent(each.two_way_area_reliability))
+            row.append(percent_against(each.two_way_area_reliability))
             row.append(f"{measures.area(each.two_way_lost_km2):,.1f}")
         if subject.requirements:
             row.append(_broken_cell(_broken(subject, each)))

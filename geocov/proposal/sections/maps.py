@@ -1,10 +1,11 @@
 """A page of map for each kind of radio and each direction."""
 
+from geocov.percents import percent_against, stated_percent
 from geocov.proposal.blocks import Block, Heading, Page, Paper, Paragraph
 from geocov.proposal.drawing import is_wide, map_of, room_in
 from geocov.proposal.grounds import ground_overlays
 from geocov.proposal.subject import Service, Subject
-from geocov.proposal.wording import DIRECTIONS, counted, percent, quality, stated_percent
+from geocov.proposal.wording import DIRECTIONS, counted, quality
 
 MOST_QUOTED = 3
 
@@ -33,12 +34,12 @@ def _figures(subject: Subject, service: Service) -> str:
     coverage = summary.coverage(service.layer)
     text = (
         f"{subject.measures.area_text(coverage.served_km2)}, or "
-        f"{percent(coverage.served_km2 / coverage.area_km2)} of the whole area, is served at "
+        f"{percent_against(coverage.served_km2 / coverage.area_km2)} of the whole area, is served at "
         f"{stated_percent(summary.target_reliability)} reliability or better. The area "
-        f"reliability is {percent(coverage.area_reliability)} as predicted"
+        f"reliability is {percent_against(coverage.area_reliability)} as predicted"
     )
     if layer := service.expected_layer:
-        text += f", and {percent(summary.coverage(layer).area_reliability)} as expected"
+        text += f", and {percent_against(summary.coverage(layer).area_reliability)} as expected"
     return f"{text}."
 
 
@@ -49,6 +50,6 @@ def _verdicts(subject: Subject, service: Service) -> str:
         return f"This map meets {met} of its {counted(len(judged), 'requirement')}."
     return " ".join(
         f"“{each.name}” is {'met' if each.met else 'not met'}, with "
-        f"{percent(each.achieved, each.required)} against {stated_percent(each.required)}."
+        f"{percent_against(each.achieved, each.required)} against {stated_percent(each.required)}."
         for each in judged
     )

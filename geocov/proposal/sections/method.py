@@ -1,6 +1,6 @@
 """How the prediction was made, what it cannot show, and whose data it used."""
 
-from geocov.engine.summary.summary import Summary
+from geocov.engine.summary.summary import Summary, measures_in
 from geocov.errors import warn
 from geocov.proposal.blocks import (
     Block,
@@ -108,7 +108,11 @@ def _limits(subject: Subject) -> list[str]:
         note = note.replace(f"how far {model} has", "how far the model has")
         limits.append(note.replace("Reliability takes", "Predicted reliability takes"))
     beyond = dict.fromkeys(each.summary.expected_reliability_limit for each in subject.radios)
-    limits += [f"The expected figures rest on few measurements. {text}" for text in beyond if text]
+    limits += [
+        f"The expected figures rest on few measurements. {measures_in(summary).in_text(text)}"
+        for text in beyond
+        if text
+    ]
     if "clutter" not in summary.settings:
         limits.append("No land cover was used, so service in towns and woods is overstated.")
     if (

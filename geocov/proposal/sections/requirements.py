@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from geocov.engine.summary.summary import RequirementSummary
+from geocov.percents import percent_against, stated_percent
 from geocov.plots.labels import shortened
 from geocov.proposal.blocks import Block, Bullets, Cell, Column, Heading, Paragraph, Table
 from geocov.proposal.notes import ground_left_out, in_plain_words
 from geocov.proposal.subject import Service, Subject, radio_name
-from geocov.proposal.wording import percent, stated_percent, what_is_asked
+from geocov.proposal.wording import what_is_asked
 
 NOT_KNOWN = "not known"
 TERMS = (
@@ -57,7 +58,7 @@ def _requirements_table(judged: Sequence[RequirementSummary]) -> Table:
             Cell(each.name, what_is_asked(each), is_strong=True),
             Cell(radio_name(each.subscriber), each.direction),
             stated_percent(each.required),
-            percent(each.achieved, each.required),
+            percent_against(each.achieved, each.required),
             expected_cell(each),
             verdict_cell(each),
         ]
@@ -83,9 +84,11 @@ def coverage_table(
                 shortened(service.title, longest_name),
                 stated_percent(summary.target_reliability),
                 f"{subject.measures.area(coverage.served_km2):,.1f}",
-                percent(coverage.served_km2 / coverage.area_km2),
-                percent(coverage.area_reliability),
-                percent(summary.coverage(expected).area_reliability) if expected else NOT_KNOWN,
+                percent_against(coverage.served_km2 / coverage.area_km2),
+                percent_against(coverage.area_reliability),
+                percent_against(summary.coverage(expected).area_reliability)
+                if expected
+                else NOT_KNOWN,
             ]
         )
     return Table([Column("Radio and direction", 1), *map(Column, headings)], rows)
@@ -98,7 +101,7 @@ def verdict_cell(requirement: RequirementSummary) -> Cell:
 def expected_cell(requirement: RequirementSummary) -> Cell:
     if requirement.expected is None:
         return Cell(NOT_KNOWN)
-    text = percent(requirement.expected, requirement.required)
+    text = percent_against(requirement.expected, requirement.required)
     return Cell(text, tone="bad" if falls_short_as_expected(requirement) else "plain")
 
 

@@ -17,7 +17,7 @@ from scipy.special import ndtr
 
 import geocov
 from geocov.analysis.optimization import listeners, sample
-from geocov.analysis.optimization.wording import percent_beside
+from geocov.percents import percent_against
 from tests import designs, world
 
 AREA = designs.AREA | {"resolution_m": 400}
@@ -294,5 +294,5 @@ def test_goals_that_contradict_each_other_are_refused(tenders, keys, message):
 @hypothesis.given(strategies.integers(0, 10**6), strategies.integers(1, 1000))
 def test_a_miss_never_reads_as_a_pass(millionths, thousandths):
     figure, required = millionths / 1e6, thousandths / 1e3
-    shown = float(percent_beside(figure, required).removesuffix(" %"))
+    shown = float(percent_against(figure, required).removesuffix(" %"))
     assert (round(shown / 100, 6) >= required) == (figure >= required)
