@@ -111,8 +111,9 @@ def _maps(result: Optimization) -> dict[str, bytes]:
 
 
 def _tightest(result: Optimization) -> int:
-    """The number of the requirement that has least in hand."""
-    return int(np.argmin([each.achieved - each.required for each in result.requirements]))
+    """The number of the requirement that has least in hand, after a failure if that counts."""
+    figures = result.targets["after_failure" if result.allows_failure else "achieved"]
+    return int(np.argmin(figures - result.targets["required"]))
 
 
 def _with_no_sites(summary: Summary) -> Summary:
