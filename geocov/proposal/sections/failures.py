@@ -69,8 +69,8 @@ def _in_brief(subject: Subject, found: Failures, subscriber: str | None) -> str:
     worst = found.failures[0]
     text = (
         f"The worst single failure is that of “{worst.site}”. It takes the talk-out area "
-        f"reliability of “{radio_name(subscriber)}” from {percent_against(found.area_reliability)} to "
-        f"{percent_against(worst.area_reliability)}."
+        f"reliability of “{radio_name(subscriber)}” from "
+        f"{percent_against(found.area_reliability)} to {percent_against(worst.area_reliability)}."
     )
     if not any(each.met for each in subject.requirements):
         return text

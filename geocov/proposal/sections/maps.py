@@ -34,8 +34,8 @@ def _figures(subject: Subject, service: Service) -> str:
     coverage = summary.coverage(service.layer)
     text = (
         f"{subject.measures.area_text(coverage.served_km2)}, or "
-        f"{percent_against(coverage.served_km2 / coverage.area_km2)} of the whole area, is served at "
-        f"{stated_percent(summary.target_reliability)} reliability or better. The area "
+        f"{percent_against(coverage.served_km2 / coverage.area_km2)} of the whole area, is "
+        f"served at {stated_percent(summary.target_reliability)} reliability or better. The area "
         f"reliability is {percent_against(coverage.area_reliability)} as predicted"
     )
     if layer := service.expected_layer:
