@@ -48,9 +48,16 @@ FEATURES = {
     "patterns": {"A": SECTOR, "Rival": SECTOR | {"azimuth_deg": 150}},
     "buildings": {"receiver": {"building_loss_db": IN_TOWN, "building_sigma_db": 5}},
     "delay penalty": {"simulcast": {"extra_signal_db": [[0.5, 2], [3, 9]]}} | PAIR,
+    "interferers' time": {"model": {"name": "p1812", "interferer_time_percent": 1}},
     "expected": {"optimize": {"objective": "expected_reliability"}},
 }
-CHOICES = [names for size in (0, 1, 2) for names in itertools.combinations(FEATURES, size)]
+OF_OTHER_MODELS = ("calibration", "interferers' time")
+CHOICES = [
+    names
+    for size in (0, 1, 2)
+    for names in itertools.combinations(FEATURES, size)
+    if names != OF_OTHER_MODELS
+]
 TARGET = np.float32(0.95)
 SCREEN_TOLERANCE = 0.01
 """Of the demand. The optimiser's manual states it."""

@@ -91,7 +91,8 @@ class LinkBudget(ShownAsTables):
     fade_margin_db: float
     """`signal_dbm` over `threshold_dbm`. It allows nothing for fading or interference."""
     interferers: tuple[SiteLevel, ...]
-    """As they couple into this site's channel, the strongest first."""
+    """As they couple into this site's channel, the strongest first. They are at the study's
+    `interferer_time_percent`, if it has one."""
     required_cinr_db: float
     cinr_db: float | None
     target_reliability: float

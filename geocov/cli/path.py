@@ -89,6 +89,7 @@ def path(
         float, typer.Option(metavar="M", help="The cell whose commonest class counts.")
     ] = 90.0,
     time_percent: Setting = None,
+    interferer_time_percent: Setting = None,
     location_percent: Setting = None,
     situation_percent: Setting = None,
     location_sigma_db: Setting = None,

@@ -117,6 +117,8 @@ def _print_terms(loss: "PathLoss", clutter_class: str | None) -> None:
     if clutter_class:
         terms.append((f"Clutter ({clutter_class})", loss.clutter_db))
     terms.append(("Total", loss.total_db))
+    if loss.enhancement_db is not None:
+        terms.append(("Total, at the interferers' time", loss.total_db - loss.enhancement_db))
     console.print_table(["Term", "Loss dB"], [[label, f"{db:.2f}"] for label, db in terms])
     if getattr(loss, "terminal_clutter_db", 0.0):
         parts = [f"{getattr(loss, name):.1f} dB {words}" for name, words in _TOWN_TERMS.items()]
@@ -234,6 +236,8 @@ def _print_levels(budget: "LinkBudget") -> None:
     shown = rows[:MOST_SITES_PRINTED] + [
         row for row in rows[MOST_SITES_PRINTED:] if row[0] in worst
     ]
-    console.print_table(["Site", "Level dBm", "Interferes at dBm"], shown)
+    percent = budget.link.options.interferer_time_percent
+    when = "" if percent is None else f", {percent:g} % of the time"
+    console.print_table(["Site", "Level dBm", f"Interferes at dBm{when}"], shown)
     if len(shown) < len(rows):
         print(f"and {len(rows) - len(shown)} weaker, which --json lists")

@@ -20,17 +20,15 @@ class HeldStore:
     def __contains__(self, key: str) -> bool:
         return key in self._patches
 
-    def read(self, key: str, block: Box) -> Patch:
-        patch = Patch.unknown(block)
-        for square in squares_of(block, SIDES[-1]):
+    def read(self, key: str, patch: Patch) -> None:
+        for square in squares_of(patch.box, SIDES[-1]):
             if held := self._patches.get(key, {}).get(square):
                 patch.fill_from(held)
-        return patch
 
     def write(self, key: str, patch: Patch) -> None:
         by_square = self._patches.setdefault(key, {})
         for square in squares_of(patch.box, SIDES[-1]):
-            by_square.setdefault(square, Patch.unknown(square)).fill_from(patch)
+            by_square.setdefault(square, patch.blank_over(square)).fill_from(patch)
 
     def keep(self, keys: Collection[str]) -> None:
         """These are in use. Of the others, only those last used stay."""

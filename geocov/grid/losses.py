@@ -45,5 +45,7 @@ class PathLosses:
     """Basic transmission loss, before any loss by clutter class. NaN where it was not computed."""
     slope: Halves
     """The tangent of the elevation angle at which the path leaves the mast."""
+    enhancement_db: Singles | None = None
+    """How much less the loss is at the interferers' percentage of time, if they have their own."""
     paths_computed: int = 0
     """The number of paths that were traced, and not read from the store."""

@@ -11,6 +11,7 @@ import numpy as np
 from geocov.arrays import Floats, Mask
 from geocov.errors import GeocovError, InputError
 from geocov.files.downloads.footprint import Footprint
+from geocov.files.rasters.mosaic import Box
 from geocov.geodesy import Position, offsets_m, positions
 from geocov.grid.area import Area
 from geocov.grid.cells import Cells, Piece
@@ -22,7 +23,7 @@ from geocov.grid.tiled import standard_rays, tiled_losses
 from geocov.interruption import checkpoint
 from geocov.propagation.link import Link
 from geocov.propagation.loss import set_up
-from geocov.propagation.model import Model
+from geocov.propagation.model import Model, columns_of
 from geocov.terrain.fan import CodeRaster, Fan
 from geocov.terrain.gaps import missing_terrain
 from geocov.terrain.heights.windows import MeasuredHeights
@@ -196,14 +197,18 @@ class MastPaths:
             wanted = np.ones(cells.size, bool)
         loss_db = np.full(cells.size, np.nan, np.float32)
         slope = np.zeros(cells.size, np.float16)
+        enhancement_db = np.zeros(cells.size, np.float32) if self.model.has_enhancement else None
         paths_computed = 0
         for piece, span in zip(cells.pieces, cells.spans, strict=True):
             if wanted[span].any():
                 stored, computed = self._block_losses(piece, wanted[span], store)
                 np.copyto(loss_db[span], piece.pick(stored.loss_db), where=wanted[span])
                 slope[span] = piece.pick(stored.slope)
+                if enhancement_db is not None:
+                    enhancement_db[span] = piece.pick(stored.enhancement_db)
                 paths_computed += computed
-        return PathLosses(self.mast, self.link.rx_height_m, loss_db, slope, paths_computed)
+        rx_height_m = self.link.rx_height_m
+        return PathLosses(self.mast, rx_height_m, loss_db, slope, enhancement_db, paths_computed)
 
     def losses_to_scattered(self, cells: Cells) -> PathLosses:
         """Path loss to the cells that are in range, in one pass over all their blocks."""
@@ -220,23 +225,25 @@ class MastPaths:
         self,
         cells: Cells,
         rx_height_m: Floats | float,
-        trace: Callable[[Floats, Floats, Floats], tuple[Floats, Floats]],
+        trace: Callable[[Floats, Floats, Floats], Floats],
     ) -> PathLosses:
-        """`trace` gives loss and slope, from the receivers' offsets east and north, and heights."""
+        """`trace` gives the model's figures, from the receivers' offsets and heights."""
         east_m, north_m = cells.offsets_m(self.mast.position)
         near = np.hypot(east_m, north_m) <= self.tracing.range_m
-        loss_db = np.full(cells.size, np.nan, np.float32)
-        slope = np.zeros(cells.size, np.float16)
+        row = Patch.unknown(Box(0, 0, cells.size, 1), self.model.has_enhancement)
         if near.any():
             heights_m = np.broadcast_to(rx_height_m, cells.size)[near]
-            loss_db[near], slope[near] = trace(east_m[near], north_m[near], heights_m)
-        return PathLosses(self.mast, rx_height_m, loss_db, slope)
+            row.put(near[None], trace(east_m[near], north_m[near], heights_m))
+        loss_db, slope, *enhancement_db = (plane[0] for plane in row.planes)
+        return PathLosses(self.mast, rx_height_m, loss_db, slope, *enhancement_db[:1])
 
     def _block_losses(self, piece: Piece, wanted: Mask, store: Store | None) -> tuple[Patch, int]:
         """A block with at least the wanted cells known, and how many had to be computed."""
         grid = self.tracing.grid
         on_lattice = grid.on_lattice(piece.block)
-        patch = store.read(self.store_key, on_lattice) if store else Patch.unknown(on_lattice)
+        patch = Patch.unknown(on_lattice, self.model.has_enhancement)
+        if store:
+            store.read(self.store_key, patch)
         lacking = piece.inside.copy()
         if not wanted.all():
             lacking[piece.inside] = wanted
@@ -245,45 +252,41 @@ class MastPaths:
         count = int(np.count_nonzero(lacking))
         if count:
             offsets = grid.offsets_from(self.mast.position).over(piece.block)
-            loss_db, slope = self.to_points(*map(Piece(piece.block, lacking).pick, offsets))
-            patch.loss_db[lacking] = loss_db
-            patch.slope[lacking] = slope
+            patch.put(lacking, self.to_points(*map(Piece(piece.block, lacking).pick, offsets)))
             if store:
                 store.write(self.store_key, patch)
         return patch, count
 
-    def to_points(self, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
-        """Basic loss and departure slope, to points given as offsets from the mast."""
+    def to_points(self, east_m: Floats, north_m: Floats) -> Floats:
+        """The model's figures, a row for each, to points given as offsets from the mast."""
         checkpoint()
         if self.tracing.engine == "radial":
             cell_m = self.tracing.grid.resolution_m
-            loss_db, slope = radial_losses(self.fan, self.model, east_m, north_m, cell_m)
+            figures = radial_losses(self.fan, self.model, east_m, north_m, cell_m)
         else:
-            loss_db, slope = tiled_losses(self.fan, self.model, east_m, north_m)
-        return self._checked(east_m, north_m, loss_db, slope)
+            figures = tiled_losses(self.fan, self.model, east_m, north_m)
+        return self._checked(east_m, north_m, figures)
 
-    def _to_antennas(
-        self, east_m: Floats, north_m: Floats, heights_m: Floats
-    ) -> tuple[Floats, Floats]:
+    def _to_antennas(self, east_m: Floats, north_m: Floats, heights_m: Floats) -> Floats:
         checkpoint()
         order = np.argsort(heights_m, kind="stable")
         tracer = self.fan.tracer(standard_rays(east_m[order], north_m[order]))
         each_height_m, starts = np.unique(heights_m[order], return_index=True)
         spans = itertools.pairwise([*starts.tolist(), order.size])
-        out = np.empty((order.size, 2))
+        out = np.empty((order.size, columns_of(self.model)))
         for height_m, (start, end) in zip(each_height_m.tolist(), spans, strict=True):
             rays = Rays._make([column[start:end] for column in tracer.rays])
             self.model_for(height_m).losses(tracer._replace(rays=rays), out[start:end])
-        return self._checked(east_m, north_m, *out[np.argsort(order)].T)
+        return self._checked(east_m, north_m, out[np.argsort(order)].T)
 
-    def _checked(
-        self, east_m: Floats, north_m: Floats, loss_db: Floats, slope: Floats
-    ) -> tuple[Floats, Floats]:
-        """The losses, if every path has one, and their slopes within what can be stored."""
+    def _checked(self, east_m: Floats, north_m: Floats, figures: Floats) -> Floats:
+        """The figures, if every path has a loss, with their slopes within what can be stored."""
+        loss_db, slope = figures[:2]
         lost = np.flatnonzero(np.isnan(loss_db))[:SURVEY_RAYS]
         if lost.size:
             raise self.why_lost(east_m[lost], north_m[lost])
-        return loss_db, slope.clip(-STEEPEST_SLOPE, STEEPEST_SLOPE)
+        slope.clip(-STEEPEST_SLOPE, STEEPEST_SLOPE, out=slope)
+        return figures
 
     def why_lost(self, east_m: Floats, north_m: Floats) -> GeocovError:
         lat, lon, _ = self.uncovered(east_m, north_m)

@@ -17,7 +17,7 @@ import numpy as np
 from geocov.arrays import Floats, Ints
 from geocov.grid.tiled import tiled_losses
 from geocov.jit.kernel import kernel
-from geocov.propagation.model import Model
+from geocov.propagation.model import Model, columns_of
 from geocov.terrain.fan import Fan
 from geocov.terrain.profile import standard_intervals
 from geocov.terrain.tracer import Rays
@@ -29,8 +29,8 @@ OWN_POINTS = 2
 
 
 def radial_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
-    """Loss and departure slope, as two rows, to points given as offsets from the site."""
-    out = np.full((2, east_m.size), np.nan)
+    """The model's figures, a row for each, to points given as offsets from the site."""
+    out = np.full((columns_of(model), east_m.size), np.nan)
     distance_m = np.sqrt(east_m**2 + north_m**2)
     # A snapped cell has one point of its own, and what stands just before that would be missed.
     can_share = not (fan.snapped and fan.has_heights)
@@ -42,7 +42,7 @@ def radial_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats, cell_
             east_m.take(cells), north_m.take(cells), standard_intervals(distance_m.take(cells))
         )
         ends = fan.ends(paths, 1 if fan.snapped else OWN_POINTS)
-        swept = np.empty((cells.size, 2))
+        swept = np.empty((cells.size, len(out)))
         model.sweep(fan.tracer(radials), starts, ends, swept)
         _put_back(swept, cells, out)
     # Left over: cells near the site, and any whose radial strays off the edge of the terrain.
@@ -137,6 +137,6 @@ def _sort(radial_of: Ints, distance_m: Floats, next_place: Ints, starts: Ints, o
 
 @kernel
 def _put_back(swept: Floats, cells: Ints, out: Floats) -> None:
-    for i in range(cells.size):
-        out[0, np.uint64(cells[i])] = swept[i, 0]
-        out[1, np.uint64(cells[i])] = swept[i, 1]
+    for column in range(swept.shape[1]):
+        for i in range(cells.size):
+            out[column, np.uint64(cells[i])] = swept[i, column]

@@ -15,11 +15,11 @@ import threading
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from geocov.arrays import Halves, Singles
+from geocov.arrays import Floats, Halves, Mask, Singles
 from geocov.errors import InputError
 from geocov.files.rasters.mosaic import Box
 from geocov.folders import cache_root
@@ -36,15 +36,35 @@ _SOURCES = ("files/rasters", "jit", "terrain", "clutter", "propagation", "grid")
 
 
 class Patch(NamedTuple):
-    """Loss and departure slope over a box of the lattice. The loss is NaN where not known."""
+    """The figures of `PathLosses` over a box of the lattice. The loss is NaN where not known."""
 
     box: Box
     loss_db: Singles
     slope: Halves
+    enhancement_db: Singles | None
 
     @classmethod
-    def unknown(cls, box: Box) -> "Patch":
-        return cls(box, np.full(box.shape, np.nan, np.float32), np.zeros(box.shape, np.float16))
+    def unknown(cls, box: Box, has_enhancement: bool = False) -> "Patch":
+        return cls(
+            box=box,
+            loss_db=np.full(box.shape, np.nan, np.float32),
+            slope=np.zeros(box.shape, np.float16),
+            enhancement_db=np.zeros(box.shape, np.float32) if has_enhancement else None,
+        )
+
+    @property
+    def planes(self) -> list[Any]:
+        """The figures that it has, in a model's order."""
+        return [plane for plane in self[1:] if plane is not None]
+
+    def blank_over(self, box: Box) -> "Patch":
+        """A patch for the same figures, none of them known."""
+        return Patch.unknown(box, self.enhancement_db is not None)
+
+    def put(self, chosen: Mask, figures: Floats) -> None:
+        """Set some cells, from a row of values for each plane."""
+        for plane, values in zip(self.planes, figures, strict=True):
+            plane[chosen] = values
 
     def fill_from(self, other: "Patch") -> None:
         """Take the cells that another knows."""
@@ -52,14 +72,15 @@ class Patch(NamedTuple):
             here = shared.within(self.box)
             there = shared.within(other.box)
             known = ~np.isnan(other.loss_db[there])
-            np.copyto(self.loss_db[here], other.loss_db[there], where=known)
-            np.copyto(self.slope[here], other.slope[there], where=known)
+            for own, others in zip(self.planes, other.planes, strict=True):
+                np.copyto(own[here], others[there], where=known)
 
 
 class Store(Protocol):
     """Boxes are on the lattice, and a key stands for a mast and its ground."""
 
-    def read(self, key: str, block: Box) -> Patch: ...
+    def read(self, key: str, patch: Patch) -> None:
+        """Fill a patch with what is known of its box."""
 
     def write(self, key: str, patch: Patch) -> None: ...
 
@@ -95,17 +116,15 @@ class LossStore:
         self._lock = threading.Lock()
         self._listings: dict[str, set[str]] = {}
 
-    def read(self, key: str, block: Box) -> Patch:
-        """What is known of a block of the lattice, from entries of any side.
+    def read(self, key: str, patch: Patch) -> None:
+        """Fill a patch with what is known of its box, from entries of any side.
 
         Blocks are smaller in a study with more sites, which must not orphan what is stored.
         """
-        patch = Patch.unknown(block)
         for side in reversed(SIDES):
-            for square in squares_of(block, side):
-                if _file_name(square) in self._listing(key) and (entry := self._load(key, square)):
-                    patch.fill_from(entry)
-        return patch
+            for square in squares_of(patch.box, side):
+                if _file_name(square) in self._listing(key):
+                    patch.fill_from(self._load(key, patch.blank_over(square)))
 
     def write(self, key: str, patch: Patch) -> None:
         """Nothing comes of failing to."""
@@ -114,14 +133,11 @@ class LossStore:
         )
         entry = patch
         if square != patch.box:  # at the grid's edge, beyond which a wider study may have been
-            entry = self._load(key, square) or Patch.unknown(square)
+            entry = self._load(key, patch.blank_over(square))
             entry.fill_from(patch)
         known = ~np.isnan(entry.loss_db)
-        body = (
-            np.packbits(known).tobytes()
-            + entry.loss_db[known].astype("<f4").tobytes()
-            + entry.slope[known].astype("<f2").tobytes()
-        )
+        values = (plane[known].astype(plane.dtype.newbyteorder("<")) for plane in entry.planes)
+        body = b"".join(part.tobytes() for part in (np.packbits(known), *values))
         path = self.folder / key / _file_name(square)
         part = path.with_name(f"{secrets.token_hex(8)}.part")
         try:
@@ -134,24 +150,27 @@ class LossStore:
             with contextlib.suppress(OSError):
                 part.unlink()
 
-    def _load(self, key: str, square: Box) -> Patch | None:
-        """A file is a checksum, a bit for each cell, and the known cells' losses and slopes."""
-        path = self.folder / key / _file_name(square)
+    def _load(self, key: str, entry: Patch) -> Patch:
+        """A blank entry, filled from its file if that is sound.
+
+        A file is a checksum, a bit for each cell, and the known cells' values, plane by plane.
+        """
+        path = self.folder / key / _file_name(entry.box)
         try:
             data = path.read_bytes()
             os.utime(path)
         except OSError:
-            return None
+            return entry
         body = memoryview(data)[4:]
         if data[:4] != _checksum(path, body):
-            return None
+            return entry
         self._claim(len(data))
-        entry = Patch.unknown(square)
-        mask_bytes = entry.loss_db.size // 8
-        known = np.unpackbits(np.frombuffer(body, np.uint8, mask_bytes)).view(bool)
+        start = entry.loss_db.size // 8
+        known = np.unpackbits(np.frombuffer(body, np.uint8, start)).view(bool)
         count = int(np.count_nonzero(known))
-        entry.loss_db.ravel()[known] = np.frombuffer(body, "<f4", count, mask_bytes)
-        entry.slope.ravel()[known] = np.frombuffer(body, "<f2", count, mask_bytes + 4 * count)
+        for plane in entry.planes:
+            plane.ravel()[known] = np.frombuffer(body, plane.dtype.newbyteorder("<"), count, start)
+            start += count * plane.itemsize
         return entry
 
     def _listing(self, key: str) -> set[str]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from geocov.arrays import Floats
 from geocov.interruption import checkpoint
-from geocov.propagation.model import Model
+from geocov.propagation.model import Model, columns_of
 from geocov.terrain.fan import Fan
 from geocov.terrain.profile import standard_intervals
 from geocov.terrain.tracer import Rays
@@ -16,8 +16,8 @@ SNAPPED_RAYS_AT_ONCE = 128
 
 
 def tiled_losses(fan: Fan, model: Model, east_m: Floats, north_m: Floats) -> Floats:
-    """Loss and departure slope, as two rows, to points given as offsets from the site."""
-    out = np.empty((east_m.size, 2))
+    """The model's figures, a row for each, to points given as offsets from the site."""
+    out = np.empty((east_m.size, columns_of(model)))
     at_once = SNAPPED_RAYS_AT_ONCE if fan.snapped else RAYS_AT_ONCE
     for start in range(0, east_m.size, at_once):
         checkpoint()

@@ -116,6 +116,7 @@ class Verdicts:
             reliability = self._talk_out(self._with_only_interferer(site))
             level_dbm = signals.outdoors.level_dbm(site, EVERY_CELL)
             level_dbm += network.channels.coupling_db[servers, site]
+            level_dbm += self._losses[site].enhancement_db
             is_tied = (reliability == least) & (level_dbm > strongest_dbm)
             is_worst = is_interfered & network.channels.interferes[servers, site]
             is_worst &= (reliability < least) | is_tied

@@ -77,7 +77,7 @@ class Signals:
         return best, outdoors_dbm + self.gain_db
 
     def interferers(self, group: Ints, chosen: Chosen) -> Interferers:
-        """Every site outside a group that couples into its channel."""
+        """Every site outside a group that couples into its channel, at the interferers' time."""
         coupling_db = self.network.channels.coupling_db[group[0]]
         interferes = np.isfinite(coupling_db) & self.outdoors.is_heard
         interferes[group] = False
@@ -85,6 +85,8 @@ class Signals:
         sites = np.array([site for keying in keyings for site in keying], np.int64)
         levels_dbm = self.levels_dbm(sites, chosen)
         for row, site in zip(levels_dbm, sites.tolist(), strict=True):
+            if isinstance(enhancement_db := self.losses[site].enhancement_db, np.ndarray):
+                row += enhancement_db[chosen]
             if coupling_db[site]:
                 is_near = self.outdoors.distance_m(site)[chosen] <= ADJACENT_RANGE_M
                 row += np.where(is_near, coupling_db[site], -np.inf)

@@ -23,12 +23,16 @@ class SiteLoss:
     """The loss that measurements add to `total_db`."""
     spread_db: Singles | float = 0.0
     """The σ of measurements about that bias, location variability included."""
+    enhancement_db: Singles | float = 0.0
+    """How much stronger the site is as an interferer, at `interferer_time_percent`."""
 
     def part(self, chosen: Mask | Ints | slice) -> "SiteLoss":
         def of(values: Singles | float) -> Singles | float:
             return values[chosen] if isinstance(values, np.ndarray) else values
 
-        return SiteLoss(self.total_db[chosen], of(self.bias_db), of(self.spread_db))
+        return SiteLoss(
+            self.total_db[chosen], of(self.bias_db), of(self.spread_db), of(self.enhancement_db)
+        )
 
 
 def corrected_loss_db(cells: Cells, site: Transmitter, losses: PathLosses) -> Singles:
@@ -45,7 +49,8 @@ def site_loss(cells: Cells, site: Transmitter, losses: PathLosses) -> SiteLoss:
         total_db += site.pattern.loss_db(east_m, north_m, losses.slope.astype(np.float64))
     total_db[np.isnan(total_db)] = np.inf
     bias_db, spread_db = _error(cells, site, losses, class_loss_db)
-    return SiteLoss(total_db, _compact(bias_db), _compact(spread_db))
+    enhancement_db = 0.0 if losses.enhancement_db is None else losses.enhancement_db
+    return SiteLoss(total_db, _compact(bias_db), _compact(spread_db), enhancement_db)
 
 
 def _class_loss_db(cells: Cells, site: Transmitter, losses: PathLosses) -> Singles:

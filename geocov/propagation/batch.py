@@ -45,6 +45,7 @@ class WholeProfileModel(ABC):
 
     def __init__(self, link: Link) -> None:
         self.link = link
+        self.has_enhancement = link.options.interferer_time_percent is not None
 
     @abstractmethod
     def _totals(self, batch: Batch, out: Floats) -> None: ...

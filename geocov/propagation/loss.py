@@ -85,7 +85,8 @@ def path_loss(
         settings: The model's own. For itm: time_percent, location_percent, situation_percent,
             mdvar, climate and n0. For p1812: time_percent, location_percent with
             location_sigma_db, delta_n, n0 and latitude_deg. For hybrid: the last three of those.
-            For hata-davidson: environment. For plane-earth: clutter_factor_db.
+            For hata-davidson: environment. For plane-earth: clutter_factor_db. With itm and p1812,
+            interferer_time_percent adds `enhancement_db` to the result.
 
     Returns:
         The total and free-space losses, with the terms and warnings of that model.

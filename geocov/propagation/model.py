@@ -19,6 +19,8 @@ class PathLoss(ShownAsTables):
     free_space_db: float
     clutter_db: float = 0.0
     warnings: tuple[str, ...] = ()
+    enhancement_db: float | None = None
+    """With `interferer_time_percent`: how much less the loss is for that share of the time."""
 
 
 class Model(Protocol):
@@ -34,6 +36,8 @@ class Model(Protocol):
     needs_even_steps: bool
     radials_per_cell: float
     """At the outer edge of each of the radial engine's rings."""
+    has_enhancement: bool
+    """Whether its link has an `interferer_time_percent`, so that `losses` fills three columns."""
 
     def __init__(self, link: Link) -> None: ...
 
@@ -48,6 +52,7 @@ class Model(Protocol):
 
         A row is the total of `path`, and the departure slope: the tangent of the elevation angle
         from the transmitter to the receiver or, on an obstructed path, to the first obstacle.
+        With `has_enhancement`, the path's `enhancement_db` follows.
         """
 
     def sweep(self, radials: Tracer, starts: Ints, ends: Ends, out: Floats) -> None:
@@ -58,3 +63,8 @@ class Model(Protocol):
         are several, they move up or down until the first lies on the radial: a step there would
         be a false obstacle.
         """
+
+
+def columns_of(model: Model) -> int:
+    """The number of figures that a model gives for each path of a map."""
+    return 3 if model.has_enhancement else 2

@@ -208,7 +208,9 @@ class ModelSettings(Section):
     ground: Ground = "average"
     """`average`, `good`, `poor`, `fresh-water`, `sea`, or `[permittivity, conductivity]`."""
     time_percent: float | None = None
-    """The share of time for which the loss is not exceeded, for every site alike; 50 if absent."""
+    """The share of time for which the loss is not exceeded; 50 if absent."""
+    interferer_time_percent: float | None = None
+    """The same for a site wherever it interferes, such as 10 or 1; `time_percent` if absent."""
     situation_percent: float | None = None
     """ITM's confidence; 50 if absent."""
     mdvar: int | None = None

@@ -195,7 +195,7 @@ def _as_tested(study: Study, model: str, height_m: float | None) -> Study:
     """The study's median, uncalibrated, under a model. Only its own model keeps its settings."""
     settings = {"name": check_choice("model", model, MODELS), "method": study.model.method}
     if model == study.model.name:
-        left_out = {"calibration", "max_range_km", *PERCENT_SETTINGS}
+        left_out = {"calibration", "max_range_km", "interferer_time_percent", *PERCENT_SETTINGS}
         settings = study.model.model_dump(exclude=left_out)
     study = study.replace(model=ModelSettings.model_validate(settings), echoes=None)
     if height_m is None:

@@ -156,7 +156,9 @@ class SiteSignals:
             level=level,
             strongest=level,
             wanted=_power(surplus_db - uncertainty_db) if is_server else self.nothing.wanted,
-            harm=_power(surplus_db + receiver.required_db + over_interferer_db),
+            harm=_power(
+                surplus_db + loss.enhancement_db + receiver.required_db + over_interferer_db
+            ),
             hearing=self._hearing(site) if self._criterion.two_way else self._always_heard,
         )
 

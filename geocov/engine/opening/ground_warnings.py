@@ -1,5 +1,6 @@
 """Where a study's ground takes its model beyond what is known, or makes it turn on one input."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -12,6 +13,12 @@ from geocov.files.text import listed
 from geocov.geodesy import Position, offsets_m, positions
 from geocov.grid.area import Area
 from geocov.network.network import Network
+from geocov.propagation.over_sea import (
+    ITM_OVER_SEA,
+    LEAST_CROSSING_M,
+    P1812_WITHOUT_SEA,
+    is_at_sea_level,
+)
 from geocov.propagation.standing import under_clutter_warning
 from geocov.study.schema import Study
 from geocov.study.site import ROOF_HEIGHTS, given
@@ -28,7 +35,11 @@ MOST_NAMED = 3
 
 
 def ground_warnings(study: Study, network: Network, landscape: Landscape) -> list[str]:
-    return [*_of_roofs(study, network, landscape), *_of_masts(network, landscape)]
+    return [
+        *_of_roofs(study, network, landscape),
+        *_of_masts(network, landscape),
+        *_of_ducts(network, landscape),
+    ]
 
 
 def area_warnings(network: Network, landscape: Landscape) -> list[str]:
@@ -67,6 +78,28 @@ def _of_masts(network: Network, landscape: Landscape) -> Iterator[str]:
         yield f"site {name}: {under[name]}"
     if rest := names[MOST_NAMED:]:
         yield f"these sites also stand below the buildings or trees around them: {listed(rest)}"
+
+
+def _of_ducts(network: Network, landscape: Landscape) -> Iterator[str]:
+    """Where signals for a small percentage of time cross a sea that the model does not know."""
+    tracing = landscape.tracing
+    is_itm = tracing.model.name == "itm"
+    options = network.sites[0].mast.options
+    if not options.has_rare_time or (tracing.overlay and not is_itm):
+        return
+    is_rare = np.full(len(network.sites), (options.time_percent or 50.0) < 50.0)
+    is_rare |= network.channels.interferes.any(axis=0)
+    lat, lon = _sample(landscape.area)
+    for site in itertools.compress(network.sites, is_rare):
+        east_m, north_m = offsets_m(site.mast.position, lat, lon)
+        distance_m = np.hypot(east_m, north_m)
+        ground_m = tracing.surface.heights_m(*_along(site.mast.position, east_m, north_m))
+        shares = is_at_sea_level(ground_m).reshape(-1, PATH_POINTS).mean(axis=1)
+        crosses = (shares * distance_m >= LEAST_CROSSING_M) & (distance_m <= tracing.range_m)
+        if crosses.mean() >= LEAST_SHARE:
+            doubt = ITM_OVER_SEA if is_itm else P1812_WITHOUT_SEA
+            yield f'paths from site "{site.name}" seem to cross the sea; {doubt}'
+            return
 
 
 def _of_flattened_town(landscape: Landscape, lat: Floats, lon: Floats) -> Iterator[str]:
@@ -126,11 +159,16 @@ def _of_fading(network: Network, landscape: Landscape, lat: Floats, lon: Floats)
 def _sea_shares(landscape: Landscape, origin: Position, east_m: Floats, north_m: Floats) -> Floats:
     from geocov.propagation.p1812.zones import sea_points
 
-    along = (np.arange(PATH_POINTS) + 0.5) / PATH_POINTS
-    lat, lon = positions(origin, np.outer(east_m, along).ravel(), np.outer(north_m, along).ravel())
+    lat, lon = _along(origin, east_m, north_m)
     ground_m = np.nan_to_num(landscape.tracing.surface.heights_m(lat, lon))
     is_sea = sea_points(_classes(landscape, lat, lon), ground_m)
     return np.asarray(is_sea.reshape(-1, PATH_POINTS).mean(axis=1))
+
+
+def _along(origin: Position, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
+    """The latitudes and longitudes of `PATH_POINTS` on each of some paths, path by path."""
+    shares = (np.arange(PATH_POINTS) + 0.5) / PATH_POINTS
+    return positions(origin, np.outer(east_m, shares).ravel(), np.outer(north_m, shares).ravel())
 
 
 def _classes(landscape: Landscape, lat: Floats, lon: Floats) -> Bytes:

@@ -28,7 +28,13 @@ def setting_warnings(study: Study, channels: ChannelPlan) -> list[str]:
         *_of_talkback(study),
         *_of_adjacent_channels(study, channels),
         *_of_ground(study),
+        *_of_time(study, channels),
     ]
+
+
+def _of_time(study: Study, channels: ChannelPlan) -> Iterator[str]:
+    if study.model.interferer_time_percent is not None and not channels.interferes.any():
+        yield "interferer_time_percent does not change the map, since no site interferes"
 
 
 def _of_sites(study: Study, channels: ChannelPlan) -> Iterator[str]:

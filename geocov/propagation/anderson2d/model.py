@@ -55,6 +55,7 @@ class Anderson2D:
     takes_clutter_loss = True
     uses_heights = False
     needs_even_steps = False
+    has_enhancement = False
     radials_per_cell = 1.0
 
     def __init__(self, link: Link) -> None:

@@ -17,9 +17,10 @@ from geocov.propagation.itm.geometry import Geometry, path_geometry
 from geocov.propagation.itm.irregularity import Room, new_room
 from geocov.propagation.itm.line_of_sight import line_of_sight_db
 from geocov.propagation.itm.scatter import beyond_horizon_db
-from geocov.propagation.itm.variability import Variability, quantile_db, variability
+from geocov.propagation.itm.variability import SINGLE_MESSAGE, Variability, quantile_db, variability
 from geocov.propagation.link import Link, ground_constants, outside, require
 from geocov.propagation.model import PathLoss
+from geocov.propagation.over_sea import ITM_OVER_SEA, crosses_sea
 from geocov.terrain.profile import Profile
 
 MODES = ("line of sight", "diffraction", "troposcatter")
@@ -32,6 +33,8 @@ class Constants(NamedTuple):
     n0: float
     impedance: complex
     variability: Variability
+    of_interferers: Variability
+    """At their own percentage of time, if they have one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +59,7 @@ class Itm(WholeProfileModel):
     settings: ClassVar[tuple[str, ...]] = (
         "ground",
         "time_percent",
+        "interferer_time_percent",
         "location_percent",
         "situation_percent",
         "mdvar",
@@ -78,8 +82,20 @@ class Itm(WholeProfileModel):
         )
         if impedance.real <= abs(impedance.imag):
             raise InputError("itm cannot use this ground: its impedance is out of range")
+        wanted = variability(link.options, f)
+        if self.has_enhancement and wanted.mode == SINGLE_MESSAGE:
+            raise InputError(
+                f"with mdvar = {link.options.mdvar}, itm has no percentage of time, so it cannot "
+                "use interferer_time_percent; leave out mdvar, or give one that ends in 1, 2 or 3"
+            )
         self._constants = Constants(
-            f, link.tx_height_m, link.rx_height_m, n0, impedance, variability(link.options, f)
+            frequency_mhz=f,
+            tx_height_m=link.tx_height_m,
+            rx_height_m=link.rx_height_m,
+            n0=n0,
+            impedance=impedance,
+            variability=wanted,
+            of_interferers=variability(link.options.for_interferers() or link.options, f),
         )
 
     def warnings(self) -> list[str]:
@@ -87,7 +103,8 @@ class Itm(WholeProfileModel):
         warnings = outside(self.name, "a frequency", link.frequency_mhz, 40, 10_000, "MHz")
         for height_m in link.tx_height_m, link.rx_height_m:
             warnings += outside(self.name, "an antenna height", height_m, 1, 1000, "m")
-        if max(abs(v.z_time), abs(v.z_location), abs(v.z_situation)) > 3.1:
+        deviates = v.z_time, v.z_location, v.z_situation, self._constants.of_interferers.z_time
+        if max(map(abs, deviates)) > 3.1:
             warnings.append("itm's percentages are unreliable beyond 0.1 and 99.9")
         return warnings
 
@@ -106,6 +123,11 @@ class Itm(WholeProfileModel):
             (path.tx, path.rx),
         )
         _, effective_m, horizons_m, angles = zip(*ends, strict=True)
+        enhancement_db = None
+        if self.has_enhancement:
+            enhancement_db = _enhancement_db(path, reference_db, self._constants)
+        if self.link.options.has_rare_time and crosses_sea(profile):
+            warnings.append(ITM_OVER_SEA)
         return ItmLoss(
             model=self.name,
             total_db=free_db + loss_db,
@@ -120,6 +142,7 @@ class Itm(WholeProfileModel):
             horizon_distances_m=horizons_m,
             horizon_angles_mrad=(1000.0 * angles[0], 1000.0 * angles[1]),
             warnings=(*warnings, *_path_warnings(path)),
+            enhancement_db=enhancement_db,
         )
 
     def _totals(self, batch: Batch, out: Floats) -> None:
@@ -166,10 +189,18 @@ def _path(
 
 
 @kernel
+def _enhancement_db(path: Geometry, reference_db: float, link: Constants) -> float:
+    wanted_db = quantile_db(reference_db, path, link.variability)
+    return wanted_db - quantile_db(reference_db, path, link.of_interferers)
+
+
+@kernel
 def _totals(batch: Batch, link: Constants, room: Room, out: Floats) -> None:
     for receiver in range(out.shape[0]):
         size = load(batch, receiver, out)
         if size > 0:
-            path, _, _, loss_db = _path(batch.z[:size], batch.x[size - 1], link, room)
+            path, reference_db, _, loss_db = _path(batch.z[:size], batch.x[size - 1], link, room)
             out[receiver, 0] = free_space_loss_db(link.frequency_mhz, path.distance_m) + loss_db
             out[receiver, 1] = path.departure
+            if out.shape[1] > 2:
+                out[receiver, 2] = _enhancement_db(path, reference_db, link)

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from geocov.arrays import Floats, Ints
 from geocov.errors import InputError
 from geocov.jit.tables import RecordTable
@@ -48,6 +50,7 @@ class P1812(WholeProfileModel):
     name: ClassVar = "p1812"
     settings: ClassVar[tuple[str, ...]] = (
         "time_percent",
+        "interferer_time_percent",
         "location_percent",
         "location_sigma_db",
         "n0",
@@ -64,6 +67,8 @@ class P1812(WholeProfileModel):
         percent = options.time_percent or 50.0
         locations = options.location_percent or 50.0
         require(self.name, "a time percentage", percent, 1, 50, "%")
+        rarest_percent = options.interferer_time_percent or percent
+        require(self.name, "an interferers' time percentage", rarest_percent, 1, 50, "%")
         require(self.name, "a location percentage", locations, 1, 99, "%")
         for height_m in link.tx_height_m, link.rx_height_m:
             require(self.name, "an antenna height", height_m, 0.1, 20_000, "m")
@@ -81,7 +86,7 @@ class P1812(WholeProfileModel):
             rx_height_m=link.rx_height_m,
             radius_km=radius_km,
             has_clutter=not bare,
-            needs_rare=percent < 50.0,
+            needs_rare=rarest_percent < 50.0,
         )
         self._constants = Constants(
             f=f,
@@ -93,6 +98,10 @@ class P1812(WholeProfileModel):
             ),
             scatter_db=scatter_constant_db(f, percent, options.n0 or USUAL_N0),
             location_db=location_db,
+        )
+        self._of_interferers = self._constants._replace(
+            percent=rarest_percent,
+            scatter_db=scatter_constant_db(f, rarest_percent, options.n0 or USUAL_N0),
         )
 
     def warnings(self) -> list[str]:
@@ -121,10 +130,13 @@ class P1812(WholeProfileModel):
         terms = self.terms(table).record(0)
         warnings = self.warnings()
         warnings += outside(self.name, "a distance", profile.length_m / 1000, 0.25, 3000, "km")
-        if self.latitude_deg(profile) is None and self._constants.percent < 50.0:
+        if self.latitude_deg(profile) is None and self.survey.needs_rare:
             warnings.append(
                 f"the path's latitude_deg was not given, and was taken as {USUAL_LATITUDE_DEG:g}°"
             )
+        enhancement_db = None
+        if self.has_enhancement:
+            enhancement_db = terms.total_db - float(self._interferers_db(table)[0])
         return P1812Loss(
             model=self.name,
             total_db=terms.total_db,
@@ -139,6 +151,7 @@ class P1812(WholeProfileModel):
             horizon_distances_m=(1000.0 * path.tx.horizon_km, 1000.0 * path.rx.horizon_km),
             horizon_angles_mrad=(terms.tx_horizon_mrad, terms.rx_horizon_mrad),
             warnings=tuple(warnings),
+            enhancement_db=enhancement_db,
         )
 
     def latitude_deg(self, profile: Profile) -> float | None:
@@ -148,3 +161,9 @@ class P1812(WholeProfileModel):
     def _totals(self, batch: Batch, out: Floats) -> None:
         for receivers, table in self.summaries(batch, out):
             out[receivers, 0] = self.terms(table).columns().total_db
+            if self.has_enhancement:
+                out[receivers, 2] = out[receivers, 0] - self._interferers_db(table)
+
+    def _interferers_db(self, summaries: RecordTable[Summary]) -> Floats:
+        """The total losses at the interferers' percentage of time."""
+        return np.asarray(table_terms(summaries, self._of_interferers).columns().total_db)
