@@ -3,6 +3,8 @@
 from decimal import ROUND_FLOOR, Decimal
 
 MOST_DECIMALS = 4
+STATED_DECIMALS = 8
+"""Of a share."""
 
 
 def percent_against(share: float, required: float | None = None) -> str:
@@ -23,8 +25,11 @@ def percent_against(share: float, required: float | None = None) -> str:
 
 
 def stated_percent(share: float) -> str:
-    """A share that somebody chose, as a percentage with no more decimals than it has."""
-    return f"{_percent(share):f} %"
+    """A share that somebody chose, as a percentage with no more decimals than it has.
+
+    What floating point adds, as in 0.95 − 0.02, is left out.
+    """
+    return f"{_percent(round(share, STATED_DECIMALS)):f} %"
 
 
 def _percent(share: float) -> Decimal:

@@ -83,7 +83,7 @@ def test_the_command_takes_them_all(result, tmp_path):
     bands = "--thresholds", "-100,-85", "--colours", "viridis"
     assert not world.command("map", result, "-o", tmp_path / "m.svg", *options, *bands).returncode
     picture = (tmp_path / "m.svg").read_text(encoding="utf-8")
-    assert all(words in picture for words in ("North end", "−100 to −85", "Whole area"))
+    assert all(words in picture for words in ("North end", "−100 to −85", "Over the whole area"))
 
 
 @pytest.mark.parametrize(

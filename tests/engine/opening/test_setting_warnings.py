@@ -1,7 +1,7 @@
 import pytest
 
 import geocov
-from geocov.engine.opening.equipment import open_equipment
+from geocov.engine.opening.equipment import TALK_BACK_IS_OVER_NOISE, open_equipment
 from tests import world
 
 PAIR = [world.site(), world.site("B", 45.01)]
@@ -84,9 +84,9 @@ def test_settings_that_are_idle_or_at_odds(sites, tables, message):
     assert message in warnings_of(sites, **tables)
 
 
-def test_settings_that_work_together_get_no_warning():
+def test_settings_that_work_together_are_told_only_what_talk_back_leaves_out():
     sites = [*group({"launch_delay_us": 5}, {}), world.site("C", frequency_mhz=450.0125)]
-    assert not warnings_of(
+    warnings = warnings_of(
         [site | {"rx_gain_dbi": 5, "duty_cycle": 0.5} for site in sites],
         simulcast={"max_delay_spread_us": 30},
         talkback=TALKBACK,
@@ -94,3 +94,4 @@ def test_settings_that_work_together_get_no_warning():
         receiver={"sensitivity_dbm": -119, "bandwidth_khz": 5.5},
         service={"criterion": "p25-daq3.4", "method": "monte-carlo", "seed": 2},
     )
+    assert warnings == TALK_BACK_IS_OVER_NOISE
