@@ -4,6 +4,7 @@ A record is a named tuple of floats, bools and other such named tuples. A kernel
 whole records, so its formulas are written for one path and run on eight at a time.
 """
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar, cast
@@ -59,6 +60,7 @@ def _kinds(kind: Any) -> Any:
     return kind.__annotations__.values()
 
 
+@functools.cache
 def _width(kind: Any) -> int:
     return 1 if kind in (float, bool) else sum(_width(each) for each in _kinds(kind))
 

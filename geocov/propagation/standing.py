@@ -12,9 +12,12 @@ from geocov.terrain.profile import Profile
 
 CLEARING_M = 30.0
 """The street around an antenna whose own building or tree is not known singly, or is over it."""
-_TALL_COUNT = len(USUAL_HEIGHTS_M)
-_TALL_CLASSES = tuple(NAMES.index(name) for name in USUAL_HEIGHTS_M)
-_TALL_HEIGHTS_M = tuple(USUAL_HEIGHTS_M.values())
+_HEIGHT_BITS = 5
+_USUAL_HEIGHTS = sum(
+    int(height_m) << _HEIGHT_BITS * NAMES.index(name) for name, height_m in USUAL_HEIGHTS_M.items()
+)
+"""Every class's height in whole metres, in one integer: reading an array would not vectorise."""
+assert all(height_m in range(2**_HEIGHT_BITS) for height_m in USUAL_HEIGHTS_M.values())
 
 
 class Standing(NamedTuple):
@@ -62,9 +65,8 @@ def under_clutter_warning(antenna_m: float, cover: int, measured_m: float) -> st
 @inline_kernel
 def height_m(standing: Standing, point: int | np.uint64) -> float:
     """Of the buildings or trees at a point, over the ground."""
-    usual_m = 0.0
-    for tall in range(_TALL_COUNT):  # a look-up would not vectorise
-        usual_m = _TALL_HEIGHTS_M[tall] if standing.cover[point] == _TALL_CLASSES[tall] else usual_m
+    shift = _HEIGHT_BITS * int(standing.cover[point])
+    usual_m = float((_USUAL_HEIGHTS >> shift) & (2**_HEIGHT_BITS - 1))
     measured_m = float(standing.measured_m[point])
     return usual_m if math.isnan(measured_m) else measured_m
 

@@ -71,14 +71,15 @@ def table_losses(
     count = records.shapes.padded_count()
     losses = RecordTable(Losses, terms.count)
     summaries, shapes = records
-    _all_losses(summaries.values, terms.values, shapes.values, count, weights, losses.values)
+    fill_losses(summaries.values, terms.values, shapes.values, count, weights, losses.values)
     return losses
 
 
 @kernel
-def _all_losses(
+def fill_losses(
     summaries: Floats, terms: Floats, shapes: Floats, count: int, weights: Weights, out: Floats
 ) -> None:
+    """The `Losses` of tables of summaries, their terms and their shapes."""
     for i in range(count):
         path = read_record(summaries, i, Summary)
         physics = read_record(terms, i, Terms)

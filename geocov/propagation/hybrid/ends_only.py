@@ -19,7 +19,14 @@ from geocov.propagation.batch import Batch, load
 from geocov.propagation.hybrid.coefficients import Coefficients
 from geocov.propagation.hybrid.correction import Losses, table_losses
 from geocov.propagation.hybrid.model import Hybrid, HybridLoss
-from geocov.propagation.hybrid.shape import Recorder, Records, new_records, record
+from geocov.propagation.hybrid.shape import (
+    Recorder,
+    Records,
+    new_records,
+    record,
+    rx_terminal,
+    tx_terminal,
+)
 from geocov.propagation.hybrid.surroundings import (
     SHORTEST_CLUTTERED_M,
     height_gain_loss_db,
@@ -173,7 +180,8 @@ def _record_both(
     """Write a path's records from a place on. Returns how many, and the departure slope."""
     survey = work.survey
     woods = work.woodedness[tx_cover], work.woodedness[rx_cover]
-    slope = record(course, survey, work.room.skylines, woods, work.recorder, place)
+    ends = tx_terminal(course, woods[0]), rx_terminal(course, woods[1])
+    slope = record(course, survey, work.room.skylines, ends, work.recorder, place)
     work.streets_db[0, place] = work.streets_db[1, place] = 0.0
 
     tx_m = work.tx.lifted_m[tx_cover]
@@ -181,7 +189,7 @@ def _record_both(
     if tx_m == survey.tx_height_m and rx_m == survey.rx_height_m:
         return 1, slope
     lifted = Survey(tx_m, rx_m, survey.radius_km, survey.has_clutter, survey.needs_rare)
-    record(course, lifted, work.lifted_skylines, woods, work.recorder, place + 1)
+    record(course, lifted, work.lifted_skylines, ends, work.recorder, place + 1)
     work.streets_db[0, place + 1] = work.tx.street_db[tx_cover]
     work.streets_db[1, place + 1] = work.rx.street_db[rx_cover]
     return 2, slope

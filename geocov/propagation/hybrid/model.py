@@ -21,7 +21,7 @@ from geocov.propagation.hybrid.correction import (
 from geocov.propagation.hybrid.roofs import LinkEnds
 from geocov.propagation.hybrid.shape import Records
 from geocov.propagation.hybrid.surroundings import RULE_RANGE_MHZ, Surroundings
-from geocov.propagation.hybrid.sweep import KnownEnds, batch_records, profile_records
+from geocov.propagation.hybrid.sweep import Formulas, KnownEnds, batch_totals, profile_records
 from geocov.propagation.hybrid.town import ROW_SPACING_M, TownLosses, rows_of, table_town_losses
 from geocov.propagation.link import Link, outside, require
 from geocov.propagation.model import PathLoss
@@ -177,12 +177,8 @@ class Hybrid(WholeProfileModel):
 
     def _totals(self, batch: Batch, out: Floats) -> None:
         survey, latitude_deg = self._physics.survey, self.link.tx_latitude_deg
-        tables = batch_records(batch, survey, self._antennas, self._woodedness, latitude_deg, out)
-        for receivers, records, roofs in tables:
-            terms = self._physics.terms(records.summaries)
-            losses = table_losses(records, terms, self._weights)
-            town = table_town_losses(records, terms, losses, roofs, self._rows)
-            out[receivers, 0] = town.columns().total_db
+        formulas = Formulas(self._physics.constants, self._weights, self._rows)
+        batch_totals(batch, survey, self._antennas, formulas, self._woodedness, latitude_deg, out)
 
 
 def _surroundings(profile: Profile, point: int) -> Surroundings:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocov.arrays import Floats, Ints, aligned
-from geocov.clutter.classes import BUILT_CLASSES, NAMES, NO_COVER, USUAL_HEIGHTS_M
+from geocov.clutter.classes import BUILT_CLASSES, NAMES, USUAL_HEIGHTS_M
 from geocov.jit.kernel import inline_kernel, kernel
 from geocov.jit.reductions import greater, lesser, plus
 from geocov.propagation.hybrid.surroundings import (
@@ -35,10 +35,13 @@ NEAR_M = 100.0
 HOUSE_M = USUAL_HEIGHTS_M["residential"]
 DENSEST_M = USUAL_HEIGHTS_M["mixed urban"]
 """Taller buildings stand closer. Built ground counts by its height over a house's, up to this."""
-_BUILT = tuple(NAMES.index(name) for name in BUILT_CLASSES)
+_BUILT = sum(1 << NAMES.index(name) for name in (*BUILT_CLASSES, "none"))
+"""A bit for each class."""
 _FOREST = NAMES.index("forest")
-_BUILT_COUNT = len(_BUILT)
-_TAKEN, _FIRST_RAISED = range(2)
+_TAKEN, _FIRST_RAISED, _BUILT_STEPS = range(3)
+_NEAR_X, _NEAR_TOP, _FAR_X, _FAR_TOP, _BUILT_LENGTH = range(5)
+_LANES = 32
+"""A loop over a multiple of this many steps is all whole vectors."""
 _NONE_RAISED = 2**62
 
 
@@ -76,16 +79,25 @@ class Townscape(NamedTuple):
 
     tops: Floats
     """The ground with what stands in the path."""
-    built_m: Floats
-    """Of the step that ends at each point."""
+    density: Floats
+    """Of the buildings at each point."""
+    built_steps: Floats
+    """The shared steps that cross built ground, a column each: the distance and the top at either
+    end, and the built length. Those after the last have no length."""
     skyline: Skyline
     marks: Ints
-    """How many points are shared with further receivers, and the first that has a top."""
+    """How many points are shared with further receivers, the first that has a top, and the number
+    of `built_steps`."""
+    tx_clutter_m: Floats
+    """One value: that around the transmitter, once the shared points settle it; until then NaN."""
 
 
 def new_townscape(points: int) -> Townscape:
-    tops, built_m = aligned((2, points), np.float64)
-    return Townscape(tops, built_m, new_skyline(points), np.zeros(2, np.int64))
+    tops, density = aligned((2, points), np.float64)
+    built_steps = aligned((5, points + _LANES), np.float64)
+    built_steps[:] = 0.0
+    marks = np.zeros(3, np.int64)
+    return Townscape(tops, density, built_steps, new_skyline(points), marks, np.empty(1))
 
 
 @inline_kernel
@@ -96,9 +108,10 @@ def no_roofs() -> Roofs:
 @inline_kernel
 def forget(town: Townscape) -> None:
     """Before a profile that shares nothing with the last."""
-    town.marks[_TAKEN] = 0
+    town.built_steps[_BUILT_LENGTH, : town.marks[_BUILT_STEPS]] = 0.0
+    town.marks[_TAKEN] = town.marks[_BUILT_STEPS] = 0
     town.marks[_FIRST_RAISED] = _NONE_RAISED
-    town.skyline.z[0] = math.nan
+    town.skyline.z[0] = town.tx_clutter_m[0] = math.nan
 
 
 @kernel
@@ -118,7 +131,11 @@ def roofs_along(
     """
     last = x.size - 1
     first_raised = _take_in(x, z, standing, shared, town)
-    tx_clutter_m = max(_clutter_around_m(x, z, standing, 0, 1), own_clutter_m[0])
+    tx_clutter_m = town.tx_clutter_m[0]
+    if math.isnan(tx_clutter_m):
+        tx_clutter_m = max(_clutter_around_m(x, z, standing, 0, 1), own_clutter_m[0])
+        if x[shared - 1] >= NEAR_M:
+            town.tx_clutter_m[0] = tx_clutter_m
     rx_clutter_m = max(_clutter_around_m(x, z, standing, last, -1), own_clutter_m[1])
     tx_db = height_gain_loss_db(antennas.frequency_mhz, antennas.tx_height_m, tx_clutter_m)
     rx_db = height_gain_loss_db(antennas.frequency_mhz, antennas.rx_height_m, rx_clutter_m)
@@ -143,7 +160,8 @@ def roofs_along(
     ray = ray_between(tx_m, rx_m, x[last], antennas.bulge)
     sight = sight_over(town.skyline, x, town.tops, shared, ray)
     rises = max(sight.tx_rise, 0.0), max(sight.rx_rise, 0.0)
-    skimming_per_m, built_m = _skimming(x, town, first_raised, ray, rises, antennas.depth_m)
+    own = max(first_raised, shared)
+    skimming_per_m, built_m = _skimming(x, town, own, ray, rises, antennas.depth_m)
     edge_m = detour_m(ray, sight.tx_rise, sight.rx_rise)
     return Roofs(street_db, tx_trees_db, rx_trees_db, edge_m, skimming_per_m, built_m, screen_m)
 
@@ -167,10 +185,7 @@ def _screen_detour_m(x: Floats, tops: Floats, standing: Standing, ray: Ray) -> f
 @inline_kernel
 def _is_built(standing: Standing, point: int | np.uint64) -> bool:
     """With no land cover to tell trees from buildings, a measured height is a building's."""
-    is_built = standing.cover[point] == NO_COVER
-    for place in range(_BUILT_COUNT):
-        is_built |= standing.cover[point] == _BUILT[place]
-    return bool(is_built)
+    return (_BUILT >> int(standing.cover[point])) & 1 == 1
 
 
 @inline_kernel
@@ -192,19 +207,37 @@ def _density(standing: Standing, point: int | np.uint64) -> float:
 
 @inline_kernel
 def _take_in(x: Floats, z: Floats, standing: Standing, shared: int, town: Townscape) -> int:
-    """Bring the tops and built lengths up to this profile. Returns its first raised point."""
-    taken, one = town.marks[_TAKEN], np.uint64(1)
+    """Bring the tops and densities up to this profile. Returns its first raised point."""
+    taken = town.marks[_TAKEN]
     first_raised = town.marks[_FIRST_RAISED]
     for i in range(np.uint64(taken), np.uint64(x.size)):
         raised_m = _in_path_m(standing, i)
         town.tops[i] = z[i] + (raised_m - in_terrain_m(standing, i))
+        town.density[i] = _density(standing, i)
         first_raised = min(first_raised, np.int64(i) if raised_m > 0.0 else _NONE_RAISED)
-    for i in range(np.uint64(max(taken, 1)), np.uint64(x.size)):
-        density = 0.5 * (_density(standing, i - one) + _density(standing, i))
-        town.built_m[i] = density * (x[i] - x[i - one])
+    _note_built_steps(x[:shared], max(taken, 1), town)
     town.marks[_TAKEN] = shared
     town.marks[_FIRST_RAISED] = first_raised if first_raised < shared else _NONE_RAISED
     return int(first_raised)
+
+
+@inline_kernel
+def _note_built_steps(x: Floats, start: int, town: Townscape) -> None:
+    steps, count, one = town.built_steps, np.uint64(town.marks[_BUILT_STEPS]), np.uint64(1)
+    for i in range(np.uint64(start), np.uint64(x.size)):
+        if town.density[i - one] + town.density[i] > 0.0:
+            steps[_NEAR_X, count], steps[_NEAR_TOP, count] = x[i - one], town.tops[i - one]
+            steps[_FAR_X, count], steps[_FAR_TOP, count] = x[i], town.tops[i]
+            steps[_BUILT_LENGTH, count] = _built_m(x, town, i)
+            count += one
+    town.marks[_BUILT_STEPS] = count
+
+
+@inline_kernel
+def _built_m(x: Floats, town: Townscape, point: np.uint64) -> float:
+    """The built length of the step that ends at a point."""
+    before = point - np.uint64(1)
+    return float(0.5 * (town.density[before] + town.density[point]) * (x[point] - x[before]))
 
 
 @inline_kernel
@@ -226,20 +259,26 @@ def _clutter_around_m(x: Floats, z: Floats, standing: Standing, end: int, step: 
 
 @inline_kernel
 def _skimming(
-    x: Floats, town: Townscape, first: int, ray: Ray, rises: tuple[float, float], depth_m: float
+    x: Floats, town: Townscape, own: int, ray: Ray, rises: tuple[float, float], depth_m: float
 ) -> tuple[float, float]:
-    """The integral of `Roofs`, and the built length, from a point on.
+    """The integral of `Roofs`, and the built length: over `built_steps`, and from point `own` on.
 
     Over a step in which c is straight the integral is exactly Δx / ((c₁ + δ) (c₂ + δ)), so the
     spacing of the points matters little.
     """
     skimming_per_m = built_m = 0.0
-    one = np.uint64(1)
-    for i in range(np.uint64(max(first, 1)), np.uint64(x.size)):
+    steps, count, one = town.built_steps, town.marks[_BUILT_STEPS], np.uint64(1)
+    for i in range(np.uint64(0), np.uint64(count + -count % _LANES)):
+        near_m = _over_tops_m(ray, rises, steps[_NEAR_X, i], steps[_NEAR_TOP, i]) + depth_m
+        far_m = _over_tops_m(ray, rises, steps[_FAR_X, i], steps[_FAR_TOP, i]) + depth_m
+        skimming_per_m = plus(skimming_per_m, steps[_BUILT_LENGTH, i] / (near_m * far_m))
+        built_m = plus(built_m, steps[_BUILT_LENGTH, i])
+    for i in range(np.uint64(max(own, 1)), np.uint64(x.size)):
         near_m = _over_tops_m(ray, rises, x[i - one], town.tops[i - one]) + depth_m
         far_m = _over_tops_m(ray, rises, x[i], town.tops[i]) + depth_m
-        skimming_per_m = plus(skimming_per_m, town.built_m[i] / (near_m * far_m))
-        built_m = plus(built_m, town.built_m[i])
+        step_m = _built_m(x, town, i)
+        skimming_per_m = plus(skimming_per_m, step_m / (near_m * far_m))
+        built_m = plus(built_m, step_m)
     return skimming_per_m, built_m
 
 

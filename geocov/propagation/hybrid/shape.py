@@ -63,7 +63,7 @@ def record(
     course: Course,
     survey: Survey,
     skylines: Skylines,
-    woodedness: tuple[float, float],
+    ends: tuple[Terminal, Terminal],
     recorder: Recorder,
     place: int,
 ) -> float:
@@ -71,24 +71,27 @@ def record(
     summary = summarise(course, survey, skylines)
     bulge = 0.0005 / survey.radius_km
     obstruction = obstruction_of(summary, skylines.bare, bulge, recorder.corners)
-    tx_rise_m, rx_rise_m = rises_m(course.x, course.z)
-    tx = Terminal(tx_rise_m, woodedness[0])
-    rx = Terminal(rx_rise_m, woodedness[1])
     write_record(recorder.summaries, place, summary)
-    write_record(recorder.shapes, place, Shape(obstruction, tx, rx))
+    write_record(recorder.shapes, place, Shape(obstruction, ends[0], ends[1]))
     return 0.001 * summary.tx.horizon_slope
 
 
 @inline_kernel
-def rises_m(x: Floats, z: Floats) -> tuple[float, float]:
-    """How far the ground at each end stands over the mean of its foreground."""
-    last = x.size - 1
-    return _rise_m(x, z, 0, 1), _rise_m(x, z, last, -1)
+def tx_terminal(course: Course, woodedness: float) -> Terminal:
+    return Terminal(_rise_m(course.x, course.z, 0, 1), woodedness)
+
+
+@inline_kernel
+def rx_terminal(course: Course, woodedness: float) -> Terminal:
+    return Terminal(_rise_m(course.x, course.z, course.x.size - 1, -1), woodedness)
 
 
 @inline_kernel
 def _rise_m(x: Floats, z: Floats, end: int, step: int) -> float:
-    """The profile is taken as straight between its points, so that their spacing matters little."""
+    """How far the ground at one end stands over the mean of its foreground.
+
+    The profile is taken as straight between its points, so that their spacing matters little.
+    """
     reach_m = min(FOREGROUND_M, x[x.size - 1])
     area = near_m = near_rise_m = 0.0
     for point in range(end + step, end + step * x.size, step):

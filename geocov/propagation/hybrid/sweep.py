@@ -1,12 +1,14 @@
-"""The records and the roofs of one profile, or of a map's receivers."""
+"""The records and the roofs of one profile, and the losses of a map's receivers."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from geocov.arrays import Bytes, Floats, Ints
+import numpy as np
+
+from geocov.arrays import Bytes, Floats, Ints, aligned
 from geocov.jit.kernel import kernel
-from geocov.jit.tables import CAPACITY, RecordTable, write_record
+from geocov.jit.tables import RecordTable, padded, read_record, write_record
 from geocov.propagation.batch import Batch, is_covered, load, standing_in
+from geocov.propagation.hybrid.correction import Losses, Weights, fill_losses
 from geocov.propagation.hybrid.roofs import (
     LinkEnds,
     Roofs,
@@ -16,7 +18,17 @@ from geocov.propagation.hybrid.roofs import (
     no_roofs,
     roofs_along,
 )
-from geocov.propagation.hybrid.shape import Recorder, Records, new_records, record
+from geocov.propagation.hybrid.shape import (
+    FOREGROUND_M,
+    Recorder,
+    Records,
+    Terminal,
+    new_records,
+    record,
+    rx_terminal,
+    tx_terminal,
+)
+from geocov.propagation.hybrid.town import Rows, TownLosses, fill_town_losses
 from geocov.propagation.p1812.summary import Survey
 from geocov.propagation.p1812.sweep import (
     Room,
@@ -26,8 +38,27 @@ from geocov.propagation.p1812.sweep import (
     unswept,
     whole_course,
 )
+from geocov.propagation.p1812.terms import Constants, Terms, fill_terms
 from geocov.propagation.standing import Standing, standing_on
 from geocov.terrain.profile import Profile
+
+AT_ONCE = 256
+"""Receivers whose formulas are worked out together. Their records stay in the processor's cache."""
+
+
+class Formulas(NamedTuple):
+    """What turns one link's records into losses."""
+
+    physics: Constants
+    weights: Weights
+    rows: Rows
+
+
+class _Tables(NamedTuple):
+    diffractions: Floats
+    terms: Floats
+    in_the_open: Floats
+    town: Floats
 
 
 class KnownEnds(NamedTuple):
@@ -57,28 +88,29 @@ def profile_records(
     return records, roofs
 
 
-def batch_records(
+def batch_totals(
     batch: Batch,
     survey: Survey,
     antennas: LinkEnds,
+    formulas: Formulas,
     woodedness: Floats,
     tx_latitude_deg: float,
     out: Floats,
-) -> Iterator[tuple[Ints, Records, RecordTable[Roofs]]]:
-    """Receivers whose ground is known, and their records and roofs, a table at a time.
+) -> None:
+    """Fill `out` with each receiver's loss and departure slope, or NaN if its ground is not known.
 
     Args:
         woodedness: By class of land cover.
-        out: Gets the departure slopes, and NaN.
     """
-    records, roofs, work = _new_work(batch.x.size, survey, antennas)
+    work = _new_work(batch.x.size, survey, antennas)[2]
+    tables = _Tables(
+        diffractions=aligned((2, AT_ONCE), np.float64),
+        terms=RecordTable(Terms).values,
+        in_the_open=RecordTable(Losses).values,
+        town=RecordTable(TownLosses).values,
+    )
     has_roofs = is_covered(batch)
-    for start in range(0, len(out), CAPACITY):
-        count = _record_batch(
-            batch, start, has_roofs, woodedness, float(tx_latitude_deg), work, out
-        )
-        records.summaries.count = records.shapes.count = roofs.count = count
-        yield work.room.receivers[:count], records, roofs
+    _sweep(batch, has_roofs, woodedness, float(tx_latitude_deg), work, formulas, tables, out)
 
 
 def _new_work(
@@ -102,43 +134,70 @@ def _record_profile(
 ) -> None:
     skylines = work.room.skylines
     course = whole_course(x, z, z, (0.0, 0.0), zones, latitude_deg, work.survey, skylines)
-    record(course, work.survey, skylines, ends.woodedness, work.recorder, 0)
+    terminals = tx_terminal(course, ends.woodedness[0]), rx_terminal(course, ends.woodedness[1])
+    record(course, work.survey, skylines, terminals, work.recorder, 0)
     forget(work.town)
     roofs = roofs_along(x, z, standing, 1, work.antennas, ends.clutter_m, work.town)
     write_record(work.roofs, 0, roofs)
 
 
 @kernel
-def _record_batch(
+def _sweep(
     batch: Batch,
-    start: int,
     has_roofs: bool,
     woodedness: Floats,
     tx_latitude_deg: float,
     work: Work,
+    formulas: Formulas,
+    tables: _Tables,
     out: Floats,
-) -> int:
-    """Record a table's worth of receivers from `start` on, and count those that are known."""
+) -> None:
     survey, room, standing = work.survey, work.room, standing_in(batch)
     count = 0
     swept = unswept()
-    for receiver in range(start, min(start + CAPACITY, out.shape[0])):
+    tx, is_tx_settled = Terminal(0.0, 0.0), False
+    for receiver in range(out.shape[0]):
         size = load(batch, receiver, out)
-        if size == 0:
-            continue
-        last_radial = swept.radial
-        course, swept = course_to(batch, receiver, size, swept, survey, tx_latitude_deg, room)
-        woods = woodedness[int(course.tx_cover)], woodedness[int(course.rx_cover)]
-        out[receiver, 1] = record(course, survey, room.skylines, woods, work.recorder, count)
-        roofs = no_roofs()
-        if has_roofs:
-            if swept.radial < 0 or swept.radial != last_radial:
-                forget(work.town)
+        if size > 0:
+            last_radial = swept.radial
+            course, swept = course_to(batch, receiver, size, swept, survey, tx_latitude_deg, room)
+            is_afresh = swept.radial < 0 or swept.radial != last_radial
             shared = swept.moments.points
-            roofs = roofs_along(
-                course.x, course.z, standing, shared, work.antennas, (0.0, 0.0), work.town
-            )
-        write_record(work.roofs, count, roofs)
-        room.receivers[count] = receiver
-        count += 1
-    return count
+            if is_afresh or not is_tx_settled:
+                tx = tx_terminal(course, woodedness[int(course.tx_cover)])
+                is_tx_settled = course.x[shared - 1] >= FOREGROUND_M
+            ends = tx, rx_terminal(course, woodedness[int(course.rx_cover)])
+            out[receiver, 1] = record(course, survey, room.skylines, ends, work.recorder, count)
+            roofs = no_roofs()
+            if has_roofs:
+                if is_afresh:
+                    forget(work.town)
+                roofs = roofs_along(
+                    course.x, course.z, standing, shared, work.antennas, (0.0, 0.0), work.town
+                )
+            write_record(work.roofs, count, roofs)
+            room.receivers[count] = receiver
+            count += 1
+        if count == AT_ONCE or receiver == out.shape[0] - 1:
+            _work_out(work.recorder, work.roofs, room.receivers[:count], formulas, tables, out)
+            count = 0
+
+
+@kernel
+def _work_out(
+    recorder: Recorder,
+    roofs: Floats,
+    receivers: Ints,
+    formulas: Formulas,
+    tables: _Tables,
+    out: Floats,
+) -> None:
+    """The losses of the receivers that have been recorded."""
+    summaries, shapes, _ = recorder
+    diffractions, terms, in_the_open, town = tables
+    count = padded(receivers.size)
+    fill_terms(summaries, count, formulas.physics, diffractions, terms)
+    fill_losses(summaries, terms, shapes, count, formulas.weights, in_the_open)
+    fill_town_losses(summaries, terms, in_the_open, roofs, count, formulas.rows, town)
+    for place in range(receivers.size):
+        out[receivers[place], 0] = read_record(town, place, TownLosses).total_db

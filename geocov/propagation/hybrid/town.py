@@ -62,12 +62,12 @@ def table_town_losses(
     count = roofs.padded_count()
     losses = RecordTable(TownLosses, roofs.count)
     tables = records.summaries.values, terms.values, in_the_open.values, roofs.values
-    _all_losses(*tables, count, rows, losses.values)
+    fill_town_losses(*tables, count, rows, losses.values)
     return losses
 
 
 @kernel
-def _all_losses(
+def fill_town_losses(
     summaries: Floats,
     terms: Floats,
     in_the_open: Floats,
@@ -76,6 +76,7 @@ def _all_losses(
     rows: Rows,
     out: Floats,
 ) -> None:
+    """The `TownLosses` of tables of summaries, their terms, their losses and their roofs."""
     for i in range(count):
         length_m = 1000.0 * read_record(summaries, i, Summary).distance_km
         physics = read_record(terms, i, Terms)

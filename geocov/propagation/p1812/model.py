@@ -88,7 +88,7 @@ class P1812(WholeProfileModel):
             has_clutter=not bare,
             needs_rare=rarest_percent < 50.0,
         )
-        self._constants = Constants(
+        self.constants = Constants(
             f=f,
             percent=percent,
             radius_km=radius_km,
@@ -99,7 +99,7 @@ class P1812(WholeProfileModel):
             scatter_db=scatter_constant_db(f, percent, options.n0 or USUAL_N0),
             location_db=location_db,
         )
-        self._of_interferers = self._constants._replace(
+        self._of_interferers = self.constants._replace(
             percent=rarest_percent,
             scatter_db=scatter_constant_db(f, rarest_percent, options.n0 or USUAL_N0),
         )
@@ -122,7 +122,7 @@ class P1812(WholeProfileModel):
         return batch_summaries(batch, self.survey, self.link.tx_latitude_deg, out)
 
     def terms(self, summaries: RecordTable[Summary]) -> RecordTable[Terms]:
-        return table_terms(summaries, self._constants)
+        return table_terms(summaries, self.constants)
 
     def path(self, profile: Profile) -> P1812Loss:
         table = self.summary(profile)

@@ -46,14 +46,20 @@ class Terms(NamedTuple):
 
 def table_terms(paths: RecordTable[Summary], link: Constants) -> RecordTable[Terms]:
     count = paths.padded_count()
-    median_db = rare_db = np.empty(count)
-    _diffractions(paths.values, False, link, median_db)
-    if link.percent < 50.0:
-        rare_db = np.empty(count)
-        _diffractions(paths.values, True, link, rare_db)
     terms = RecordTable(Terms, paths.count)
-    _blends(paths.values, median_db, rare_db, link, terms.values)
+    fill_terms(paths.values, count, link, np.empty((2, count)), terms.values)
     return terms
+
+
+@kernel
+def fill_terms(paths: Floats, count: int, link: Constants, room: Floats, out: Floats) -> None:
+    """The `Terms` of a table of summaries. `room` is two rows of working memory."""
+    median_db = rare_db = room[0, :count]
+    _diffractions(paths, False, link, median_db)
+    if link.percent < 50.0:
+        rare_db = room[1, :count]
+        _diffractions(paths, True, link, rare_db)
+    _blends(paths, median_db, rare_db, link, out)
 
 
 @kernel
