@@ -1,6 +1,7 @@
 """A set of a grid's cells, to which losses and layers give one value each."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from geocov.arrays import Bytes, Floats, Ints, Mask
 from geocov.files.rasters.mosaic import Box
 from geocov.geodesy import Position
 from geocov.grid.grid import Grid
+from geocov.jit.kernel import kernel
 
 KEPT_DISTANCES = 2_000_000
 """How many distances, to all positions together, a set of cells remembers."""
@@ -86,8 +88,8 @@ class Cells:
     def distance_m(self, origin: Position) -> Floats:
         distance_m = self._distances_m.get(origin)
         if distance_m is None:
-            east_m, north_m = self.offsets_m(origin)
-            distance_m = np.sqrt(east_m**2 + north_m**2)
+            distance_m = np.empty(self.size)
+            _lengths_m(*self.offsets_m(origin), distance_m)
             if len(self._distances_m) * self.size < KEPT_DISTANCES:
                 self._distances_m[origin] = distance_m
         return distance_m
@@ -116,3 +118,9 @@ class Cells:
         if len(by_piece) == 1:
             return by_piece[0]
         return [np.concatenate(parts) for parts in zip(*by_piece, strict=True)]
+
+
+@kernel
+def _lengths_m(east_m: Floats, north_m: Floats, out: Floats) -> None:
+    for i in range(out.size):
+        out[i] = math.sqrt(east_m[i] ** 2 + north_m[i] ** 2)

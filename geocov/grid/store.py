@@ -12,12 +12,12 @@ import re
 import secrets
 import shutil
 import threading
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from isal import isal_zlib
 
 from geocov.arrays import Floats, Halves, Mask, Singles
 from geocov.errors import InputError
@@ -121,10 +121,12 @@ class LossStore:
 
         Blocks are smaller in a study with more sites, which must not orphan what is stored.
         """
-        for side in reversed(SIDES):
-            for square in squares_of(patch.box, side):
-                if _file_name(square) in self._listing(key):
-                    patch.fill_from(self._load(key, patch.blank_over(square)))
+        listing = self._listing(key)
+        for square, name in _entries_over(patch.box):
+            if name in listing and square == patch.box:
+                self._load(key, patch)
+            elif name in listing:
+                patch.fill_from(self._load(key, patch.blank_over(square)))
 
     def write(self, key: str, patch: Patch) -> None:
         """Nothing comes of failing to."""
@@ -136,8 +138,9 @@ class LossStore:
             entry = self._load(key, patch.blank_over(square))
             entry.fill_from(patch)
         known = ~np.isnan(entry.loss_db)
-        values = (plane[known].astype(plane.dtype.newbyteorder("<")) for plane in entry.planes)
-        body = b"".join(part.tobytes() for part in (np.packbits(known), *values))
+        cells = slice(None) if known.all() else known
+        values = (np.asarray(plane[cells], plane.dtype.newbyteorder("<")) for plane in entry.planes)
+        body = b"".join(part.data for part in (np.packbits(known), *values))
         path = self.folder / key / _file_name(square)
         part = path.with_name(f"{secrets.token_hex(8)}.part")
         try:
@@ -151,7 +154,7 @@ class LossStore:
                 part.unlink()
 
     def _load(self, key: str, entry: Patch) -> Patch:
-        """A blank entry, filled from its file if that is sound.
+        """An entry, with the cells that its file knows, if that is sound.
 
         A file is a checksum, a bit for each cell, and the known cells' values, plane by plane.
         """
@@ -168,8 +171,9 @@ class LossStore:
         start = entry.loss_db.size // 8
         known = np.unpackbits(np.frombuffer(body, np.uint8, start)).view(bool)
         count = int(np.count_nonzero(known))
+        cells = slice(None) if count == known.size else known
         for plane in entry.planes:
-            plane.ravel()[known] = np.frombuffer(body, plane.dtype.newbyteorder("<"), count, start)
+            plane.ravel()[cells] = np.frombuffer(body, plane.dtype.newbyteorder("<"), count, start)
             start += count * plane.itemsize
         return entry
 
@@ -225,6 +229,13 @@ def squares_of(block: Box, side: int) -> list[Box]:
     ]
 
 
+@functools.lru_cache(64)
+def _entries_over(block: Box) -> list[tuple[Box, str]]:
+    """The squares that could hold some of a block, with their files' names."""
+    squares = [square for side in reversed(SIDES) for square in squares_of(block, side)]
+    return [(square, _file_name(square)) for square in squares]
+
+
 def _file_name(square: Box) -> str:
     side = square.shape[0]
     return f"{side}_{square.left // side}_{square.top // side}"
@@ -232,7 +243,7 @@ def _file_name(square: Box) -> str:
 
 def _checksum(path: Path, body: bytes | memoryview) -> bytes:
     name = f"{path.parent.name}/{path.name}"
-    return zlib.crc32(body, zlib.crc32(name.encode())).to_bytes(4)
+    return isal_zlib.crc32(body, isal_zlib.crc32(name.encode())).to_bytes(4)
 
 
 def open_store(wanted: bool = True) -> LossStore | None:

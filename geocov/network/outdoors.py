@@ -11,13 +11,12 @@ from geocov.grid.cells import Cells
 from geocov.jit.kernel import kernel
 from geocov.network.network import Transmitter
 from geocov.network.receiver import received_dbm
-from geocov.network.simulcast import server_groups, spread_and_capture
+from geocov.network.simulcast import Arrivals, server_groups, summed_dbm
 from geocov.network.site_losses import SiteLoss
-from geocov.stats.sums import power_sum_db
 
 EVERY_CELL = slice(None)
 Chosen = Ints | slice
-"""Some of the cells, by their places in the set."""
+"""Some of the cells, by their places in the set, in rising order."""
 Value = TypeVar("Value")
 
 
@@ -50,9 +49,9 @@ class OutdoorLevels:
 
     def level_dbm(self, site: int, chosen: Chosen, is_unbiased: bool = False) -> Floats:
         """One site's level in some cells, less the model's measured bias if `is_unbiased`."""
-        loss = self.losses[site]
+        loss, chosen = self.losses[site], self._simplest(chosen)
         level_dbm = received_dbm(self._sites[site].eirp_dbm, loss.total_db[chosen])
-        if is_unbiased:
+        if is_unbiased and loss.has_bias:
             bias_db = loss.bias_db
             level_dbm -= bias_db[chosen] if isinstance(bias_db, np.ndarray) else bias_db
         return level_dbm
@@ -68,24 +67,33 @@ class OutdoorLevels:
         """The level of a server, or of a simulcast group, whose medians add as powers."""
         if group.size == 1:
             return self.level_dbm(int(group[0]), chosen, is_unbiased)
-        return self._kept(
-            ("level", group[0], is_unbiased),
-            chosen,
-            lambda: power_sum_db(self.levels_dbm(group, chosen, is_unbiased).T),
-        )
+        is_unbiased = is_unbiased and any(self.losses[site].has_bias for site in group)
+
+        def work_out() -> Floats:
+            levels_dbm = (self.level_dbm(site, chosen, is_unbiased) for site in group.tolist())
+            return summed_dbm(levels_dbm, self.cells.classes[chosen].size)
+
+        return self._kept(("level", group[0], is_unbiased), chosen, work_out)
 
     def overlap(self, group: Ints, chosen: Ints) -> Overlap:
         def work_out() -> Overlap:
-            levels_dbm = self.levels_dbm(group, chosen)
-            distance_m = np.array([self.distance_m(site)[chosen] for site in group])
-            launch_us = np.array([self._sites[site].launch_delay_us for site in group])
-            spread_us, capture_db = spread_and_capture(levels_dbm, distance_m, launch_us)
-            return Overlap(group[levels_dbm.argmax(axis=0)], spread_us, capture_db)
+            arrivals = Arrivals(chosen.size)
+            first_us = min(self._sites[site].launch_delay_us for site in group)
+            for site in group.tolist():
+                distance_m = self.distance_m(site)[self._simplest(chosen)]
+                launch_us = self._sites[site].launch_delay_us - first_us
+                arrivals.add(site, self.level_dbm(site, chosen), distance_m, launch_us)
+            return Overlap(arrivals.strongest, arrivals.spread_us(), arrivals.capture_db())
 
         return self._kept(("overlap", group[0]), chosen, work_out)
 
     def distance_m(self, site: int) -> Floats:
         return self.cells.distance_m(self._sites[site].mast.position)
+
+    def _simplest(self, chosen: Chosen) -> Chosen:
+        """Picking every cell needs no copy."""
+        is_all = isinstance(chosen, np.ndarray) and chosen.size == self.cells.size
+        return EVERY_CELL if is_all else chosen
 
     def _kept(self, key: Hashable, chosen: Chosen, work_out: Callable[[], Value]) -> Value:
         """The last value of a key, if that was for the same cells."""

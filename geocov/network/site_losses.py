@@ -26,6 +26,10 @@ class SiteLoss:
     enhancement_db: Singles | float = 0.0
     """How much stronger the site is as an interferer, at `interferer_time_percent`."""
 
+    @property
+    def has_bias(self) -> bool:
+        return isinstance(self.bias_db, np.ndarray) or self.bias_db != 0.0
+
     def part(self, chosen: Mask | Ints | slice) -> "SiteLoss":
         def of(values: Singles | float) -> Singles | float:
             return values[chosen] if isinstance(values, np.ndarray) else values

@@ -21,7 +21,7 @@ from geocov.network.evaluate import evaluate
 from geocov.network.layers import LAYERS, STANDARD, Layers
 from geocov.network.network import Network
 from geocov.network.outdoors import EVERY_CELL, Chosen, OutdoorLevels, Overlap
-from geocov.network.simulcast import arrival_us
+from geocov.network.simulcast import arrival_us, spread_of_sums_us
 from geocov.network.site_losses import SiteLoss
 from geocov.network.talkback import heard, uplink
 from geocov.study.schema import Study
@@ -142,11 +142,10 @@ class _GroupLessOne(OutdoorLevels):
         if group[0] != self._first:
             return super().overlap(group, chosen)
         sums, row = self._sums, self._row
-        power_mw = sums.power_mw[row][chosen]
-        mean_us = sums.by_delay[row][chosen] / power_mw
-        variance = sums.by_delay_squared[row][chosen] / power_mw - mean_us**2
         strongest = np.where(sums.strongest == row, sums.next_strongest, sums.strongest)[chosen]
-        spread_us = np.sqrt(np.maximum(variance, 0.0))
+        spread_us = spread_of_sums_us(
+            *(each[row][chosen] for each in (sums.power_mw, sums.by_delay, sums.by_delay_squared))
+        )
         return Overlap(self._numbers[strongest], spread_us, np.full(chosen.size, np.nan))
 
 
