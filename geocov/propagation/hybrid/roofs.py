@@ -234,7 +234,7 @@ def _note_built_steps(x: Floats, start: int, town: Townscape) -> None:
 
 
 @inline_kernel
-def _built_m(x: Floats, town: Townscape, point: np.uint64) -> float:
+def _built_m(x: Floats, town: Townscape, point: int | np.uint64) -> float:
     """The built length of the step that ends at a point."""
     before = point - np.uint64(1)
     return float(0.5 * (town.density[before] + town.density[point]) * (x[point] - x[before]))
