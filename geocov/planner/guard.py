@@ -53,6 +53,10 @@ class Guard:
             return PlainTextResponse("The address is too long.", 414)
         if "transfer-encoding" in headers:
             return PlainTextResponse("A request must state its length.", 411)
+        if scope["method"] == "POST" and scope["raw_path"].startswith(self._prefix + b"upload/"):
+            is_files = headers.get("content-type") == "application/octet-stream"
+            # Each kind of file has its own limits, which uploads.py keeps.
+            return None if is_files else PlainTextResponse("An upload must be files.", 415)
         if int(headers.get("content-length", "0")) > LARGEST_BODY_BYTES:
             return PlainTextResponse("The request is too large.", 413)
         if scope["method"] == "POST" and headers.get("content-type") != "application/json":

@@ -22,6 +22,7 @@ from geocov.planner.guard import LOOPBACK, Guard
 from geocov.planner.routes import Extras, Routes
 from geocov.planner.session import Session
 from geocov.planner.tasks import Task
+from geocov.planner.uploads import upload_route
 from geocov.plots.overlays import OverlaysLike, read_overlays
 from geocov.plots.webmap.tiles import tile_source
 from geocov.study.schema import Study
@@ -121,6 +122,7 @@ def running(
         port = listener.getsockname()[1]
         first = session.shown.of_subscriber(subscriber).held.summary.subscriber
         routes = Routes(session, Extras(tiles, drawn, first, export)).all()
+        routes.insert(0, upload_route(lambda: session.document.path.parent))
         app = Guard(Router([Mount(f"/{secret}", routes=routes)]), secret, port, tiles)
         with _answering(app, listener):
             try:
