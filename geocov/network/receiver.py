@@ -8,6 +8,8 @@ from geocov.arrays import Floats, Reals
 from geocov.grid.cells import Cells
 from geocov.grid.regions import Regions
 from geocov.network.noise import with_outside_noise_dbm
+from geocov.propagation.free_space import lossless_field_dbuv_m
+from geocov.units import eirp_dbm_to_erp_dbw
 
 
 def received_dbm(
@@ -21,6 +23,11 @@ def received_dbm(
         gain_db: The receiving antenna's `net_gain_db`.
     """
     return np.asarray(np.subtract(eirp_dbm + gain_db, loss_db, dtype=np.float64))
+
+
+def field_at_0_dbm(frequency_mhz: float) -> float:
+    """The field, in dBµV/m, in which an isotropic antenna gives 0 dBm: 77.2 + 20 log f."""
+    return lossless_field_dbuv_m(eirp_dbm_to_erp_dbw(0.0), frequency_mhz)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +69,7 @@ class Receiver(ReceivingAntenna):
         own_noise_dbm: k T0 B F, of the receiver alone.
         required_db: The C/(I+N) that it needs.
         minimum_dbm: A stated least level, which takes the place of noise plus `required_db`.
+        threshold_dbuv_m: A stated least field at its antenna, which takes the place of its noise.
         environment: The surroundings whose man-made noise it picks up, if any.
         bandwidth_khz: In which it picks that noise up.
         local_building_loss: If the building loss differs by place; `building_loss_db` is then 0.
@@ -71,6 +79,7 @@ class Receiver(ReceivingAntenna):
     own_noise_dbm: float
     required_db: float
     minimum_dbm: float | None = None
+    threshold_dbuv_m: float | None = None
     environment: str | None = None
     bandwidth_khz: float | None = None
     local_building_loss: LocalBuildingLoss | None = None
@@ -83,7 +92,14 @@ class Receiver(ReceivingAntenna):
         return self.net_gain_db - self.local_building_loss.at(cells)
 
     def noise_dbm(self, frequency_mhz: float) -> float:
-        """The receiver's own noise and that of its surroundings, on a channel."""
+        """The receiver's own noise and that of its surroundings, on a channel.
+
+        With `threshold_dbuv_m` it is the equivalent noise: that over which the level from such a
+        field has just the required ratio.
+        """
+        if self.threshold_dbuv_m is not None:
+            level_dbm = self.threshold_dbuv_m - field_at_0_dbm(frequency_mhz) + self.gain_dbi
+            return level_dbm - self.required_db
         if not self.environment:
             return self.own_noise_dbm
         assert self.bandwidth_khz is not None, "an environment is refused without a bandwidth"

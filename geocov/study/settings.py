@@ -4,7 +4,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from geocov.clutter.classes import CLASSES, find_class
 from geocov.clutter.losses import TABLES
@@ -33,6 +41,9 @@ from geocov.terrain.terrain import SAMPLINGS
 from geocov.units import ELEVATION_RANGE_M, HEIGHT_RANGE_M, K_FACTOR_RANGE, STANDARD_K_FACTOR
 
 DEFAULT_NOISE_DBM = -124.0
+AT_THE_MEDIAN = {"target_reliability": 0.5, "uncertainty_db": 0.0}
+"""The defaults that go with a threshold of field strength, which the median field is to reach."""
+MOST_LEVELS = 20
 
 
 def _crs_as_text(crs: Any) -> Any:
@@ -56,6 +67,7 @@ Sources = str | InMemory | Sequence[str | InMemory]
 Ground = Annotated[str | tuple[float, float], BeforeValidator(_check_ground)]
 Level = Annotated[float, ranging((-200, 0))]
 Ratio = Annotated[float, ranging((-50, 100))]
+FieldStrength = Annotated[float, ranging((-20, 140))]
 Credit = Annotated[str, AfterValidator(without_controls)]
 Crs = Annotated[
     str,
@@ -323,7 +335,10 @@ Sigma = Annotated[float, ranging(SIGMA_RANGE_DB)]
 class ServiceSettings(Section):
     """What counts as served, and the statistics that judge it."""
 
-    alternatives: ClassVar = (("required_cinr_db", "criterion"),)
+    alternatives: ClassVar = (
+        ("required_cinr_db", "criterion"),
+        ("minimum_dbm", "threshold_dbuv_m"),
+    )
     fallbacks: ClassVar = {"required_cinr_db": 17.0}
 
     required_cinr_db: Ratio | None = None
@@ -335,8 +350,17 @@ class ServiceSettings(Section):
     minimum_dbm: Level | None = None
     """With the separate criterion, the least level of talk-out; if absent, the noise plus the
     required ratio."""
+    threshold_dbuv_m: FieldStrength | None = None
+    """For broadcasting: the field that gives service, in place of the receiver's noise. The
+    required ratio is then the protection ratio against other sites."""
+    levels_dbuv_m: (
+        Annotated[list[FieldStrength], Field(min_length=1, max_length=MOST_LEVELS)] | None
+    ) = None
+    """Fields at or above which the area and population are given, as they are for the threshold.
+    If absent, those 10 dB either side of the threshold."""
     target_reliability: Annotated[float, ranging(TARGET_RANGE)] = 0.95
-    """A cell is served if its reliability reaches this."""
+    """A cell is served if its reliability reaches this. With `threshold_dbuv_m`, the default is
+    0.5."""
     access: Annotated[str, one_of(("simultaneous", "shared"))] = "simultaneous"
     """Whether servers transmit at once, or take turns so that only interferers interfere."""
     stated_sigma_db: Sigma | None = Field(None, alias="sigma_db")
@@ -346,7 +370,8 @@ class ServiceSettings(Section):
     correlation: Annotated[float, ranging((-1, 1))] = 0.0
     """Of the shadowing between every two signals."""
     uncertainty_db: Annotated[float, ranging((0, 60))] = 1.0
-    """Taken off the wanted level, for reliability and margin."""
+    """Taken off the wanted level, for reliability and margin. With `threshold_dbuv_m`, the default
+    is 0."""
     fading: Annotated[str, one_of(FADINGS)] = "lognormal"
     """Of every signal. Lognormal is shadowing alone, and Rayleigh fast fading alone."""
     shape: float | None = None
@@ -385,6 +410,33 @@ class ServiceSettings(Section):
             return PRESETS[self.criterion].required_db
         assert self.required_cinr_db is not None
         return self.required_cinr_db
+
+    def changed_keys(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Keys that are at their defaults follow a threshold of field strength in or out."""
+        keys = super().changed_keys(changes)
+        had_threshold = self.threshold_dbuv_m is not None
+        if had_threshold == ("threshold_dbuv_m" in keys):
+            return keys
+        for key, at_the_median in AT_THE_MEDIAN.items():
+            default = at_the_median if had_threshold else type(self).model_fields[key].default
+            if key not in changes and keys[key] == default:
+                del keys[key]
+        return keys
+
+    @model_validator(mode="before")
+    @classmethod
+    def _judge_a_field_at_the_median(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("threshold_dbuv_m") is not None:
+            return AT_THE_MEDIAN | given
+        return given
+
+    @model_serializer(mode="wrap")
+    def _write_keys_of_two_defaults(self, write: SerializerFunctionWrapHandler) -> Any:
+        """Beside a threshold, a key that was left out as a default would be read as another."""
+        keys = write(self)
+        if keys.get("threshold_dbuv_m") is not None:
+            keys |= {key: getattr(self, key) for key in AT_THE_MEDIAN}
+        return keys
 
     @model_validator(mode="before")
     @classmethod

@@ -56,6 +56,7 @@ def receiver_of(receiver: ReceiverSettings, service: ServiceSettings) -> Receive
         own_noise_dbm=_own_noise_dbm(receiver, service, bandwidth_khz),
         required_db=service.required_db,
         minimum_dbm=service.minimum_dbm,
+        threshold_dbuv_m=service.threshold_dbuv_m,
         environment=receiver.environment,
         bandwidth_khz=bandwidth_khz,
     )
@@ -67,7 +68,8 @@ def site_receiver(
     """The receiver with which a site hears talk-back and links.
 
     Its gain is its rx_gain_dbi, or else its antenna's net gain, or else a dipole's. Its noise is
-    its rx_noise_dbm, or else the mobile's. It has no minimum_dbm, which is for talk-out.
+    its rx_noise_dbm, or else the mobile's. It has no minimum_dbm or threshold_dbuv_m, which are
+    for talk-out.
     """
     mobile = receiver_of(study.receiver, study.service)
     gains_dbi = site.rx_gain_dbi, net_gain_dbi, DIPOLE_GAIN_DBI

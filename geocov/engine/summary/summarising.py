@@ -188,7 +188,8 @@ def _settings(prepared: PreparedStudy) -> dict[str, Any]:
             sigma_db = float(prepared.network.service.sigma_db[NO_COVER])
         settings["service"] |= {"sigma_db": sigma_db, "assumed_sigma_db": sigma_db}
     receiver = prepared.study.receiver
-    if receiver.noise_dbm is not None and not receiver.environment and not is_shared:
+    has_own_noise = not receiver.environment and prepared.study.service.threshold_dbuv_m is None
+    if receiver.noise_dbm is not None and has_own_noise and not is_shared:
         settings["receiver"]["noise_dbm"] = prepared.network.receiver.own_noise_dbm
     return settings
 
