@@ -3,22 +3,36 @@
 import contextlib
 import contextvars
 from collections.abc import Callable, Iterator
+from typing import Generic, ParamSpec
 
-Listener = Callable[[str, int, int | None], None]
-"""Takes a file's name, its bytes so far, and its size if that is known."""
-
-_LISTENER = contextvars.ContextVar[Listener | None]("download listener", default=None)
+Facts = ParamSpec("Facts")
 
 
-@contextlib.contextmanager
-def on_download(listener: Listener) -> Iterator[None]:
-    token = _LISTENER.set(listener)
-    try:
-        yield
-    finally:
-        _LISTENER.reset(token)
+class News(Generic[Facts]):
+    """One kind of news, which reaches the listener of the thread that downloads."""
+
+    def __init__(self, name: str) -> None:
+        self._listener: contextvars.ContextVar[Callable[Facts, None] | None]
+        self._listener = contextvars.ContextVar(name, default=None)
+
+    @contextlib.contextmanager
+    def heard_by(self, listener: Callable[Facts, None]) -> Iterator[None]:
+        token = self._listener.set(listener)
+        try:
+            yield
+        finally:
+            self._listener.reset(token)
+
+    def tell(self, *facts: Facts.args, **named: Facts.kwargs) -> None:
+        if listener := self._listener.get():
+            listener(*facts, **named)
 
 
-def report_download(name: str, done_bytes: int, total_bytes: int | None) -> None:
-    if listener := _LISTENER.get():
-        listener(name, done_bytes, total_bytes)
+TILES = News[[str, int, int]]("tiles")
+"""Before each tile is sought: its data set's kind, the tiles that are done, and their count."""
+BYTES = News[[str, int, int | None]]("bytes")
+"""A file's name, its bytes so far, and its size if that is known."""
+RETRIES = News[[str, int, int]]("retries")
+"""Why a try failed, the number of the next try, and how many there will be at most."""
+
+on_download = BYTES.heard_by

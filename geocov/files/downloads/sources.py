@@ -12,6 +12,7 @@ from rasterio.transform import Affine
 from geocov.errors import DownloadError, InputError, suggest
 from geocov.files.downloads.catalogue import DATA_SETS, DataSet, Tile
 from geocov.files.downloads.footprint import Footprint
+from geocov.files.downloads.progress import TILES
 from geocov.files.downloads.store import DownloadCache
 from geocov.files.memory.inputs import Entry, InMemory, RasterLike, each_held
 from geocov.files.rasters.archives import Location
@@ -87,7 +88,8 @@ class Downloads:
         present: dict[Tile, RasterFile] = {}
         withheld: dict[Tile, RasterFile] = {}
         absent: list[Tile] = []
-        for tile in tiles:
+        for done, tile in enumerate(tiles):
+            TILES.tell(data_set.kind, done, len(tiles))
             if not data_set.listing or store.cached(tile) or store.lists(tile):
                 if path := store.get(tile):
                     present[tile] = _describe(path, data_set)
@@ -97,6 +99,8 @@ class Downloads:
                 withheld[tile] = _describe(path, data_set)
             else:
                 absent.append(tile)
+
+        TILES.tell(data_set.kind, len(tiles), len(tiles))
 
         files = [*present.values(), *withheld.values()]
         credits = [data_set.credit] if present else []

@@ -11,7 +11,7 @@ from tests import world
 @pytest.fixture
 def waits_s(monkeypatch):
     asked = []
-    monkeypatch.setattr(fetch.time, "sleep", asked.append)
+    monkeypatch.setattr(fetch, "pause", asked.append)
     return asked
 
 
