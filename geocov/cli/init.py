@@ -30,6 +30,12 @@ def init(
         ),
     ] = Path(),
     column: Columns = None,
+    purpose: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="land-mobile, repeater, lora or fm: its receiver and service."
+        ),
+    ] = None,
     terrain: options.Terrain = None,
     missing: options.Missing = "error",
     clutter: Annotated[
@@ -41,7 +47,9 @@ def init(
         str,
         typer.Option(metavar="NAME", help="The propagation model. The standard's is anderson2d."),
     ] = "hybrid",
-    radius_km: Annotated[float, typer.Option(metavar="KM")] = 50.0,
+    radius_km: Annotated[
+        float | None, typer.Option(metavar="KM", help="[default: 50, or the purpose's]")
+    ] = None,
     resolution_m: Annotated[float, typer.Option(metavar="M")] = 90.0,
     frequency_mhz: Default = None,
     height_m: Default = None,
@@ -64,6 +72,7 @@ def init(
     starter = geocov.start_study(
         sites,
         output,
+        purpose=purpose,
         terrain=terrain or "copernicus-90",
         missing=missing,
         clutter=None if clutter == ["none"] else clutter or "worldcover",

@@ -6,12 +6,8 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
-from string import Template
 from typing import TypeAlias
-
-import tomlkit
 
 from geocov.antenna.files import pattern_files
 from geocov.engine.opening.landscape import open_terrain
@@ -24,16 +20,16 @@ from geocov.files.rasters.finding import expand
 from geocov.files.rasters.side_files import files_behind
 from geocov.files.tables.naming import as_text
 from geocov.files.text import is_file, read_text, split_layer, user_path
-from geocov.files.us_keys import plainest_form
 from geocov.files.writing import refuse_inputs, replace_file
 from geocov.measures import UNIT_SYSTEMS
 from geocov.propagation.loss import MODELS
+from geocov.starting.outline import Outline
+from geocov.starting.purposes import GENERAL, PURPOSES
 from geocov.starting.splat_model import model_keys
 from geocov.study.file_names import objects_in
 from geocov.study.schema import Study, origin_of, parse_study
 from geocov.study.sites.files import NEEDS, Lack, SiteFiles, read_sites
 
-PLACEHOLDERS = {"frequency_mhz": 450.0, "height_m": 30.0, "erp_w": 100.0, "gain_dbi": 2.15}
 MOST_SLIPS_NAMED = 5
 Sources: TypeAlias = "RasterLike | TableLike | ShapesLike | Sequence[RasterLike | TableLike]"
 
@@ -52,12 +48,13 @@ def start_study(
     sites: Sources,
     path: str | os.PathLike[str] = ".",
     *,
+    purpose: str | None = None,
     terrain: Sources = "copernicus-90",
     missing: str = "error",
     clutter: "Sources | None" = "worldcover",
     scheme: str | None = None,
     model: str = "hybrid",
-    radius_km: float = 50.0,
+    radius_km: float | None = None,
     resolution_m: float = 90.0,
     columns: Mapping[str, str] | None = None,
     site_defaults: Mapping[str, float] | None = None,
@@ -71,12 +68,14 @@ def start_study(
     Args:
         sites: Tables, DataFrames, GeoDataFrames, vector files or SPLAT! sites.
         path: The file to write, or a folder for study.toml.
+        purpose: "land-mobile", "repeater", "lora" or "fm", for the receiver, the service and the
+            placeholders that are usual in that work.
         terrain: Files, folders, globs, data sets or DataArrays. The first that covers a point wins.
         missing: "error", or "sea" to put ground that nothing covers at 0 m.
         clutter: Land cover, likewise; None for none.
         scheme: Of the land cover's codes.
         model: The name of the propagation model.
-        radius_km: Of the area around each site.
+        radius_km: Of the area around each site. By default 50, or what suits the purpose.
         resolution_m: Of the map.
         columns: From a key of a site to its heading or its column's number, where that cannot be
             guessed. Under "ignore", the columns to set aside, parted by bars.
@@ -88,6 +87,7 @@ def start_study(
         The file, its study, and the placeholders in it, each of which also gets a warning.
     """
     check_choice("model", model, MODELS)
+    planned = GENERAL if purpose is None else PURPOSES[check_choice("purpose", purpose, PURPOSES)]
     if units is not None:
         check_choice("units", units, UNIT_SYSTEMS)
     site_entries = _entries(sites, "sites")
@@ -106,8 +106,8 @@ def start_study(
     lacks = [
         lack for lack in site_files.lacks if site_defaults.keys().isdisjoint(NEEDS[lack.name][1])
     ]
-    warnings = [_placeholder_warning(lack, path) for lack in lacks]
-    placeholders = {lack.name: PLACEHOLDERS[lack.name] for lack in lacks}
+    placeholders = {lack.name: planned.equipment[lack.name] for lack in lacks}
+    warnings = [_placeholder_warning(lack, placeholders[lack.name], path) for lack in lacks]
     splat_keys, splat_warnings = model_keys(site_files.models, model)
     warnings += splat_warnings
 
@@ -117,25 +117,23 @@ def start_study(
     data_files = names_beside(path, objects_in([site_entries, terrain_entries, clutter_entries]))
     first = site_entries[0]
     name = path.stem if isinstance(first, InMemory) else split_layer(Path(first))[0].stem
-    template = Template((resources.files("geocov.starting") / "starter.toml").read_text("utf-8"))
-    text = template.substitute(
-        name=_toml(name),
-        sites=_sources(site_entries, folder, data_files),
-        columns=f"[columns]\n{_lines(columns)}" if columns else '# [columns]\n# height_m = "Mast"',
-        site_defaults=_default_lines(site_defaults, placeholders),
+    text = Outline(
+        name=name,
+        purpose=planned,
+        site_tables=_sources(site_entries, folder, data_files),
+        columns=columns,
+        site_defaults=site_defaults,
+        placeholders=placeholders,
         terrain=_sources(terrain_entries, folder, data_files, "terrain"),
-        missing=_toml(missing),
-        clutter=_sources(clutter_entries or ["worldcover"], folder, data_files, "land-cover"),
-        scheme=_toml(_relative(scheme, folder)) if is_file(Path(scheme)) else _toml(scheme),
-        off="" if clutter_entries else "# ",
-        table_off="" if clutter_entries and MODELS[model].takes_clutter_loss else "# ",
-        units=_lines({"units": units}) if units else '# units = "us"',
-        radius=_lines({"radius_km": radius_km}),
-        resolution=_lines({"resolution_m": resolution_m}),
-        model=_toml(model),
-        model_keys=f"# From SPLAT!'s .lrp file:\n{_lines(splat_keys)}\n" if splat_keys else "",
-        models=", ".join(name for name in MODELS if name != model),
-    )
+        missing=missing,
+        clutter=_sources(clutter_entries, folder, data_files, "land-cover"),
+        scheme=_relative(scheme, folder) if is_file(Path(scheme)) else scheme,
+        units=units,
+        extent={"radius_km": planned.radius_km if radius_km is None else radius_km},
+        resolution_m=resolution_m,
+        model=model,
+        model_keys=splat_keys,
+    ).text()
     with written(folder, data_files):
         study = parse_study(text, path, [])
         replace_file(path, text.encode(errors="replace"))
@@ -185,15 +183,15 @@ def _destination(path: Path, replace: bool, inputs: list[Path]) -> Path:
     refuse_inputs([path], inputs)
     if not os.path.lexists(path):
         return path
-    if is_folder and not _is_study(path):
+    if is_folder and not is_study(path):
         raise OutputError(f"{path} exists, and is no study; choose another name with -o")
     if not replace:
         raise OutputError(f"{path} exists; choose another name with -o, or replace it with --force")
     return path
 
 
-def _is_study(path: Path) -> bool:
-    """Told by its text, since one that needs replacing may not parse."""
+def is_study(path: Path) -> bool:
+    """Whether a file seems a study by its text, since one that needs replacing may not parse."""
     try:
         text, _ = read_text(path)
     except InputError:
@@ -201,31 +199,16 @@ def _is_study(path: Path) -> bool:
     return bool(re.search(r"^\s*(\[terrain\]|terrain\s*[.=])", text, re.M))
 
 
-def _placeholder_warning(lack: Lack, path: Path) -> str:
+def _placeholder_warning(lack: Lack, placeholder: float, path: Path) -> str:
     """Refuses a placeholder for something that a column seems to hold."""
     if lack.is_in_a_column:
         flag = "" if lack.name == "gain_dbi" else f"; if not, give --{lack.name.replace('_', '-')}"
         raise InputError(f"{lack.path}: found no column for {lack.name}; {lack.advice()}{flag}")
     warning = (
-        f"the sites give no {lack.name}; {path} has {PLACEHOLDERS[lack.name]:g} as a placeholder, "
+        f"the sites give no {lack.name}; {path} has {placeholder:g} as a placeholder, "
         "so set it there"
     )
     return f"{warning}, or name its column with --column" if lack.unused else warning
-
-
-def _default_lines(given: Mapping[str, float], placeholders: Mapping[str, float]) -> str:
-    lines = _lines(given).splitlines()
-    for line in _lines(placeholders).splitlines():
-        lines.append(f"{line}  # A PLACEHOLDER: the sites give none")
-    return "\n".join(lines) or "# height_m = 30"
-
-
-def _lines(keys: Mapping[str, object]) -> str:
-    """A length that is a round number of feet or miles is written so."""
-    plainest = (plainest_form(name, value) for name, value in keys.items())
-    return "\n".join(
-        f"{tomlkit.key(name).as_string()} = {_toml(value)}" for name, value in plainest
-    )
 
 
 def _sources(
@@ -233,7 +216,7 @@ def _sources(
     folder: Path,
     data_files: Mapping[InMemory, str],
     kind: str | None = None,
-) -> str:
+) -> list[str]:
     """Paths as seen from the study's folder. The name of a data set of that `kind` stays."""
     names = []
     for entry in entries:
@@ -241,7 +224,7 @@ def _sources(
             names.append(data_files[entry])
         else:
             names.append(entry if kind and named(entry, Path(), kind) else _relative(entry, folder))
-    return _toml(names[0] if len(names) == 1 else names)
+    return names
 
 
 def _relative(entry: str, folder: Path) -> str:
@@ -252,9 +235,3 @@ def _relative(entry: str, folder: Path) -> str:
         return Path(os.path.relpath(Path.cwd().resolve() / path, folder.resolve())).as_posix()
     except ValueError:  # on another drive
         return path.absolute().as_posix()
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return str(tomlkit.item(value).as_string())
