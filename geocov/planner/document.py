@@ -158,7 +158,7 @@ class Document:
         """Beside the study, under a name that is free. The copy becomes the document's file."""
         original = self.path
         paths = (original.with_stem(f"{original.stem}-{number}") for number in itertools.count(2))
-        self._write(next(filter(_is_free, paths)))
+        self._write(next(filter(is_free, paths)))
         self.notice = f"Saved as {self.path.name}, which is now the file in use. {self.notice}"
         self.keep_draft()
         with contextlib.suppress(OSError, OutputError):
@@ -254,7 +254,7 @@ def results_folder(study_file: Path) -> Path:
     return study_file.with_name(f"{study_file.stem}-results")
 
 
-def _is_free(study_file: Path) -> bool:
+def is_free(study_file: Path) -> bool:
     """Whether a copy can take a name, and replace no study, results or unsaved work."""
     taken = study_file, results_folder(study_file), draft_path(study_file)
     return not any(map(os.path.lexists, taken))

@@ -32,7 +32,7 @@ from geocov.study.schema import Study
 
 STATIC = Path(__file__).parent / "static"
 LONGEST_WAIT_S = 1.0
-_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 
 
 class Asked(NamedTuple):
@@ -57,7 +57,7 @@ class Routes:
     def __init__(self, session: Session, extras: Extras) -> None:
         self._session = session
         self._extras = extras
-        self._files = _page_files()
+        self._files = page_files()
         self._one_question = threading.Lock()
         shown = session.shown
         overlays = [*boundary_overlays(shown.held.summary), *extras.overlays]
@@ -86,7 +86,7 @@ class Routes:
             "/design/assign": self._assign,
         }
         return [
-            Route(path, _endpoint(answer), methods=[method])
+            Route(path, endpoint_for(answer), methods=[method])
             for method, answers in (("POST", changing), ("GET", reading))
             for path, answer in answers.items()
         ]
@@ -95,7 +95,7 @@ class Routes:
         name = asked.named["name"] or "index.html"
         if name not in self._files:
             return Response("There is no such page.", 404)
-        return Response(self._files[name], media_type=_MEDIA_TYPES[Path(name).suffix])
+        return Response(self._files[name], media_type=MEDIA_TYPES[Path(name).suffix])
 
     def _exported(self, asked: Asked) -> Response:
         task = self._session.task
@@ -191,7 +191,7 @@ class Routes:
             self._session.start("Export", export)
 
 
-def _endpoint(answer: Callable[[Asked], Json | bytes | Response]) -> Callable[[Request], Any]:
+def endpoint_for(answer: Callable[[Asked], Json | bytes | Response]) -> Callable[[Request], Any]:
     """Answers are worked out on other threads, so that none holds up the next."""
 
     def respond(asked: Asked) -> Response:
@@ -225,11 +225,11 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _page_files() -> dict[str, str]:
+def page_files() -> dict[str, str]:
     """All that is ever served from the installation, by name. No request makes a path."""
     files = {name: assets.leaflet(name) for name in ("leaflet.js", "leaflet.css")}
     for prefix, folder in ("", STATIC), ("webmap/", assets.STATIC):
         for path in folder.iterdir():
-            if path.suffix in _MEDIA_TYPES:
+            if path.suffix in MEDIA_TYPES:
                 files[prefix + path.name] = path.read_text("utf-8")
     return files
