@@ -62,6 +62,20 @@ def own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("GEOCOV_CACHE_DIR", str(tmp_path / "cache"))
 
 
+@pytest.fixture
+def mirror(own_cache, monkeypatch):
+    """The server from which data sets are downloaded, with no files yet."""
+    from geocov.files.downloads import fetch
+    from tests.mirror import Mirror
+
+    with Mirror() as server:
+        monkeypatch.setenv("GEOCOV_MIRROR", server.address)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.delenv("GEOCOV_OFFLINE")
+        monkeypatch.setattr(fetch, "RETRY_WAITS_S", (0, 0))
+        yield server
+
+
 @pytest.fixture(scope="session")
 def browser():
     from tests.browser import Browser

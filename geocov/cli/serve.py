@@ -12,7 +12,13 @@ M_ARENA_MAX = -8
 
 
 def serve(
-    study: options.Study,
+    study: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[STUDY]",
+            help="The study file. With none, or with a folder, a start page makes one there.",
+        ),
+    ] = None,
     port: map_options.Port = 0,
     browser: map_options.Browser = True,
     output: Annotated[
@@ -26,7 +32,7 @@ def serve(
     threads: console.Threads = None,
     subscriber: options.Subscriber = None,
 ) -> None:
-    """Plan a study in the browser: drag a site, and see the map change."""
+    """Plan a study in the browser: start from a click, drag a site, and see the map change."""
     from geocov.planner import server
 
     _share_one_heap()

@@ -6,6 +6,7 @@ come from another origin.
 """
 
 import hmac
+from collections.abc import Callable
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
@@ -21,17 +22,22 @@ LONGEST_QUERY_BYTES = 1024
 class Guard:
     """Around an application whose routes all begin with /SECRET/."""
 
-    def __init__(self, app: ASGIApp, secret: str, port: int, tiles: TileSource | None) -> None:
+    def __init__(
+        self, app: ASGIApp, secret: str, port: int, tiles: Callable[[], TileSource | None]
+    ) -> None:
+        """`tiles` gives the base map that the user has asked for, if any."""
         self._app = app
         self._prefix = f"/{secret}/".encode()
         self._hosts = {f"{name}:{port}" for name in (LOOPBACK, "localhost")}
-        self._policy = content_policy(tiles, "'self'")
+        self._tiles = tiles
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                headers.setdefault("Content-Security-Policy", self._policy)
+                headers.setdefault(
+                    "Content-Security-Policy", content_policy(self._tiles(), "'self'")
+                )
                 headers["Cache-Control"] = "no-store"
                 headers["Cross-Origin-Resource-Policy"] = "same-origin"
                 headers["Referrer-Policy"] = "same-origin"

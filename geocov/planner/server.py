@@ -1,6 +1,7 @@
 """Starting and stopping the planner."""
 
 import contextlib
+import functools
 import os
 import secrets
 import socket
@@ -8,10 +9,12 @@ import threading
 import time
 import webbrowser
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import uvicorn
-from starlette.routing import Mount, Router
+from starlette.routing import Mount, Route, Router
+from starlette.types import Receive, Scope, Send
 
 from geocov.errors import InputError, check_whole
 from geocov.export.formats import export_results
@@ -21,6 +24,7 @@ from geocov.planner.drafts import Claim
 from geocov.planner.guard import LOOPBACK, Guard
 from geocov.planner.routes import Extras, Routes
 from geocov.planner.session import Session
+from geocov.planner.start.routes import StartRoutes
 from geocov.planner.tasks import Task
 from geocov.planner.uploads import upload_route
 from geocov.plots.overlays import OverlaysLike, read_overlays
@@ -31,7 +35,7 @@ StrPath = str | os.PathLike[str]
 
 
 def serve(
-    study: StrPath,
+    study: StrPath | None = None,
     *,
     port: int = 0,
     browser: bool = True,
@@ -48,7 +52,8 @@ def serve(
     private to its page.
 
     Args:
-        study: The study's file, which Save replaces.
+        study: The study's file, which Save replaces. Or a folder, by default the current one, in
+            which to start a new study from the start page.
         port: By default, any that is free.
         browser: Open the page.
         output: The folder that Export writes. By default, NAME-results beside NAME.toml. A copy
@@ -79,7 +84,7 @@ def serve(
 
 @contextlib.contextmanager
 def running(
-    study: StrPath,
+    study: StrPath | None = None,
     *,
     port: int = 0,
     output: StrPath | None = None,
@@ -90,45 +95,106 @@ def running(
     subscriber: str | None = None,
 ) -> Iterator[str]:
     """As `serve`, on other threads. It gives the page's address."""
-    if not isinstance(study, str | os.PathLike):
+    if not isinstance(study, str | os.PathLike | None):
         raise InputError("the planner needs the study's file; write one with study.save(path)")
-    path = Path(study).absolute()
-    chosen_folder = Path(output).absolute() if output else None
-    tiles = tile_source(basemap, basemap_credit)
-    drawn = read_overlays(overlays)
+    path = Path(study or ".").absolute()
+    starts_from_nothing = os.path.isdir(path)  # noqa: PTH112 - Path's raises on long names
+    if starts_from_nothing and subscriber:
+        raise InputError("a subscriber is one of a study's; name the study's file too")
+    pages = _Pages(
+        folder=path if starts_from_nothing else path.parent,
+        output=Path(output).absolute() if output else None,
+        basemap=basemap,
+        basemap_credit=basemap_credit,
+        overlays=overlays,
+        threads=threads,
+        subscriber=subscriber,
+    )
+    with _listening(port) as listener, contextlib.closing(pages):
+        if starts_from_nothing:
+            pages.show_start()
+        else:
+            pages.open(path)
+        secret = secrets.token_urlsafe(24)
+        port = listener.getsockname()[1]
+        app = Guard(Router([Mount(f"/{secret}", pages)]), secret, port, lambda: pages.tiles)
+        with _answering(app, listener):
+            try:
+                yield f"http://{LOOPBACK}:{port}/{secret}/"
+            finally:
+                pages.stop_waiting()
 
-    def export(study: Study, study_file: Path, task: Task) -> dict[str, Path]:
-        is_first_study = study_file == path
-        folder = chosen_folder if chosen_folder and is_first_study else results_folder(study_file)
+
+@dataclass(kw_only=True)
+class _Pages:
+    """What the server shows: the start page, until the planner is opened on a study.
+
+    Its fields are the arguments of `serve`.
+    """
+
+    folder: Path
+    output: Path | None
+    basemap: bool | str
+    basemap_credit: str | None
+    overlays: OverlaysLike
+    threads: int | None
+    subscriber: str | None
+
+    def __post_init__(self) -> None:
+        self.tiles = tile_source(self.basemap, self.basemap_credit)
+        self._drawn = read_overlays(self.overlays)
+        self._start: StartRoutes | None = None
+        self._session: Session | None = None
+        self._to_close = contextlib.ExitStack()
+        self._router = Router()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._router(scope, receive, send)
+
+    def show_start(self) -> None:
+        self._start = StartRoutes(self.folder, self)
+        self._show(self._start.page())
+
+    def open(self, path: Path) -> None:
+        """Make a study's first map, and show the planner. If that fails, nothing changes."""
+        with contextlib.ExitStack() as opened:
+            claim = opened.enter_context(contextlib.closing(Claim()))
+            session = opened.enter_context(contextlib.closing(Session(path, claim, self.threads)))
+            first = session.shown.of_subscriber(self.subscriber).held.summary.subscriber
+            export = functools.partial(self._export, path)
+            self._show(Routes(session, Extras(self.tiles, self._drawn, first, export)).all())
+            self._session = session
+            self._to_close.push(opened.pop_all())
+
+    def stop_waiting(self) -> None:
+        """So that no request is left waiting for news."""
+        if self._session:
+            self._session.announce()
+
+    def close(self) -> None:
+        if self._start:
+            self._start.close()
+        self._to_close.close()
+
+    def _show(self, routes: list[Route]) -> None:
+        questions = self._start.questions() if self._start else []
+        self._router = Router([upload_route(self.folder), *questions, *routes])
+
+    def _export(self, first: Path, study: Study, study_file: Path, task: Task) -> dict[str, Path]:
+        """`first` is the file that the planner was opened on, which `output` is for."""
+        folder = self.output if self.output and study_file == first else results_folder(study_file)
         written = write_results(
             study,
             folder,
-            basemap=basemap,
-            basemap_credit=basemap_credit,
-            overlays=overlays,
-            threads=threads,
+            basemap=self.basemap,
+            basemap_credit=self.basemap_credit,
+            overlays=self.overlays,
+            threads=self.threads,
             progress=task.report,
         )
         files = [folder / name for name in written.summary.outputs]
         files += export_results(folder, formats="kmz")
         return {file.name: file for file in files if file.suffix in (".html", ".kmz", ".tif")}
-
-    with (
-        _listening(port) as listener,
-        contextlib.closing(Claim()) as claim,
-        contextlib.closing(Session(path, claim, threads)) as session,
-    ):
-        secret = secrets.token_urlsafe(24)
-        port = listener.getsockname()[1]
-        first = session.shown.of_subscriber(subscriber).held.summary.subscriber
-        routes = Routes(session, Extras(tiles, drawn, first, export)).all()
-        routes.insert(0, upload_route(lambda: session.document.path.parent))
-        app = Guard(Router([Mount(f"/{secret}", routes=routes)]), secret, port, tiles)
-        with _answering(app, listener):
-            try:
-                yield f"http://{LOOPBACK}:{port}/{secret}/"
-            finally:
-                session.announce()  # so that no request is left waiting for news
 
 
 def _listening(port: int) -> socket.socket:

@@ -42,6 +42,10 @@ ROOM_LEFT_BYTES = 100 * MEGABYTE
 """An upload that would leave less than this on the disk is refused."""
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".xml")
+_PATTERNS = (
+    *(".msi", ".pln", ".pla", ".ptn", ".prn", ".pafx", ".adf", ".nsm", ".nsma", ".ant", ".pat"),
+    *(".az", ".el", ".out"),
+)
 _RASTERS = (
     *(".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".dem", ".asc", ".img", ".bil", ".flt"),
     *(".jp2", ".nc", ".sdf", ".zip", ".gz", ".bz2"),
@@ -70,10 +74,7 @@ class Kind(NamedTuple):
 KINDS = {
     "antenna": Kind(
         "an antenna pattern",
-        (
-            *(".msi", ".pln", ".pla", ".ptn", ".prn", ".pafx", ".adf", ".nsm", ".nsma", ".ant"),
-            *(".pat", ".az", ".el", ".out", ".csv", ".txt"),
-        ),
+        (*_PATTERNS, ".csv", ".txt"),
         (),
         most_files=2,
         most_bytes=20 * MEGABYTE,
@@ -90,7 +91,7 @@ KINDS = {
     "sites": Kind(
         "a site table",
         (".csv", ".tsv", ".txt", *WORKBOOK_ENDINGS, *VECTOR_ENDINGS, ".qth"),
-        (*_SHAPEFILE_PARTS, ".lrp", ".az", ".el"),
+        (*_SHAPEFILE_PARTS, ".lrp", *_PATTERNS),
         most_files=200,
         most_bytes=20 * MEGABYTE,
     ),
@@ -107,7 +108,7 @@ class _Listed(pydantic.BaseModel):
 _LIST = pydantic.TypeAdapter(list[_Listed])
 
 
-def upload_route(study_folder: Callable[[], Path]) -> Route:
+def upload_route(study_folder: Path) -> Route:
     """GET gives a kind's limits. POST takes a set, and gives the names for a study to use."""
 
     async def endpoint(request: Request) -> Response:
@@ -120,7 +121,7 @@ def upload_route(study_folder: Callable[[], Path]) -> Route:
             endings = [*kind.endings, *kind.part_endings]
             return JSONResponse({"label": kind.label, "endings": endings, **limits})
         try:
-            names = await _receive(_Body(request.stream()), kind_name, study_folder())
+            names = await _receive(_Body(request.stream()), kind_name, study_folder)
         except ClientDisconnect:
             return Response(status_code=400)
         except Exception as error:
@@ -144,6 +145,12 @@ def check_uploaded(study_folder: Path, kind_name: str, name: str) -> str:
     if name not in uploaded_files(study_folder, kind_name):
         raise InputError(f"that file is not among the uploads; choose {KINDS[kind_name].label}")
     return name
+
+
+def uploaded_with(study_folder: Path, kind_name: str, name: str) -> list[str]:
+    """The files of the set that an upload is in."""
+    folder = (study_folder / check_uploaded(study_folder, kind_name, name)).parent
+    return _names_for_study(folder, KINDS[kind_name])
 
 
 def safe_name(name: str) -> str:

@@ -20,13 +20,14 @@ class Purpose(NamedTuple):
     """Those of the study that say who listens and what they need, in TOML."""
 
     @property
-    def equipment(self) -> dict[str, float]:
-        """By key, the values for a site that gives none."""
+    def usual(self) -> dict[str, float]:
+        """By key, the values for a site that gives none, and for the area."""
         return {
             "frequency_mhz": self.frequency_mhz,
             "height_m": self.height_m,
             "erp_w": self.erp_w,
             "gain_dbi": DIPOLE_GAIN_DBI,
+            "radius_km": self.radius_km,
         }
 
 
@@ -38,7 +39,7 @@ uncertainty_db = 1  # taken off the wanted level
 _LAND_MOBILE = Purpose(
     title="Land mobile",
     examples="Public safety, business",
-    served="A radio in a vehicle hears clear speech, with 95 % reliability.",
+    served="A radio in a vehicle hears clear speech, with 95\N{NO-BREAK SPACE}% reliability.",
     frequency_mhz=450.0,
     height_m=30.0,
     erp_w=100.0,
@@ -58,7 +59,7 @@ target_reliability = 0.95
 _REPEATER = Purpose(
     title="Repeater",
     examples="Amateur radio, GMRS",
-    served="A 5 W handheld hears the repeater, and is heard by it, with 90 % reliability.",
+    served="A 5 W handheld hears the repeater, and is heard by it, with 90\N{NO-BREAK SPACE}% reliability.",
     frequency_mhz=146.0,
     height_m=20.0,
     erp_w=50.0,
@@ -81,7 +82,7 @@ power_w = 5
 _LORA = Purpose(
     title="LoRa mesh",
     examples="Meshtastic, sensors",
-    served="A handheld node decodes LongFast (SF 11, 250 kHz), with 90 % reliability.",
+    served="A handheld node decodes LongFast (SF 11, 250 kHz), with 90\N{NO-BREAK SPACE}% reliability.",
     frequency_mhz=915.0,
     height_m=10.0,
     erp_w=0.15,

@@ -106,7 +106,7 @@ def start_study(
     lacks = [
         lack for lack in site_files.lacks if site_defaults.keys().isdisjoint(NEEDS[lack.name][1])
     ]
-    placeholders = {lack.name: planned.equipment[lack.name] for lack in lacks}
+    placeholders = {lack.name: planned.usual[lack.name] for lack in lacks}
     warnings = [_placeholder_warning(lack, placeholders[lack.name], path) for lack in lacks]
     splat_keys, splat_warnings = model_keys(site_files.models, model)
     warnings += splat_warnings

@@ -38,7 +38,7 @@ def folder(tmp_path):
 @pytest.fixture
 def send(folder):
     async def post(kind, body):
-        transport = httpx.ASGITransport(Router([upload_route(lambda: folder)]))
+        transport = httpx.ASGITransport(Router([upload_route(folder)]))
         async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
             return await client.post(f"/upload/{kind}", content=body)
 

@@ -1,6 +1,7 @@
 """Reading a table from a file of any kind."""
 
 import itertools
+import statistics
 from collections.abc import Callable, Collection, Iterator, Mapping
 
 from geocov.errors import InputError
@@ -18,7 +19,7 @@ from geocov.files.tables.words import key
 from geocov.files.tables.workbook import workbook_sheets
 from geocov.files.text import listed, split_layer
 
-__all__ = ["VECTOR_ENDINGS", "NoHeaderError", "read_table"]
+__all__ = ["VECTOR_ENDINGS", "NoHeaderError", "first_rows", "read_table"]
 
 HEADER_SEARCH_ROWS = 50
 MOST_ROWS = 2_000_000
@@ -92,6 +93,24 @@ def read_table(
             indexes={name: index for index, name in enumerate(keys) if name},
         )
     raise failure or wanted.no_header(path, seen)
+
+
+def first_rows(path: Input) -> list[list[str]]:
+    """A table's first rows from its header on, as best they can be told with no column known.
+
+    They are for a person who is to say what the columns hold.
+    """
+    best: list[list[str]] = []
+    best_fit = (0, 0)
+    for sheet in _sheets(path, WantedColumns((), None, str, None)):
+        rows = [cells for _, cells in _head(sheet)[0]]
+        width = statistics.median_high(map(len, rows)) if rows else 0
+        whole = [cells for cells in rows if 2 * sum(map(bool, cells)) > width]
+        numbers = sum(bool(readings(cell)) for cells in whole for cell in cells)
+        fit = (len(whole), numbers) if width > 1 else (0, 0)
+        if fit > best_fit or (fit == best_fit and sheet.is_text):  # commas may be decimal marks
+            best, best_fit = whole, fit
+    return best
 
 
 def _head(sheet: Sheet) -> tuple[list[tuple[str, list[str]]], InputError | None]:
