@@ -18,6 +18,7 @@ from starlette.types import Receive, Scope, Send
 
 from geocov.errors import InputError, check_whole
 from geocov.export.formats import export_results
+from geocov.interruption import checkpoint
 from geocov.outputs.results import write_results
 from geocov.planner.document import results_folder
 from geocov.planner.drafts import Claim
@@ -160,6 +161,7 @@ class _Pages:
         with contextlib.ExitStack() as opened:
             claim = opened.enter_context(contextlib.closing(Claim()))
             session = opened.enter_context(contextlib.closing(Session(path, claim, self.threads)))
+            checkpoint()
             first = session.shown.of_subscriber(self.subscriber).held.summary.subscriber
             export = functools.partial(self._export, path)
             self._show(Routes(session, Extras(self.tiles, self._drawn, first, export)).all())

@@ -27,6 +27,8 @@ class Outline:
     site_defaults: Keys = field(default_factory=dict)
     placeholders: Keys = field(default_factory=dict)
     """Defaults that the user has not seen."""
+    ignores_interference: bool = False
+    """Between the servers, as when their channels are still to be chosen."""
     terrain: Sequence[str]
     missing: str = "error"
     terrain_keys: Keys = field(default_factory=dict)
@@ -67,9 +69,15 @@ class Outline:
             model=_toml(self.model),
             model_keys=_under("# From SPLAT!'s .lrp file:", self.model_keys, end="\n"),
             models=", ".join(name for name in MODELS if name != self.model),
-            service=self.purpose.tables,
+            service=self._service_tables(),
             listed_sites=_under("\n[[sites]]", self.site or {}, end="\n"),
         )
+
+    def _service_tables(self) -> str:
+        if not (self.purpose.takes_turns or self.ignores_interference):
+            return self.purpose.tables
+        access = 'access = "shared"  # no server interferes with another; or "simultaneous"'
+        return self.purpose.tables.replace("[service]\n", f"[service]\n{access}\n")
 
     def _default_lines(self) -> str:
         lines = _lines(self.site_defaults).splitlines()

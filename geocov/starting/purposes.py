@@ -18,6 +18,8 @@ class Purpose(NamedTuple):
     radius_km: float
     tables: str
     """Those of the study that say who listens and what they need, in TOML."""
+    takes_turns: bool = False
+    """Whether its sites share a channel without interfering."""
 
     @property
     def usual(self) -> dict[str, float]:
@@ -39,7 +41,7 @@ uncertainty_db = 1  # taken off the wanted level
 _LAND_MOBILE = Purpose(
     title="Land mobile",
     examples="Public safety, business",
-    served="A radio in a vehicle hears clear speech, with 95\N{NO-BREAK SPACE}% reliability.",
+    served="A radio in a vehicle hears clear speech, with 95 % reliability.",
     frequency_mhz=450.0,
     height_m=30.0,
     erp_w=100.0,
@@ -59,7 +61,7 @@ target_reliability = 0.95
 _REPEATER = Purpose(
     title="Repeater",
     examples="Amateur radio, GMRS",
-    served="A 5 W handheld hears the repeater, and is heard by it, with 90\N{NO-BREAK SPACE}% reliability.",
+    served="A 5 W handheld hears the repeater, and is heard by it, with 90 % reliability.",
     frequency_mhz=146.0,
     height_m=20.0,
     erp_w=50.0,
@@ -82,7 +84,7 @@ power_w = 5
 _LORA = Purpose(
     title="LoRa mesh",
     examples="Meshtastic, sensors",
-    served="A handheld node decodes LongFast (SF 11, 250 kHz), with 90\N{NO-BREAK SPACE}% reliability.",
+    served="A handheld node decodes LongFast (SF 11, 250 kHz), with 90 % reliability.",
     frequency_mhz=915.0,
     height_m=10.0,
     erp_w=0.15,
@@ -94,9 +96,9 @@ gain_dbi = 0
 
 [service]
 criterion = "lora-sf11-250"  # Meshtastic's LongFast; it gives the noise too
-access = "shared"  # nodes take turns, and so do not interfere
 target_reliability = 0.9
 {_SPREAD}""",
+    takes_turns=True,
 )
 
 _FM = Purpose(

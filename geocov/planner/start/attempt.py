@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from geocov.engine.opening.prepared import prepare
-from geocov.errors import DownloadError, OutputError
+from geocov.errors import DownloadError, MissingTerrainError, OutputError
 from geocov.files.downloads.progress import BYTES, RETRIES, TILES
 from geocov.files.downloads.sources import entries_of, named
 from geocov.files.writing import in_words, replace_file
 from geocov.interruption import abandoned_when, checkpoint
 from geocov.jit.kernel import on_compiling
+from geocov.measures import METRIC
 from geocov.planner.start.wording import for_the_page
 from geocov.planner.tasks import explained
+from geocov.study.contents import measures_of
 from geocov.study.schema import Study, parse_study
 
 PATIENCE_S = 5.0
@@ -39,6 +41,7 @@ class Attempt:
 
     Attributes:
         downloads: By the kind of their data set.
+        lacks: If it failed for want of data: a download, or terrain where the user's has none.
     """
 
     def __init__(self, path: Path, text: str | None, open_planner: Callable[[Path], None]) -> None:
@@ -48,9 +51,10 @@ class Attempt:
         self.downloads: dict[str, Download] = {}
         self.is_compiling = False
         self.error = ""
-        self.is_download_error = False
+        self.lacks: Literal["download", "terrain"] | None = None
         self.text = text
         self._has_written = False
+        self._measures = METRIC
         self._open_planner = open_planner
         self._cancelled = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -95,13 +99,17 @@ class Attempt:
         except CancelledError:
             self.outcome = "cancelled"
         except Exception as error:
-            self.error = for_the_page(explained(error), self.path.parent)
-            self.is_download_error = isinstance(error, DownloadError)
+            self.error = self._measures.in_text(for_the_page(explained(error), self.path.parent))
+            if isinstance(error, DownloadError):
+                self.lacks = "download"
+            elif isinstance(error, MissingTerrainError):
+                self.lacks = "terrain"
             self.outcome = "failed"
 
     def _open(self) -> None:
         text = self.text
         study = Study.load(self.path) if text is None else parse_study(text, self.path, [])
+        self._measures = measures_of(study)
         self.downloads = {kind: Download() for kind in _kinds_to_download(study)}
         prepare(study)
         checkpoint()

@@ -30,6 +30,8 @@ class Choices(_Sent):
     """A site table, which takes the place of `site`."""
     columns: dict[str, str] = {}
     """From a column's heading or number to what it holds."""
+    counts_interference: bool = False
+    """Between the sites of a table that has no frequencies, which then all have one."""
     frequency: Typed = None
     height: Typed = None
     power: Typed = None

@@ -11,10 +11,14 @@ from geocov.measures import Measures
 from geocov.units import FOOT_M, METRES_PER_DEG
 
 MOST_CELLS = 450_000
-MOST_PATHS = 4_000_000
-"""Sites times cells. These two keep a first map to seconds."""
+QUICK_PATHS = 4_000_000
+"""Sites times cells, for a map that takes seconds."""
+FEWEST_CELLS_IN_A_RADIUS = 20
+MOST_PATHS = 60_000_000
+"""Up to this many are traced, where a quick map would be coarser than that."""
 RESOLUTIONS_M = (30, 60, 90, 120, 150, 200, 300, 500, 1000, 2000, 5000)
 RESOLUTIONS_FT = (100, 200, 300, 400, 500, 700, 1000, 1500, 3000, 6000, 15_000)
+MOST_CIRCLES_TRIED = 100
 STEPS_TO_A_SIDE = 100
 SAMPLES_ALONG_A_SIDE = 60
 
@@ -28,17 +32,25 @@ def resolution_m(
     """The finest round size of cell for a quick map of the ground around some places."""
     east_m, north_m = offsets_m(centres[0], *np.transpose(centres))
     box_m2 = (np.ptp(east_m) + 2.0 * radius_m) * (np.ptp(north_m) + 2.0 * radius_m)
-    finest_m = math.sqrt(box_m2 / min(MOST_CELLS, MOST_PATHS / site_count))
+    quick_m = math.sqrt(box_m2 * site_count / QUICK_PATHS)
+    finest_m = max(
+        math.sqrt(box_m2 / MOST_CELLS),
+        min(quick_m, radius_m / FEWEST_CELLS_IN_A_RADIUS),
+        math.sqrt(box_m2 * site_count / MOST_PATHS),
+    )
     in_feet = [round(feet * FOOT_M, 4) for feet in RESOLUTIONS_FT]
     sizes_m = in_feet if measures.is_us else RESOLUTIONS_M
     return float(next((size for size in sizes_m if size >= finest_m), sizes_m[-1]))
 
 
 def covers_circles(covers: Covers, centres: Sequence[Position], radius_m: float) -> bool:
+    """Whether there is terrain all round some places. Of very many, the outermost are tried."""
     azimuth, reach_m = np.meshgrid(np.radians(np.arange(0, 360, 2)), np.linspace(0, radius_m, 12))
     east_m, north_m = (reach_m * np.sin(azimuth)).ravel(), (reach_m * np.cos(azimuth)).ravel()
-    lat, lon = np.hstack([positions(centre, east_m, north_m) for centre in centres])
-    return bool(covers(lat, lon).all())
+    places = np.column_stack(offsets_m(centres[0], *np.transpose(centres)))
+    from_middle_m = np.hypot(*(places - places.mean(axis=0)).T)
+    outermost = np.argsort(-from_middle_m)[:MOST_CIRCLES_TRIED]
+    return all(covers(*positions(centres[index], east_m, north_m)).all() for index in outermost)
 
 
 def covered_bounds(

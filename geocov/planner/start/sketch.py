@@ -29,6 +29,7 @@ from geocov.planner.uploads import check_uploaded, safe_name, uploaded_with
 from geocov.starting.outline import Outline
 from geocov.starting.purposes import PURPOSES
 from geocov.starting.splat_model import model_keys
+from geocov.starting.starter import MOST_SLIPS_NAMED
 from geocov.study.schema import Study, origin_of, parse_study
 from geocov.study.site import position
 from geocov.study.sites.files import NEEDS, read_sites
@@ -57,6 +58,7 @@ class Sketch:
         problems: By a field of the page, why it cannot be used. Any of them bars the map.
         notes: By a field, what the user should know of it.
         asked: The fields of `NUMBERS` that have a use, since no table gives them.
+        shares_frequency: Whether several sites would interfere for want of their own frequencies.
         study: None until there is a site. Usual values stand in for fields that have problems.
         own_terrain: The user's files, if any were chosen and can be read.
     """
@@ -65,6 +67,7 @@ class Sketch:
         self.problems: dict[str, str] = {}
         self.notes: dict[str, list[str]] = {}
         self.asked = ["frequency", "height", "power", "radius"]
+        self.shares_frequency = False
         self.study: Study | None = None
         self.own_terrain: TerrainSources | None = None
         self._choices = choices
@@ -160,7 +163,13 @@ class Sketch:
         self.asked += [field for field, (key, _) in NUMBERS.items() if key in lacking]
         splat_keys, warnings = model_keys(site_files.models, self._outline.model)
         self._note("table", warnings)
+        self.shares_frequency = (
+            len(site_files.sites) > 1
+            and not any("frequency_mhz" in keys for _, keys in site_files.sites)
+            and not self._outline.purpose.takes_turns
+        )
         self._change(
+            ignores_interference=self.shares_frequency and not self._choices.counts_interference,
             site_tables=tables,
             columns=columns,
             site_defaults=self._equipment(),
@@ -211,9 +220,12 @@ class Sketch:
     def _note_doubts(self, study: Study) -> None:
         terrain = self.own_terrain.local if self.own_terrain else None
         slips = likely_slips(study.sites, terrain)
-        doubts = [f'site "{name}": {slip}' for name, slip in slips.items()]
         field = "table" if self._choices.table else "site"
-        self._note(field, [*origin_of(study).warnings, *doubts[:5]])
+        if field == "site":
+            slips = {name: slip.partition(". If its table")[0] for name, slip in slips.items()}
+        doubts = [f'site "{name}": {slip}' for name, slip in slips.items()]
+        if field not in self.problems:
+            self._note(field, [*origin_of(study).warnings, *doubts[:MOST_SLIPS_NAMED]])
 
     def _fit_area(self, study: Study) -> None:
         """Choose the size of cell, and cut the area down to the user's terrain if need be."""

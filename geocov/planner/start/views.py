@@ -44,7 +44,7 @@ def setting(folder: Path, tiles: TileSource | None) -> Json:
                 "name": name,
                 "title": purpose.title,
                 "examples": purpose.examples,
-                "served": purpose.served,
+                "served": purpose.served.replace(" %", "\N{NO-BREAK SPACE}%"),
                 "usual": {field: purpose.usual[key] for field, (key, _) in NUMBERS.items()},
             }
             for name, purpose in PURPOSES.items()
@@ -78,6 +78,7 @@ def preview(choices: Choices, folder: Path) -> Json:
         "problems": sketch.problems,
         "notes": sketch.notes,
         "asked": sketch.asked,
+        "shares_frequency": sketch.shares_frequency,
         "name": sketch.name,
         "file": sketch.path.name,
         "columns": columns,
@@ -104,7 +105,7 @@ def progress(attempt: Attempt | None) -> Json:
         "downloads": {kind: each._asdict() for kind, each in attempt.downloads.items()},
         "is_compiling": attempt.is_compiling,
         "error": attempt.error,
-        "is_download_error": attempt.is_download_error,
+        "lacks": attempt.lacks,
     }
 
 

@@ -56,10 +56,14 @@ _NAMING = re.compile(
     r"(?: in a study)?"
 )
 _REWORDINGS = {
+    r"cannot download https?://(?:[^/\s]*@)?([^/\s]+)/\S*[^\s:]": r"cannot download from \1",
+    r" \(or [\w ,]+, if that is what it holds\)": "",
     r"(check the network|try again then), set GEOCOV_MIRROR, or use local files": r"\1",
     r'set missing = "sea"': "choose what to do “Beyond the files”",
     r", or give a CSV of code and class": "",
     r'(?:set |give )?units = "(m|ft)"': r"choose “\1” under Heights in",
+    r" \(for geocov path, [^)]*\)": "",
+    r"state it with crs,": "give it under Coordinates,",
     r", and geocov check finds likely slips": "",
 }
 

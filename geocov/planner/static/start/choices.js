@@ -22,6 +22,7 @@ import { latestOnly, post, Refusal } from "../server.js";
  * @property {Record<string, string>} problems
  * @property {Record<string, string[]>} notes
  * @property {NumberField[]} asked
+ * @property {boolean} shares_frequency
  * @property {string} name
  * @property {string} file
  * @property {{handle: string, heading: string, example: string}[]} columns
@@ -39,6 +40,7 @@ const AT_FIRST = {
   site: /** @type {PlacedSite | null} */ (null),
   table: /** @type {string | null} */ (null),
   columns: /** @type {Record<string, string>} */ ({}),
+  counts_interference: false,
   typed: /** @type {Partial<Record<NumberField, string>>} */ ({}),
   terrain: "copernicus-90",
   terrain_file: /** @type {string | null} */ (null),
@@ -61,6 +63,20 @@ export const NUMBER_FIELDS = {
 };
 export const numberFields = /** @type {NumberField[]} */ (Object.keys(NUMBER_FIELDS));
 
+/** @type {Preview} */
+const NO_PREVIEW = {
+  problems: {},
+  notes: {},
+  asked: ["frequency", "height", "power", "radius"],
+  shares_frequency: false,
+  name: "",
+  file: "",
+  columns: [],
+  sites: [],
+  area: null,
+  terrain_outlines: [],
+  file_counts: {},
+};
 const KEPT_AS = `choices ${location.pathname}`;
 
 /** @param {unknown} error */
@@ -73,8 +89,7 @@ export class Choices {
     this.setting = setting;
     /** @type {Chosen} */
     this.chosen = { ...AT_FIRST, ...JSON.parse(sessionStorage.getItem(KEPT_AS) ?? "{}") };
-    /** @type {Preview} */
-    this.preview = { problems: {}, notes: {}, asked: [], name: "", file: "", columns: [], sites: [], area: null, terrain_outlines: [], file_counts: {} };
+    this.preview = NO_PREVIEW;
     /** Until the map is asked for, what is merely not chosen yet is no problem. */
     this.wasSubmitted = false;
     /** @type {(() => void)[]} */

@@ -18,7 +18,7 @@ import { part } from "./parts.js";
  * @property {Record<string, Download>} downloads
  * @property {boolean} is_compiling
  * @property {string} error
- * @property {boolean} is_download_error
+ * @property {"download" | "terrain" | null} lacks
  */
 
 const ASK_EVERY_MS = 200;
@@ -31,10 +31,15 @@ export class ProgressBox {
     this.choices = choices;
     this.dialog = /** @type {HTMLDialogElement} */ (document.getElementById("progress"));
     this.isRunning = false;
+    this.isStopping = false;
     /** What was last begun, for Try again. */
     this.again = () => this.make();
-    // Esc closes the box whatever the page does, so closing is what cancels.
-    this.dialog.addEventListener("close", () => this.isRunning && !this.dialog.open && this.cancel());
+    // Esc closes the box whatever the page does. It cancels, and the box is back until that is done.
+    this.dialog.addEventListener("close", () => {
+      if (!this.isRunning || this.dialog.open) return;
+      this.dialog.showModal();
+      this.cancel();
+    });
     this.rows = Object.entries(STEP_TITLES).map(([step, title]) => {
       const words = element("span", { className: "small" });
       const bar = element("progress", { "aria-label": title });
@@ -61,7 +66,7 @@ export class ProgressBox {
   }
 
   cancel() {
-    this.isRunning = false;
+    this.isStopping = true;
     part("progress-title").textContent = "Stopping…";
     post("starting/cancel").catch(() => {}); // following it tells of a lost server
   }
@@ -69,6 +74,7 @@ export class ProgressBox {
   /** @param {Promise<Progress>} begun */
   async follow(begun) {
     this.isRunning = true;
+    this.isStopping = false;
     part("progress-title").textContent = "Making your map";
     part("progress-error").textContent = "";
     for (const { root } of this.rows) root.hidden = true;
@@ -77,7 +83,7 @@ export class ProgressBox {
     try {
       let progress = await begun;
       while (progress.outcome === "running") {
-        if (!this.isRunning && !progress.is_cancelled) this.cancel(); // the first came before it began
+        if (this.isStopping && !progress.is_cancelled) this.cancel(); // the first came before it began
         this.showSteps(progress);
         await new Promise((resume) => setTimeout(resume, ASK_EVERY_MS));
         progress = await get("starting/progress");
@@ -112,7 +118,13 @@ export class ProgressBox {
   /** @param {Progress} progress */
   showFailure(progress) {
     this.showSteps(progress);
-    if (!progress.is_download_error || progress.step === "map") return this.fail("The map could not be made", progress.error, {});
+    if (progress.lacks === "terrain" && progress.is_new && this.choices.chosen.terrain === "files") {
+      return this.fail("Your terrain has gaps", progress.error, {
+        "Download the rest": () => this.choices.change({ beyond: "download" }).then(this.again),
+        "Take them as sea": () => this.choices.change({ beyond: "sea" }).then(this.again),
+      });
+    }
+    if (progress.lacks !== "download" || progress.step === "map") return this.fail("The map could not be made", progress.error, {});
     const field = progress.step === "terrain" ? "terrain" : "cover";
     /** @type {Record<string, () => void>} */
     const ways = { "Try again": this.again };

@@ -20,12 +20,15 @@ export function whatStep(choices) {
   part("purposes").append(...choices.setting.purposes.map((purpose) => purposeCard(choices, purpose)));
   const messages = element("div", { id: "number-messages", className: "messages", "aria-live": "polite" });
   part("numbers").append(...numberFields.map((field) => numberField(choices, field)), messages);
+  const interference = part("counts_interference");
+  interference.checked = choices.chosen.counts_interference;
+  interference.addEventListener("change", () => choices.change({ counts_interference: interference.checked }));
   choices.listen(() => {
     const { problems } = choices.preview;
     const wrong = numberFields.find((field) => field in problems);
     showMessages(messages, wrong && `${NUMBER_FIELDS[wrong].label}: ${problems[wrong]}`);
-    const lacking = choices.chosen.table && choices.preview.asked.length > 1 ? "Every site takes the values that its table lacks. " : "";
-    part("served").textContent = `${lacking}Served means: ${choices.purpose.served}`;
+    part("sharing").hidden = !choices.preview.shares_frequency;
+    part("served").textContent = `Served means: ${choices.purpose.served}`;
   });
 }
 

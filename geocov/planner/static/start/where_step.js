@@ -42,6 +42,7 @@ export function whereStep(choices, showSites) {
     const { problems, notes, sites } = choices.preview;
     part("by-click").hidden = part("table-drop").hidden = Boolean(table);
     part("table-card").hidden = !table;
+    part("where-title").textContent = table ? "Where are the sites?" : "Where is the site?";
     part("table-name").textContent = fileName(table ?? "");
     part("table-count").textContent = sites.length ? counted(sites.length, "site") : "";
     const line = site ? `The site is at ${degreesText(site.lat, "NS", 4)}, ${degreesText(site.lon, "EW", 4)}.` : "Or click the map.";
@@ -79,6 +80,7 @@ function columnChoices(choices, showSites) {
     const wanted = JSON.stringify([choices.chosen.table, columns]);
     if (shown === wanted) return;
     shown = wanted;
+    panel.toggleAttribute("open", Boolean(problems.table));
     const meanings = Object.entries({ "": "As its heading says", ...choices.setting.meanings });
     const rows = columns.flatMap(({ handle, heading, example }, index) => {
       const id = `column-${index + 1}`;

@@ -43,6 +43,8 @@ export class WorldMap {
     this.scale = new ScaleBar(map);
     /** What is said of the base map, in place of the hint. */
     this.notice = "";
+    this.drawnFrom = "";
+    this.isDragging = false;
     part("world-foot").prepend(this.scale.root);
     part("world-foot").append(...this.baseMapSwitch(), element("span", { className: "credit" }, choices.setting.credit));
     this.listenToUser();
@@ -78,7 +80,11 @@ export class WorldMap {
     const { map } = this;
     const container = map.getContainer();
     map.on("click", ({ latlng }) => this.choose(latlng));
-    this.marker.on("dragend", () => this.place(this.marker.getLatLng()));
+    this.marker.on("dragstart", () => (this.isDragging = true));
+    this.marker.on("dragend", () => {
+      this.isDragging = false;
+      this.place(this.marker.getLatLng());
+    });
     container.addEventListener("keydown", (event) => {
       if (event.target !== container || !["Enter", " "].includes(event.key)) return;
       event.preventDefault();
@@ -143,22 +149,35 @@ export class WorldMap {
 
   draw() {
     const { site, table, units } = this.choices.chosen;
-    const { area, sites, terrain_outlines: outlines } = this.choices.preview;
     const positions = this.positions();
+    const { area, sites, terrain_outlines: outlines } = this.choices.preview;
+    const wanted = JSON.stringify([positions, area, sites, outlines]);
+    if (wanted !== this.drawnFrom) this.drawStudy(positions);
+    this.drawnFrom = wanted;
+    if (table || !site) this.marker.remove();
+    else if (!this.isDragging) this.marker.setLatLng(positions[0]).addTo(this.map);
+    this.scale.show(units);
+    this.showHint();
+  }
+
+  /**
+   * The user's terrain, the area, and a table's sites.
+   * @param {L.LatLng[]} positions
+   */
+  drawStudy(positions) {
+    const { table } = this.choices.chosen;
+    const { area, sites, terrain_outlines: outlines } = this.choices.preview;
     const layers = /** @type {L.Layer[]} */ (outlines.map((corners) => L.polygon(corners, TERRAIN)));
     if (area?.bounds) layers.push(L.rectangle(this.boundsOf(area.bounds), AREA));
     if (area?.radius_km && positions.length <= MOST_CIRCLES) {
-      const style = { ...AREA, radius: 1000 * area.radius_km, ...(positions.length > 1 && { opacity: 0.3, fillOpacity: 0.25 / (positions.length + 2) }) };
+      const fainter = positions.length > 1 && { opacity: 0.3, fillOpacity: 0.25 / (positions.length + 2) };
+      const style = { ...AREA, ...fainter, radius: 1000 * area.radius_km };
       const centres = positions.filter((_, index) => !table || sites[index].role === "server");
       layers.push(...centres.map((centre) => L.circle(centre, style)));
     }
     if (table) layers.push(...sites.map(({ name, role }, index) => L.marker(positions[index], { icon: markIcon(role), title: name, keyboard: false })));
     this.drawn.clearLayers();
     for (const layer of layers) this.drawn.addLayer(layer);
-    if (table || !site) this.marker.remove();
-    else if (!document.body.classList.contains("leaflet-dragging")) this.marker.setLatLng(positions[0]).addTo(this.map);
-    this.scale.show(units);
-    this.showHint();
   }
 
   showHint() {
