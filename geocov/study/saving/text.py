@@ -94,6 +94,15 @@ def study_text(study: StudyContents, path: Path) -> StudyText:
     raise OutputError(f"{path} was not written, since it would not give the same study")
 
 
+def lists_sites_itself(study: StudyContents, path: Path) -> bool:
+    """Whether a study whose sites came from tables can no longer be saved as reading those."""
+    try:
+        text = study_text(study, path).text
+    except OutputError:
+        return True
+    return not _table_names(parse_toml(text, path))
+
+
 def named_files(study: StudyContents) -> list[Path]:
     """The files that a study reads, but for its own."""
     origin = origin_of(study)
@@ -139,13 +148,18 @@ def _ways_to_write(
 def _notes_of(file: StudyFile) -> TableNotes | None:
     """Those of the site tables that a file names. None if they can no longer be read."""
     keys = parse_toml(file.text, file.path)
-    entries = [keys["sites"]] if isinstance(keys.get("sites"), str) else keys.get("sites")
-    if not entries or not all(isinstance(entry, str) for entry in entries):
+    if not (entries := _table_names(keys)):
         return None
     try:
         return table_notes(file.study, entries, keys.get("columns"))
     except InputError:
         return None
+
+
+def _table_names(keys: dict[str, Any]) -> list[str]:
+    """The site tables that a file's keys name, if it does not list its sites."""
+    entries = [keys["sites"]] if isinstance(keys.get("sites"), str) else keys.get("sites", [])
+    return entries if all(isinstance(entry, str) for entry in entries) else []
 
 
 def _afresh(study: StudyContents, rename: Renamer) -> str:

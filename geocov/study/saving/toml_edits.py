@@ -19,12 +19,18 @@ def apply_changes(table: Any, old: Keys, new: Keys) -> None:
     tail = _take_tail(table)
     for name in old:
         if name not in new and name in table:
-            del table[name]
+            _remove(table, name)
     for name, value in new.items():
         if value == old.get(name):
             continue
         if isinstance(value, dict) and isinstance(table.get(name), Mapping):
             apply_changes(table[name], old.get(name, {}), value)
+        elif _are_named_tables(value) and _are_named_tables(old.get(name)) and name in table:
+            _change_named_tables(table, name, old[name], value)
+        elif _are_named_tables(value):
+            table[name] = list(map(_with_inline_tables, value))
+        elif isinstance(value, dict) and not isinstance(table, tomlkit.TOMLDocument):
+            table[name] = _inline(value)
         else:
             table[name] = value
     _add_tail(table, tail)
@@ -68,6 +74,54 @@ def list_with_comments(
         document.add(tomlkit.nl())
     for text in footnotes:
         document.add(_comment(text))
+
+
+def _remove(table: Any, name: str) -> None:
+    """The comments above the next table's heading stay, though they are this one's tail."""
+    item = table.item(name) if isinstance(table, Table | tomlkit.TOMLDocument) else None
+    tail = _take_tail(item)
+    if any(isinstance(each, Comment) for each in tail):
+        body = table.value.body if isinstance(table, Table) else table.body
+        place = next(index for index, (_, each) in enumerate(body) if each is item)
+        del table[name]
+        body[place] = (None, Whitespace("".join(each.as_string() for each in tail), fixed=True))
+    else:
+        del table[name]
+
+
+def _are_named_tables(value: Any) -> bool:
+    """Whether a value is a list such as that of the subscribers."""
+    is_list = isinstance(value, list) and bool(value)
+    return is_list and all(isinstance(each, dict) and "name" in each for each in value)
+
+
+def _change_named_tables(parent: Any, name: str, old: Sequence[Keys], new: Sequence[Keys]) -> None:
+    """Each table keeps its comments, and so does one that has only been renamed or changed."""
+    order: list[int | Keys] = []
+    for keys, index in zip(new, _old_indexes(old, new), strict=True):
+        if index is not None:
+            apply_changes(parent[name][index], old[index], keys)
+        order.append(_with_inline_tables(keys) if index is None else index)
+    if order != list(range(len(old))):
+        rearrange(parent, name, order)
+
+
+def _old_indexes(old: Sequence[Keys], new: Sequence[Keys]) -> list[int | None]:
+    """For each new table, the old one of its name; or else one that is left, by keys or place."""
+    by_name = {keys["name"]: index for index, keys in enumerate(old)}
+    indexes = [by_name.pop(keys["name"], None) for keys in new]
+    left = list(by_name.values())
+    for place, keys in enumerate(new):
+        if indexes[place] is None:
+            alike = [index for index in left if {**old[index], "name": keys["name"]} == keys]
+            if found := alike or [index for index in left if index == place]:
+                indexes[place] = found[0]
+                left.remove(found[0])
+    return indexes
+
+
+def _with_inline_tables(keys: Keys) -> dict[str, Any]:
+    return {key: _inline(each) if isinstance(each, dict) else each for key, each in keys.items()}
 
 
 def _comment(text: str) -> Comment:
@@ -130,7 +184,7 @@ def _split_at_last_gap(tail: list[Item]) -> tuple[list[Item], list[Item]]:
 
 def _take_tail(table: Any) -> list[Item]:
     tail: list[Item] = []
-    if isinstance(table, Table):
+    if isinstance(table := _last_within(table), Table):
         body = table.value.body
         while body and isinstance(body[-1][1], Comment | Whitespace):
             tail.insert(0, body.pop()[1])
@@ -138,5 +192,16 @@ def _take_tail(table: Any) -> list[Item]:
 
 
 def _add_tail(table: Any, tail: list[Item]) -> None:
-    if isinstance(table, Table):
+    if isinstance(table := _last_within(table), Table):
         table.value.body.extend((None, item) for item in tail)
+
+
+def _last_within(item: Any) -> Any:
+    """The table under whose heading the last lines of a table, or of a list of tables, stand."""
+    if isinstance(item, AoT) and item.body:
+        return _last_within(item.body[-1])
+    if isinstance(item, Table):
+        keyed = [each for key, each in item.value.body if key and not key.is_dotted()]
+        if keyed and isinstance(keyed[-1], Table | AoT):
+            return _last_within(keyed[-1])
+    return item
