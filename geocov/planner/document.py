@@ -16,11 +16,13 @@ from geocov.errors import InputError, OutputError
 from geocov.files.text import listed
 from geocov.planner import drafts
 from geocov.planner.drafts import Draft, draft_path
-from geocov.planner.edits import Edit, Edited, antenna_files
+from geocov.planner.edit_kinds import Edit
+from geocov.planner.edits import Edited, antenna_files
 from geocov.planner.history import History, Step, last_of_each_run
 from geocov.planner.set_aside import applied
+from geocov.planner.uploads import uploaded_files
 from geocov.study.contents import origin_of
-from geocov.study.saving.text import save_study
+from geocov.study.saving.text import lists_sites_itself, save_study
 from geocov.study.schema import Study
 from geocov.study.section import keys_of
 
@@ -33,6 +35,7 @@ class Document:
     Attributes:
         saved: The study in the file, as it was last read.
         antennas: The antenna files that the page may choose from.
+        boundaries: The files of the area's boundary that it may choose from.
         notice: What the user should know of the last thing that was done.
         draft_error: Why unsaved work is not being kept, if it is not.
     """
@@ -40,8 +43,10 @@ class Document:
     def __init__(self, path: Path, claim: Callable[[Path], None] = lambda path: None) -> None:
         """`claim` is given each file before its draft is used, and may raise an error."""
         self.antennas: list[str] = []
+        self.boundaries: list[str] = []
         self.notice = ""
         self.draft_error = ""
+        self._tried_tables: tuple[Study, bool] | None = None
         self._claim = claim
         self._files: tuple[Path, ...] = (path,)
         self._read(path)
@@ -88,7 +93,7 @@ class Document:
         """What Save would do to the file, beyond the edits that were asked for."""
         effects = []
         tables = origin_of(self.saved).site_files
-        if tables and self.study.all_sites != self.saved.all_sites:
+        if tables and self._outgrows_tables():
             has_columns = tables[0].suffix.lower() != ".qth"
             effects.append(
                 f"Save will list the sites in {self.path.name}, which will then no longer read "
@@ -105,7 +110,10 @@ class Document:
         return effects
 
     def edit(self, edit: Edit) -> Edited:
-        edited = applied(edit, self.study, self.antennas, self.step.set_aside)
+        folder = self.study.folder
+        uploads = [*uploaded_files(folder, "antenna"), *uploaded_files(folder, "boundary")]
+        known_files = [*self.antennas, *self.boundaries, *uploads]
+        edited = applied(edit, self.study, known_files, self.step.set_aside)
         self.add(edited)
         return edited
 
@@ -135,6 +143,7 @@ class Document:
 
     def prove(self) -> None:
         """Note that the present step can be mapped."""
+        self._offer_files(self.study)
         self._history.prove()
 
     def take_back(self) -> None:
@@ -181,6 +190,15 @@ class Document:
         except (OSError, OutputError) as error:
             self.draft_error = f"Unsaved work will not outlast this planner: {error}"
 
+    def _outgrows_tables(self) -> bool:
+        """Whether the sites differ from their tables' by more than [site_defaults] accounts for."""
+        study = self.study
+        if study.site_defaults == self.saved.site_defaults:
+            return study.all_sites != self.saved.all_sites
+        if not self._tried_tables or self._tried_tables[0] is not study:
+            self._tried_tables = study, lists_sites_itself(study, self.path)
+        return self._tried_tables[1]
+
     def _refuse_if_stale(self) -> None:
         if self.is_stale():
             raise OutputError(
@@ -204,10 +222,12 @@ class Document:
         self.path = path
         self._files = files
         self._read_digest = digest
-        self._offer_antennas(study)
+        self._offer_files(study)
 
-    def _offer_antennas(self, study: Study) -> None:
+    def _offer_files(self, study: Study) -> None:
         self.antennas = list(dict.fromkeys([*self.antennas, *antenna_files(study)]))
+        if isinstance(boundary := study.area.boundary, str) and boundary not in self.boundaries:
+            self.boundaries.append(boundary)
 
     def _write(self, path: Path, last_check: Callable[[], None] = lambda: None) -> None:
         base = self.step.base
@@ -240,7 +260,7 @@ class Document:
         present = [draft.present] if draft.present and draft.present.study != self.saved else []
         steps = [*draft.earlier, opened, *present, *draft.later]
         for step in steps:
-            self._offer_antennas(step.study)
+            self._offer_files(step.study)
         if present:
             self.notice = "Your unsaved work was restored. Undo goes back to the saved study."
         elif draft.later or draft.earlier:

@@ -1,50 +1,54 @@
 """The optimiser's answers to "Suggest a site" and "Assign channels"."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
 from geocov.analysis.optimization.optimize import optimize
 from geocov.analysis.optimization.result import Optimization
-from geocov.engine.summary.summary import RequirementSummary, Summary
+from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError
-from geocov.percents import percent_against
 from geocov.planner.aims import aimed
 from geocov.planner.edits import Edited
+from geocov.planner.promises import proposal_of, requirement_pairs, site_in_words
 from geocov.planner.session import Proposal
 from geocov.study.optimize_settings import GOALS, HILLTOPS
 from geocov.study.schema import Study
 from geocov.study.section import keys_of, overlaid
-from geocov.study.site import POWERS, Site, given
+from geocov.study.site import GAINS, POWERS, Site, given
 
 QUICK_HILLTOPS = 80
 STAGES = ("Tracing paths", "Mapping the start", "Searching", "Checking the answer")
+AREA_IS_HELD = "Keep the area where it is, and not stretch it around the new site"
+_LISTENING_KEYS = ("polarization", "rx_gain_dbi", "rx_noise_dbm")
 Progress = Callable[[float, float], None]
 
 
 def suggest_site(
     study: Study, summary: Summary, subscriber: str | None, progress: Progress
 ) -> Proposal:
-    """One more site, on any of the channels in use. The study's own constraints hold."""
-    own = study.optimize
-    in_use_mhz = sorted({site.frequency_mhz for site in study.sites if site.role == "server"})
-    keys: dict[str, Any] = {
-        "add_sites": 1,
-        "adjust": None,
-        "locked": [site.name for site in study.all_sites],
-    }
-    if not (own and own.candidates):
-        keys |= {"candidates": HILLTOPS, "max_hilltops": QUICK_HILLTOPS}
-    if not (own and (own.channels_mhz or own.candidates not in (None, HILLTOPS))):
-        keys["channels_mhz"] = in_use_mhz
-    asked = aimed(study, summary, subscriber, keys)
-    defaults = overlaid(Site, _usual_equipment(study, summary), study.site_defaults or {})
-    result = _optimized(asked.model_copy(update={"site_defaults": defaults}), progress)
-    if not result.added or not _gains(result):
+    """One more site, in one of the simulcast groups or in none. The study's constraints hold."""
+    groups = _groups_to_join(study)
+    results = []
+    errors = []
+    for number, group in enumerate(groups):
+        part = functools.partial(_as_part, progress, number, len(groups))
+        try:
+            results.append(_optimized(_for_one_more(study, summary, subscriber, group), part))
+        except InputError as error:  # a table's candidates may have channels that suit one alone
+            errors.append(error)
+    if not results:
+        raise errors[-1]
+    result = max(results, key=_gain)
+    if not result.added or _gain(result) <= 0.0:
         raise InputError(" ".join(["no candidate would serve more.", *result.notes]))
     site = result.study.site(result.added[0])
-    words = f"Add {site.name} at {site.lat:.5f}, {site.lon:.5f}, on {site.frequency_mhz:.10g} MHz"
-    edited = Edited(study.with_new_site(**keys_of(site)), f"add {site.name}")
-    return _proposal(edited, [words], result, subscriber)
+    changes = site_in_words(site, result.after)
+    changed = study.replace(sites=[*study.all_sites, site])
+    if result.study.area.centres != study.area.centres:
+        changed = changed.replace(area={"centres": result.study.area.centres})
+        changes.append(AREA_IS_HELD)
+    return proposal_of(Edited(changed, f"add {site.name}"), changes, result, subscriber)
 
 
 def assign_channels(
@@ -68,16 +72,65 @@ def assign_channels(
         for row in result.changes.itertuples()
     ]
     edited = Edited(study.replace(sites=result.study.all_sites), "assign channels")
-    return _proposal(edited, changes, result, subscriber)
+    return proposal_of(edited, changes, result, subscriber)
 
 
-def _usual_equipment(study: Study, summary: Summary) -> dict[str, Any]:
-    """The last server's mast, power and channel, with an antenna that radiates evenly."""
-    last = [site for site in summary.sites if site.role == "server"][-1]
-    key, power = given(study.site(last.name), POWERS) or ("", 0.0)
-    if key.startswith("power"):
-        key, power = "eirp_dbm", round(last.eirp_dbm or 0.0, 1)
-    return {"height_m": last.height_m, "frequency_mhz": last.frequency_mhz, key: power}
+def _servers(study: Study, group: str | None) -> list[Site]:
+    """Those of a simulcast group; or, for None, those that are in no group."""
+    servers = (site for site in study.sites if site.role == "server")
+    return [site for site in servers if (site.simulcast or None) == group]
+
+
+def _has_table(study: Study) -> bool:
+    """Whether the study lists its own candidates."""
+    return study.optimize is not None and study.optimize.candidates not in (None, HILLTOPS)
+
+
+def _groups_to_join(study: Study) -> list[str | None]:
+    """With None, if a new site may also stand alone or as [site_defaults] says."""
+    if "simulcast" in (study.site_defaults or {}):
+        return [None]
+    groups = [site.simulcast or None for site in study.sites if site.role == "server"]
+    has_own_channels = _has_table(study) or (study.optimize and study.optimize.channels_mhz)
+    return list(dict.fromkeys([*groups, None] if has_own_channels else groups))
+
+
+def _for_one_more(
+    study: Study, summary: Summary, subscriber: str | None, group: str | None
+) -> Study:
+    """The study whose optimum has one more site, in a simulcast group or in none."""
+    own = study.optimize
+    peers = _servers(study, group) or [site for site in study.sites if site.role == "server"]
+    keys: dict[str, Any] = {
+        "add_sites": 1,
+        "adjust": None,
+        "locked": [site.name for site in study.all_sites],
+    }
+    if not (own and own.candidates):
+        keys |= {"candidates": HILLTOPS, "max_hilltops": QUICK_HILLTOPS}
+    if not (_has_table(study) or (own and own.channels_mhz)):
+        keys["channels_mhz"] = sorted({site.frequency_mhz for site in peers})
+    defaults = overlaid(Site, _equipment_of(peers[-1], summary), study.site_defaults or {})
+    if group:
+        defaults |= {"simulcast": group, "frequency_mhz": peers[-1].frequency_mhz}
+    return aimed(study, summary, subscriber, keys).model_copy(update={"site_defaults": defaults})
+
+
+def _equipment_of(site: Site, summary: Summary) -> dict[str, Any]:
+    """A server's mast, power, channel and receiver, with an antenna that radiates evenly."""
+    (built,) = (each for each in summary.sites if each.name == site.name)
+    copied = [*_LISTENING_KEYS, "frequency_mhz", *POWERS, *GAINS, "line_loss_db"]
+    keys = {key: value for key, value in keys_of(site).items() if key in copied}
+    power_key, _ = given(site, POWERS) or ("", 0.0)
+    if site.antenna or site.beamwidth_deg or not given(site, GAINS):
+        keys = {key: keys[key] for key in keys if key not in (*GAINS, "line_loss_db")}
+        if power_key.startswith("power"):
+            keys = overlaid(Site, keys, {"eirp_dbm": round(built.eirp_dbm or 0.0, 1)})
+    return keys | {"height_m": built.height_m}
+
+
+def _as_part(progress: Progress, part: int, parts: int, done: float, total: float) -> None:
+    progress(part + done / total, parts)
 
 
 def _optimized(study: Study, progress: Progress) -> Optimization:
@@ -87,37 +140,11 @@ def _optimized(study: Study, progress: Progress) -> Optimization:
     return optimize(study, progress=report)
 
 
-def _gains(result: Optimization) -> bool:
-    """Whether a design does better than the study, by what it was designed for."""
+def _gain(result: Optimization) -> float:
+    """By how much a design does better than the study, in what it was designed for."""
     if result.measure == "requirements":
-        return any(now.achieved > was.achieved and not was.met for was, now in _pairs(result))
+        pairs = requirement_pairs(result)
+        return sum(max(now.achieved - was.achieved, 0.0) for was, now in pairs if not was.met)
     if result.measure == "area_reliability":
-        return result.area_reliability > result.area_reliability_before
-    return result.served_share > result.share_before
-
-
-def _pairs(result: Optimization) -> list[tuple[RequirementSummary, RequirementSummary]]:
-    """Each requirement as it stood, and as the design leaves it."""
-    assert result.before, "the planner's study has a server"
-    return list(zip(result.before.requirements, result.requirements, strict=True))
-
-
-def _proposal(
-    edited: Edited, changes: list[str], result: Optimization, subscriber: str | None
-) -> Proposal:
-    if result.measure == "requirements":
-        gains = [
-            f"{now.name} goes from {percent_against(was.achieved, was.required)} to "
-            f"{percent_against(now.achieved, now.required)}, and is {'' if now.met else 'not '}met"
-            for was, now in _pairs(result)
-            if not (was.met and now.met) and now.achieved != was.achieved
-        ]
-        return Proposal(edited, changes, [*gains, *result.notes])
-    figure = f"demand that has {result.served_means}"
-    before, after = result.share_before, result.served_share
-    if result.measure == "area_reliability":
-        figure = "area reliability"
-        before, after = result.area_reliability_before, result.area_reliability
-    opening = f"{subscriber}: the" if subscriber else "The"
-    gain = f"{opening} {figure} goes from {100 * before:.1f} to {100 * after:.1f} %"
-    return Proposal(edited, changes, [gain, *result.notes])
+        return result.area_reliability - result.area_reliability_before
+    return result.served_share - result.share_before

@@ -19,10 +19,12 @@ from geocov.errors import InputError
 from geocov.planner import pictures, questions, views
 from geocov.planner.channels import ChannelsQuestion, channels_mhz
 from geocov.planner.document import Document
-from geocov.planner.edits import EDIT, DesignRequest
+from geocov.planner.edit_kinds import EDIT
+from geocov.planner.edits import DesignRequest
 from geocov.planner.guard import content_policy
+from geocov.planner.mapping import StagedMap
 from geocov.planner.refusals import beside_its_cause
-from geocov.planner.session import Session
+from geocov.planner.session import Proposal, Session
 from geocov.planner.tasks import Task, explained
 from geocov.plots.overlays import Overlay, boundary_overlays
 from geocov.plots.webmap import assets
@@ -60,9 +62,8 @@ class Routes:
         self._files = _page_files()
         self._one_question = threading.Lock()
         shown = session.shown
-        overlays = [*boundary_overlays(shown.held.summary), *extras.overlays]
-        grid = open_area(shown.study, Provenance()).grid if overlays else shown.grid
-        self._scene = scene_of(grid, overlays, extras.tiles)
+        grid = open_area(shown.study, Provenance()).grid if extras.overlays else shown.grid
+        self._scene = scene_of(grid, extras.overlays, extras.tiles)
 
     def all(self) -> list[Route]:
         reading = {
@@ -74,6 +75,7 @@ class Routes:
             "/state": self._state,
             "/layer": self._layer,
             "/ground": lambda _: pictures.ground_picture(self._session.ground),
+            "/boundary": self._boundary,
             "/links": self._links,
             "/export/{name}": self._exported,
             "/{name:path}": self._file,
@@ -123,6 +125,11 @@ class Routes:
         baseline = baseline and baseline.of_subscriber(shown.held.summary.subscriber)
         return pictures.layer_picture(shown, baseline, asked.named.get("name", ""))
 
+    def _boundary(self, _: Asked) -> Json:
+        shown = self._session.shown
+        overlays = boundary_overlays(shown.held.summary)
+        return {"overlays": scene_of(shown.grid, overlays, None)["overlays"]}
+
     def _links(self, _: Asked) -> Json:
         with self._one_question:
             return questions.site_links(self._session.shown.held.prepared)
@@ -160,11 +167,10 @@ class Routes:
 
         subscriber = DesignRequest.model_validate_json(asked.body).subscriber
 
-        def suggest(task: Task, study: Study) -> None:
-            summary = self._session.summary_once_mapped()
-            self._session.propose(suggest_site(study, summary, subscriber, task.report), study)
+        def suggest(final: StagedMap, task: Task) -> Proposal:
+            return suggest_site(final.study, final.held.summary, subscriber, task.report)
 
-        self._session.start("Suggest a site", suggest)
+        self._session.search("Suggest a site", suggest)
         return {"state": views.state_of(self._session)}
 
     def _assign(self, asked: Asked) -> Json:
@@ -173,12 +179,11 @@ class Routes:
         question = ChannelsQuestion.model_validate_json(asked.body)
         listed_mhz = channels_mhz(question.channels)
 
-        def assign(task: Task, study: Study) -> None:
-            summary = self._session.summary_once_mapped()
-            proposal = assign_channels(study, summary, question.subscriber, listed_mhz, task.report)
-            self._session.propose(proposal, study)
+        def assign(final: StagedMap, task: Task) -> Proposal:
+            study, summary = final.study, final.held.summary
+            return assign_channels(study, summary, question.subscriber, listed_mhz, task.report)
 
-        self._session.start("Assign channels", assign)
+        self._session.search("Assign channels", assign)
         return {"state": views.state_of(self._session)}
 
     def _export(self) -> None:

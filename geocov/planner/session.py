@@ -8,12 +8,12 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import NamedTuple
 
-from geocov.engine.summary.summary import Summary
 from geocov.errors import GeocovError, InputError
-from geocov.interruption import abandoned_when
+from geocov.interruption import abandoned_when, checkpoint
 from geocov.planner.document import Document
 from geocov.planner.drafts import Claim, copy_with_work
-from geocov.planner.edits import Cause, Edit, Edited
+from geocov.planner.edit_kinds import Edit
+from geocov.planner.edits import Cause, Edited
 from geocov.planner.mapping import Baseline, Mapper, StagedMap
 from geocov.planner.tasks import Task, Work, explained
 from geocov.results.hillshade import Hillshade, shade_terrain
@@ -33,11 +33,20 @@ class MappingFailure(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    """A changed study that is mapped, but is not the document's until it is accepted."""
+    """A changed study that is mapped, but is not the document's until it is accepted.
+
+    Attributes:
+        changes: What it would change, in words.
+        warnings: What it promises, in words; and then the optimiser's notes.
+        subscriber: Whose map shows what is promised; None for the study's own [receiver].
+        layer: The layer that does.
+    """
 
     edited: Edited
     changes: list[str]
     warnings: list[str]
+    subscriber: str | None
+    layer: str
 
 
 class Session:
@@ -62,7 +71,8 @@ class Session:
         self._mapper = Mapper(threads)
         self.shown = self._mapper.first(self.document.saved)
         self.ground: Hillshade = shade_terrain(self.shown.held.prepared)
-        self.baseline: Baseline | None = None
+        self._saved_baseline: Baseline | None = None
+        self._before_proposal: Baseline | None = None
         self.problem: MappingFailure | None = None
         self.proposal: Proposal | None = None
         self.task: Task | None = None
@@ -74,6 +84,7 @@ class Session:
         self.pictures = 0
         self.grounds = 0
         self._ground_key = _ground_key(self.shown)
+        self._tasks: list[Task] = []
         self._failed: list[Study] = []
         self._outdated = threading.Event()
         self._is_closed = False
@@ -84,6 +95,11 @@ class Session:
     def study(self) -> Study:
         """The one on the page."""
         return self.proposal.edited.study if self.proposal else self.document.study
+
+    @property
+    def baseline(self) -> Baseline | None:
+        """What changes are told from: the study that a proposal would change, or the saved one."""
+        return self._before_proposal if self.proposal else self._saved_baseline
 
     @property
     def is_mapped(self) -> bool:
@@ -126,32 +142,46 @@ class Session:
             self.document = Document(self.copy_with_work, self._claim.move_to)
             self.copy_with_work = copy_with_work(self.document.path)
 
-    def summary_once_mapped(self) -> Summary:
-        """That of the study on the page, at any stage."""
-        with self.lock:
-            self.lock.wait_for(lambda: self.shown.study == self.study or not self.is_busy)
-            return self.shown.held.summary
+    def search(self, label: str, seek: Callable[[StagedMap, Task], Proposal]) -> None:
+        """Start a search for a proposal, from the study's final map. An edit stops it."""
 
-    def propose(self, proposal: Proposal, made_from: Study) -> None:
-        with self._changing():
-            if made_from != self.document.study:
-                raise InputError("the study was changed meanwhile, so the answer no longer fits")
-            self.proposal = proposal
+        def work(task: Task, study: Study) -> None:
+            with self.lock:
+                self.lock.wait_for(
+                    lambda: self.is_mapped or not self.is_busy or task.stopped.is_set()
+                )
+                checkpoint()
+                if not self.is_mapped:
+                    raise InputError("the study cannot be mapped, so nothing can be proposed")
+                final = self.shown
+            proposal = seek(final, task)
+            baseline = Baseline.of(final)
+            with self.lock:
+                checkpoint()
+                self.task = None
+                with self._changing():
+                    self.proposal = proposal
+                    self._before_proposal = baseline
+
+        self.start(label, work, is_search=True)
 
     def settle_proposal(self, is_accepted: bool) -> None:
         with self.lock:
             proposal, self.proposal = self.proposal, None
+            self._before_proposal = None
+            self.pictures += 1
             with self._changing():
                 if proposal and is_accepted:
                     self.document.add(proposal.edited, is_proved=True)
 
-    def start(self, label: str, work: Work) -> None:
+    def start(self, label: str, work: Work, is_search: bool = False) -> None:
         """`work` is given the study as it is now."""
         with self.lock:
             self._refuse_during_proposal()
             if self.task and self.task.is_running:
                 raise InputError(f'"{self.task.label}" is still running; wait for it, or stop it')
-            self.task = Task(label, self.study, work, self.announce)
+            self.task = Task(label, self.study, work, self.announce, is_search)
+            self._tasks = [*(task for task in self._tasks if task.is_alive), self.task]
             self.task.start()
             self.announce()
 
@@ -159,7 +189,7 @@ class Session:
         """Stop it if it is running, and otherwise forget how it ended."""
         with self.lock:
             if self.task and self.task.is_running:
-                self.task.stopped.set()
+                self.task.stop()
             else:
                 self.task = None
             self.announce()
@@ -180,9 +210,10 @@ class Session:
         with self.lock:
             self._is_closed = True
             self._outdated.set()
+            for task in self._tasks:
+                task.stop()
             self.announce()
-        if task := self.task:
-            task.stopped.set()
+        for task in self._tasks:
             task.join(PATIENCE_S)
         self._worker.join(PATIENCE_S)
 
@@ -199,14 +230,22 @@ class Session:
                 if self.study != before:
                     self._outdated.set()
                     self.revision += 1
-                    if self.task and not self.task.is_running:
-                        self.task = None  # how it ended was news of another study
+                    self._outdate_task()
                 self.document.keep_draft()
             finally:
                 self.is_stale = self.document.is_stale()
                 if not self.is_stale:
                     self.load_error = ""
                 self.announce()
+
+    def _outdate_task(self) -> None:
+        """The study has changed. An export goes on, with the study that it was given."""
+        task = self.task
+        if task and not task.is_running:
+            self.task = None  # how it ended was news of another study
+        elif task and task.is_search:
+            task.was_outdated = True
+            task.stop()
 
     def _refuse_during_proposal(self) -> None:
         if self.proposal:
@@ -233,7 +272,7 @@ class Session:
         if not (self.is_mapped and has_ground) and self.study not in self._failed:
             return self.study
         saved = self.document.saved
-        has_baseline = self.baseline is not None and self.baseline.study == saved
+        has_baseline = self._saved_baseline is not None and self._saved_baseline.study == saved
         return None if has_baseline or saved in self._failed else saved
 
     def _keep_mapping(self) -> None:
@@ -284,7 +323,7 @@ class Session:
     def _set_baseline(self, final: StagedMap) -> None:
         baseline = Baseline.of(final)
         with self.lock:
-            self.baseline = baseline
+            self._saved_baseline = baseline
             self.pictures += 1
             self.announce()
 
@@ -304,6 +343,8 @@ class Session:
                 else:
                     self.document.take_back()
                     self.document.keep_draft()
+                    if self.task and self.task.is_running:
+                        self._outdate_task()
                 self.revision += 1
             self.announce()
 

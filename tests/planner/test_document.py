@@ -20,7 +20,7 @@ import geocov
 from geocov.planner import document as document_module
 from geocov.planner.document import Document
 from geocov.planner.drafts import copy_with_work, draft_path
-from geocov.planner.edits import EDIT
+from geocov.planner.edit_kinds import EDIT
 from geocov.study.contents import origin_of
 from geocov.study.section import keys_of
 from tests.planner.conftest import STUDY, add_in_editor

@@ -16,7 +16,7 @@ import geocov
 from geocov.interruption import checkpoint
 from geocov.planner import mapping, pictures, server
 from geocov.planner.document import Document, draft_path
-from geocov.planner.edits import EDIT
+from geocov.planner.edit_kinds import EDIT
 from tests import world
 from tests.planner.conftest import Planner, add_in_editor
 

@@ -95,7 +95,8 @@ def test_with_all_met_a_proposal_is_for_the_chosen_subscriber(start, study_file)
         state = planner.settled()
     share = achieved(state)[1]["percent"]
     assert state["proposal"]["warnings"][0].startswith(f"{PORTABLE}: ")
-    assert state["proposal"]["warnings"][0].endswith(f"to {share:.1f} %")
+    assert f"mi² ({share:.1f} % of " in state["proposal"]["warnings"][0]
+    assert state["promised_map"] == {"subscriber": PORTABLE, "layer": "reliability"}
 
 
 @pytest.mark.parametrize(

@@ -3,13 +3,16 @@
 import { byId, element } from "./webmap/dom.js";
 import { sentence } from "./words.js";
 
-export function designPanel(store) {
+/** `showMap` is given the subscriber and the layer that a new proposal's promise is of. */
+export function designPanel(store, showMap) {
   const refusals = { suggest: refusal(), assign: refusal() };
   const forgetRefusals = () => Object.values(refusals).forEach((each) => (each.textContent = ""));
   const start = async (name, body) => {
     forgetRefusals();
     const refused = await store.send(`design/${name}`, { ...body, subscriber: store.receiver.subscriber });
     refusals[name].textContent = refused && sentence(refused);
+    // Its button is now disabled, and the cards that follow are just before the tabs.
+    if (!refused) byId("tab-design").focus({ preventScroll: true });
   };
   const channels = element("input", { id: "channels", autocomplete: "off", maxLength: 1000, oninput: forgetRefusals });
   const suggest = element("button", { id: "suggest", onclick: () => start("suggest", {}) }, "Suggest a site");
@@ -28,7 +31,11 @@ export function designPanel(store) {
     assign,
     refusals.assign,
   );
-  store.onRevision(() => (refusals.suggest.textContent = ""));
+  store.onRevision(() => {
+    refusals.suggest.textContent = "";
+    const promised = store.state.promised_map;
+    if (promised) showMap(promised.subscriber, promised.layer);
+  });
   store.listen((state) => {
     const { title } = store.receiver;
     aim.textContent = state.designs_for_requirements ? "They work towards the requirements that are not met." : title && `They serve the most for: ${title}.`;

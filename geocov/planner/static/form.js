@@ -9,7 +9,9 @@ import { sentence } from "./words.js";
  * A field is {key, label, value}. It may have a `unit`, a `hint` for when it is empty, a `remark`
  * on its value, and a `factor` from its key's value to the number shown. `isText` keeps digits as
  * text. With `choices`, a list of {label, value, keys}, it is a menu whose choice sends those keys.
- * With `words`, it shows those and cannot be edited. {heading} starts a group.
+ * With `words`, it shows those and cannot be edited. `whose` names its owner, if that is not the
+ * subject. Between fields, {heading, id} starts a group, {advice} is a paragraph, and {key, make} is
+ * whatever element that function gives.
  *
  * The subject is the thing edited: an object that stays the same when a site is renamed.
  */
@@ -72,7 +74,9 @@ export class Form {
   }
 
   setRefusal(entry, message) {
-    entry.refusal = sentence(message.replace(new RegExp(`^(\\[\\w+\\] )?${entry.field.key}(:| (?=must))\\s*`), ""));
+    const { key, whose } = entry.field;
+    const reason = whose ? message.replace(/^subscriber (\d+ \(".*?"\)|".*?": \w+:) /, "") : message;
+    entry.refusal = sentence(reason.replace(new RegExp(`^(\\[\\w+\\] )?${key}(:| (?=must))\\s*`), ""));
     this.refresh();
   }
 
@@ -86,7 +90,9 @@ export class Form {
   }
 
   rowOf(field) {
-    if (field.heading) return { root: element("h3", {}, field.heading) };
+    if (field.heading) return { root: element("h3", { id: field.id, tabIndex: -1 }, field.heading) };
+    if (field.advice) return { root: element("p", { className: "small" }, field.advice) };
+    if (field.make) return { root: field.make() };
     const id = this.idOf(field);
     const label = element("label", { htmlFor: id, title: field.key }, field.label);
     if (field.words) return { root: element("div", { className: "field" }, label, element("output", { id }, field.words)) };

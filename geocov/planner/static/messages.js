@@ -61,9 +61,9 @@ export class Messages {
     const shape = JSON.stringify(cards.map(({ id, content }) => [id, content.map((part) => part.textContent ?? part)]));
     if (shape === this.shape) return;
     this.shape = shape;
+    const focused = byId("messages").contains(document.activeElement) && document.activeElement;
     byId("messages").replaceChildren(...cards.map(drawn));
-    // On a phone the cards are above the fields, which must stay in view while one is in use.
-    if (cards.length && !document.activeElement.matches(".form :is(input, select)")) byId("messages").scrollIntoView({ block: "nearest" });
+    if (focused) ((focused.id && byId(focused.id)) || document.querySelector("#tabs [aria-selected=true]"))?.focus({ preventScroll: true });
   }
 
   /** What the user should know of the study's file and of saving it. */
@@ -90,12 +90,12 @@ export class Messages {
   }
 
   /** The export or search that is running, or how the last one ended. */
-  workCards({ task, proposal }) {
+  workCards({ task, proposal, is_search_outdated: isOutdated }) {
     const ok = this.action("dismiss", "OK");
     return [
       task?.is_running && card("task", "", [`${task.label}…`, this.progress], this.action("dismiss", "Stop")),
       task?.error && card("task-error", "bad", [`${task.label}: ${task.error}`], ok),
-      task?.was_stopped && card("task-stopped", "warn", [`${task.label} was stopped before it finished.`], ok),
+      task?.was_stopped && card("task-stopped", "warn", [`${task.label} was stopped ${isOutdated ? "because the study changed" : "before it finished"}.`], ok),
       task?.folder && card("exported", task.is_outdated ? "warn" : "", exported(task), ok),
       proposal && card("proposal", "", proposed(proposal), this.action("accept", "Accept", "primary"), this.action("drop", "Drop")),
     ];
@@ -134,7 +134,7 @@ function proposed({ changes, warnings }) {
   return [
     element("strong", {}, "The map shows this proposal"),
     element("ul", {}, changes.map((text) => element("li", {}, text))),
-    ...warnings.map((text) => element("p", { className: "small" }, sentence(text))),
+    ...warnings.map((text, index) => element("p", { className: index ? "small" : "promise" }, sentence(text))),
   ];
 }
 

@@ -1,14 +1,20 @@
 // Puts the planner's parts together.
 
+import { AreaDrawing } from "./area_drawing.js";
+import { showBoundary } from "./boundary.js";
 import { designPanel } from "./design_panel.js";
+import { figureStrip } from "./figure_strip.js";
+import { isOnScreen, keepRefusalsInView } from "./in_view.js";
 import { siteLinks } from "./links.js";
 import { liveMap } from "./live_map.js";
 import { Messages } from "./messages.js";
 import { PlacePanel } from "./place_panel.js";
+import { placingPrompt } from "./placing_prompt.js";
 import { RefusedValues } from "./refused_values.js";
 import { get } from "./server.js";
 import { settingsPanel, STUDY } from "./settings_panel.js";
 import { siteEditor } from "./site_editor.js";
+import { SiteFinder } from "./site_finder.js";
 import { siteList } from "./site_list.js";
 import { placeOf, SiteMarkers } from "./site_markers.js";
 import { Store } from "./store.js";
@@ -22,8 +28,15 @@ store.subscriber = (sessionStorage.getItem("subscriber") ?? subscriber) || null;
 const coverage = await liveMap(store, scene);
 const markers = new SiteMarkers(store, coverage, () => showTab("sites"));
 const place = new PlacePanel(store, coverage);
-const siteForm = siteEditor(store, (like) => markers.startPlacing(like));
-const settingsForm = settingsPanel(store, choices);
+const drawing = new AreaDrawing(store, coverage.leaflet);
+const finder = new SiteFinder(coverage);
+const focusOnList = siteList(store, (site) => finder.point(site));
+const siteForm = siteEditor(store, {
+  startPlacing: (like) => markers.startPlacing(like),
+  zoomTo: (site) => finder.zoomTo(site),
+  onFocusLost: focusOnList,
+});
+const settingsForm = settingsPanel(store, choices, drawing);
 const hasSite = (name) => store.state.sites.some((site) => site.name === name);
 const refusedValues = new RefusedValues([siteForm, settingsForm], hasSite, (siteName) => {
   if (siteName) store.select(siteName);
@@ -31,9 +44,12 @@ const refusedValues = new RefusedValues([siteForm, settingsForm], hasSite, (site
 });
 const messages = new Messages(store, () => refusedValues.toTell());
 byId("tabs").addEventListener("tabshown", () => messages.show());
-siteList(store);
+placingPrompt(store, markers, coverage.leaflet);
+showBoundary(store, coverage.leaflet);
+figureStrip(store);
+keepRefusalsInView();
 siteLinks(store, coverage);
-designPanel(store);
+designPanel(store, showPromisedMap);
 startTabs();
 toolbar(store, (action) => {
   if (action === "undo" || action === "redo") refusedValues.discardThoseInSight();
@@ -43,17 +59,44 @@ toolbar(store, (action) => {
 });
 
 coverage.leaflet.on("click", ({ latlng }) => {
+  if (drawing.shape) return drawing.addCorner(latlng);
   if (markers.placing) return markers.place(latlng);
   place.explain(placeOf(latlng));
   showTab("place");
 });
-document.addEventListener("keydown", (event) => event.key === "Escape" && markers.stopPlacing());
+document.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape") return;
+  markers.stopPlacing();
+  drawing.stop();
+});
+
+/** For a promise of talk-out, a layer that the user chose, such as gains and losses, stays. */
+function showPromisedMap(subscriber, layer) {
+  const shown = coverage.choice.value;
+  const isWanted = shown.endsWith("reliability") || layer !== "reliability";
+  document.dispatchEvent(new CustomEvent("mapwanted", { detail: { subscriber, layer: isWanted ? layer : shown } }));
+  scrollTo(0, 0);
+}
+
+// The whole of a new area is brought into view.
+let fittedArea = state.mapped_area;
+document.addEventListener("mapshown", ({ detail: map }) => {
+  if (map.is_busy || store.state.mapped_area === fittedArea) return;
+  fittedArea = store.state.mapped_area;
+  coverage.fit();
+});
 
 /** An edit that could not be mapped was taken back. Say why, as near to its cause as can be. */
 function showProblem({ message, cause }) {
-  if (cause.lat !== null) return markers.refuse(cause, message);
+  if (cause.lat !== null) return isOnMap(cause) ? markers.refuse(cause, message) : messages.refuse(message);
   const [form, subject] = cause.site ? [siteForm, store.identityOf(cause.site)] : [settingsForm, STUDY];
   if (!form.refuse(subject, cause.key, message, cause.table ?? undefined)) messages.refuse(message);
+}
+
+function isOnMap(place) {
+  const map = coverage.leaflet;
+  const pixel = map.latLngToContainerPoint(coverage.at(place));
+  return isOnScreen(map.getContainer()) && L.bounds([0, 0], map.getSize()).contains(pixel);
 }
 
 // An edit that was taken back before this page was opened is old news.

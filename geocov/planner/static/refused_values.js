@@ -4,7 +4,7 @@
  * @typedef {object} Entry
  * @property {{name?: string}} subject A site, or else the study's settings.
  * @property {string} id Of its field.
- * @property {{label: string}} field
+ * @property {{label: string, whose?: string}} field
  * @property {string} typed
  * @property {string} refusal
  */
@@ -64,7 +64,8 @@ export class RefusedValues {
    */
   told(form, entry) {
     const { subject, id, field, typed, refusal } = entry;
-    const place = subject.name === undefined ? field.label : `${field.label} of ${subject.name}`;
+    const owner = subject.name ?? field.whose;
+    const place = owner === undefined ? field.label : `${field.label} of ${owner}`;
     const value = typed.trim() ? `“${typed}”` : "an empty field";
     return {
       text: `${place}: ${value} was refused, so the study has the old value. ${refusal}`,

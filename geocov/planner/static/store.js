@@ -15,7 +15,7 @@ export class Store {
     this.pending = 0;
     this.isConnected = true;
     this.listeners = [];
-    this.queue = Promise.resolve();
+    this.queue = Promise.resolve("");
     this.identities = new Map();
   }
 
