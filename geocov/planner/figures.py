@@ -1,21 +1,22 @@
 """The figures that the page shows over the map, each with its change since the saved study."""
 
 from geocov.engine.summary.summary import Summary
-from geocov.plots.headlines import headlines
+from geocov.planner.aims import figures_with_aim
 from geocov.plots.tender_tables import Cell, Row, leading_table
 from geocov.plots.webmap.scene import Json
 
 
 def headline_figures(summary: Summary, saved: Summary | None) -> list[Json]:
     """A result's headlines. `saved` is the result to tell changes from, if there is one."""
-    before = {(each.key, each.unit): each.value for each in headlines(saved)} if saved else {}
+    old_figures = figures_with_aim(saved) if saved else []
+    before = {(each.key, each.unit): each.value for each in old_figures}
     return [
         figure._asdict()
         | {
             "text": figure.text,
             "change": _change(figure.value, before.get((figure.key, figure.unit))),
         }
-        for figure in headlines(summary)
+        for figure in figures_with_aim(summary)
     ]
 
 

@@ -7,6 +7,7 @@ from geocov.engine.summary.summary import Summary, measures_in
 from geocov.grid.paths import ENGINES
 from geocov.network.layers import LAYERS
 from geocov.planner.aims import designs_for_requirements
+from geocov.planner.editing_state import editing_state
 from geocov.planner.edits import antenna_files
 from geocov.planner.fields import settings_keys, site_keys
 from geocov.planner.figures import headline_figures, table_figures
@@ -65,6 +66,7 @@ def state_of(session: Session) -> Json:
             "designs_for_requirements": designs_for_requirements(study, summary),
             "task": _task(session),
             "proposal": _proposal(session),
+            **editing_state(session),
         }
 
 

@@ -24,6 +24,7 @@ export async function liveMap(store, scene) {
     store.tell();
   };
   const coverage = new CoverageMap(byId("coverage-map"), scene, await getGround(), choose);
+  document.addEventListener("mapwanted", ({ detail }) => choose(detail.subscriber, detail.layer));
 
   const catchUp = latestOnly(async () => {
     const { map, figures, table, receivers, units } = store.state;

@@ -29,12 +29,14 @@ export class SiteMarkers {
     this.button.textContent = "Click map…";
     this.button.setAttribute("aria-pressed", true);
     this.coverage.leaflet.getContainer().scrollIntoView({ block: "nearest" });
+    document.dispatchEvent(new Event("placing"));
   }
 
   stopPlacing() {
     this.placing = null;
     this.button.textContent = "Add a site";
     this.button.setAttribute("aria-pressed", false);
+    document.dispatchEvent(new Event("placing"));
   }
 
   async place(position) {
