@@ -27,6 +27,7 @@ from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
 from geocov.files.text import check_name
 from geocov.files.vectors import read_features
 from geocov.geodesy import GEOD, check_position
+from geocov.network.layers import kind_of
 from geocov.network.target import meets_target
 from geocov.results.reader import Results, ResultsLike, as_results
 
@@ -58,7 +59,8 @@ def points(
 
     Returns:
         A row for each place, with `name`, `lat`, `lon` and a column for each layer, to four
-        decimals. `best_server` has the site's name. A place outside the area has no values.
+        decimals. `best_server` has the site's name, and `cause` is in words, such as "too weak".
+        A place outside the area has no values.
         A route has `route`, its number, and `distance_m` in place of `name`.
         `attrs["subscriber"]` says whose the values are.
     """
@@ -89,6 +91,9 @@ def _column(results: Results, layer: str, values: Singles) -> Any:
     if layer == "best_server":
         names = np.array([None, *(site.name for site in results.summary.sites)])
         return names[np.nan_to_num(values).astype(int)]
+    if labels := kind_of(layer).labels:
+        classes = np.array([None, *map(str.lower, labels)])
+        return classes[np.nan_to_num(values).astype(int)]
     shown = values.astype(np.float64).round(DECIMALS)
     if results.is_reliability(layer):  # a place that falls short must not round up to the target
         target = results.summary.target_reliability

@@ -100,6 +100,8 @@ def _levels(results: Results, layer: str, given: float | Sequence[float] | None)
             return [pass_mark]
         if layer == "best_server":
             return [site.id for site in summary.sites]
+        if kind.labels:
+            return list(range(1, len(kind.labels) + 1))
         raise InputError(f"give the --level at which to draw polygons of {layer}")
 
     levels = list(dict.fromkeys(np.ravel(given).tolist()))

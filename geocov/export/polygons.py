@@ -20,8 +20,9 @@ AREA_TOLERANCE = 0.004
 
 
 def coverage_features(results: Results, layer: str, levels: Sequence[float]) -> Any:
-    """Where a layer is at or above each level; for best_server, where it is that site's number."""
+    """Where a layer is at or above each level; for sites or classes, where it is that number."""
     grid = results.grid
+    is_named = results.style(layer).named
 
     def to_crs(points: Floats) -> Floats:
         return np.column_stack(apply_affine(grid.transform, *points.T))
@@ -31,7 +32,7 @@ def coverage_features(results: Results, layer: str, levels: Sequence[float]) -> 
         values = results.read(layer, tile)
         (cell_km2,) = grid.areas_km2().over(tile)
         for level in levels:
-            covered = values == level if layer == "best_server" else values >= np.float32(level)
+            covered = values == level if is_named else values >= np.float32(level)
             if covered.any():
                 shape = shapely.transform(_outline(covered, tile.left, tile.top), to_crs)
                 area_km2 = round(float(cell_km2[covered].sum()), 4)

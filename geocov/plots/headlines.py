@@ -82,6 +82,9 @@ def caption(summary: Summary, layer: str) -> str:
     """
     kind = kind_of(layer)
     text = _figures_of_layer(summary, layer) if kind.direction else kind.description
+    if layer == "cause":
+        ways = " both ways" if len(directions_of(summary)) > 1 else ""
+        text = f"Why a place is not served{ways} at {100 * summary.target_reliability:g} %"
     if name := whom(summary):
         return f"{name}: {text[0].lower()}{text[1:]}"
     return text

@@ -41,6 +41,7 @@ def rival(name, level_dbm, azimuth_deg, **keys):
 
 PAIR = [site("A", -60, 0, simulcast="G"), site("B", -60, 180, simulcast="G", launch_delay_us=69)]
 LIMIT = {"simulcast": {"max_delay_spread_us": 30}}
+CITY_RECEIVER = {"environment": "city", "bandwidth_khz": 8, "noise_figure_db": 7}
 
 
 @pytest.mark.parametrize(
@@ -113,6 +114,49 @@ def test_every_cell_of_a_map_has_a_cause_that_its_layers_bear_out(tmp_path, crit
     assert (layers["delay_spread_us"][causes == Cause.DELAY_SPREAD] > 1).all()
     assert (layers["reliability"][causes == Cause.TALK_BACK] >= 0.95).all()
     assert (layers["server_count"][causes == Cause.TOO_FEW_SERVERS] == 1).all()
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {},
+        {"simulcast": {"extra_signal_db": [[0.5, 0], [3, 12]]}},
+        {"service": {"fading": "suzuki"}, "receiver": CITY_RECEIVER},
+        {"receiver": {"building_loss_db": 10, "building_sigma_db": 5}},
+    ],
+)
+def test_the_layer_of_causes_is_what_taking_each_cause_away_shows(tmp_path, tables):
+    dem = world.write_dem(tmp_path / "dem.tif")
+    sites = [
+        world.site("A", 45.0, 9.97, erp_w=20, simulcast="G"),
+        world.site("B", 45.01, 10.03, erp_w=20, simulcast="G"),
+        world.site("C", 44.98, 10.0, erp_w=20, frequency_mhz=151),
+    ]
+    rivals = [world.site("X", 45.03, 10.0, erp_w=1, role="interferer")]
+    tables = {"simulcast": {"max_delay_spread_us": 1}, "talkback": {"power_w": 0.5}} | tables
+    tables["area"] = {"radius_km": None, "bounds": [9.94, 44.96, 10.06, 45.04]}
+    whole = world.run(dem, sites + rivals, **tables)
+    del tables["simulcast"]
+    undelayed = world.run(dem, sites + rivals, **tables)
+    quiet = world.run(dem, sites, **tables)
+
+    stages = [quiet.reliability, undelayed.reliability, whole.reliability]
+    failures = [each.values < 0.95 for each in (*stages, whole.two_way_reliability)]
+    is_served = whole.two_way_reliability.values >= 0.95
+    expected = np.select([is_served, *failures], [1, 2, 3, 4, 5], 0)
+    np.testing.assert_array_equal(whole.cause, expected)
+    assert set(expected.ravel()) >= {1, 2, 3, 4}
+
+
+def test_a_subscriber_has_causes_of_its_own_in_files_and_at_points(dem, tmp_path):
+    subscribers = [{"name": "Indoors", "receiver": {"building_loss_db": 30}}]
+    study = study_of(dem, [site("A", -80, 0)], subscribers=subscribers)
+    geocov.write_results(geocov.run(study), tmp_path / "out", report=False)
+    causes = [
+        geocov.points(tmp_path / "out", [HERE], subscriber=name).cause[0]
+        for name in (None, "Indoors")
+    ]
+    assert causes == ["served", "too weak"]
 
 
 @given(st.floats(0, 1, width=32), st.sampled_from([0.5, 0.9, 0.95, 0.97, 0.9995]))
