@@ -58,6 +58,10 @@ _CLASS_COLOURS = {
         ("#ffffff", "#ee7f0f", DIFFERENCES.steps[-1], SERVED.steps[0]),
         (0.0, 1.0, 1.0, 0.3),
     ),
+    "cause": (
+        (SERVED.steps[0], "#6b6f73", "#d55e00", "#532687", "#f0c419"),
+        (0.25, 1.0, 1.0, 1.0, 1.0),
+    ),
     "agreement": (("#ffffff", "#ee7f0f", SERVED.steps[1]), (0.0, 1.0, 1.0)),
 }
 """By layer, each class's colour and its opacity."""
