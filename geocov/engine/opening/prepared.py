@@ -72,7 +72,7 @@ class PreparedStudy:
 
     @property
     def layer_kinds(self) -> dict[str, LayerKind]:
-        names = layer_names(self.network)
+        names = [*layer_names(self.network), "cause"]
         if self.echoes:
             names.append("echo_delay_spread_us")
         if self.has_visibility:

@@ -18,6 +18,7 @@ from geocov.grid.store import LossStore
 from geocov.network.evaluate import evaluate
 from geocov.network.layers import Layers, layer_key
 from geocov.network.outdoors import OutdoorLevels
+from geocov.network.served import cause_layer
 from geocov.network.site_losses import SiteLoss, corrected_loss_db, site_losses
 
 
@@ -105,7 +106,9 @@ def block_layers(
     outdoors: OutdoorLevels | None = None,
 ) -> Layers:
     """The network's layers, and those that need the terrain as well."""
+    outdoors = outdoors or OutdoorLevels(cells, prepared.network.sites, losses)
     layers = evaluate(cells, prepared.network, losses, outdoors=outdoors)
+    layers["cause"] = cause_layer(cells, prepared.network, losses, layers, outdoors)
     if prepared.echoes:
         layers["echo_delay_spread_us"] = _echo_spread_us(prepared, cells, losses, layers)
     if prepared.has_visibility:
