@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.grid.points import Points
-from geocov.network.layers import STANDARD
+from geocov.grid.cells import Cells
+from geocov.network.layers import STANDARD, Layers
 from geocov.network.network import Network, Service
 from geocov.network.served import Cause, Criterion, Verdicts
 from geocov.network.site_losses import SiteLoss
@@ -28,14 +28,19 @@ class Explanation(NamedTuple):
 
 
 def explain(
-    point: Points, network: Network, losses: Sequence[SiteLoss], values: Mapping[str, float | None]
+    point: Cells,
+    network: Network,
+    losses: Sequence[SiteLoss],
+    values: Mapping[str, float | None],
+    layers: Layers | None = None,
 ) -> Explanation:
-    """The verdict on one point, both ways if the network has talk-back.
+    """The verdict on one point or cell, both ways if the network has talk-back.
 
-    `values` are those of the network's layers at the point.
+    `values` are those of the network's layers there. With a map's own `layers` there, the verdict
+    is on those, and not on a new evaluation.
     """
-    criterion = Criterion(two_way=network.talkback is not None)
-    verdicts = Verdicts(point, network, losses, criterion)
+    criterion = Criterion.of(network)
+    verdicts = Verdicts(point, network, losses, criterion, layers)
     target = network.service.target
 
     def against_target(layer: str) -> str:
@@ -49,9 +54,7 @@ def explain(
     cause = Cause(verdicts.causes[0])
     interferer = None
     if cause is Cause.TOO_WEAK:
-        reason = (
-            f"the signal, at {values['signal_dbm']:.1f} dBm, is too weak even with no interferer"
-        )
+        reason = _of_weakness(values)
     elif cause is Cause.INTERFERENCE:
         interferer = network.sites[verdicts.interferers[0]].name
         reason = f'interference, most of all from "{interferer}"'
@@ -63,6 +66,12 @@ def explain(
     if cause is not Cause.DELAY_SPREAD and network.service.is_garbled(np.array(spread_us)):
         reason += f"; and {_of_delay_spread(network.service, spread_us)}"
     return Explanation(False, CAUSES[cause], interferer, f"Not served: {reason}.")
+
+
+def _of_weakness(values: Mapping[str, float | None]) -> str:
+    if values["signal_dbm"] is None:
+        return "no server is within range"
+    return f"the signal, at {values['signal_dbm']:.1f} dBm, is too weak even with no interferer"
 
 
 def _of_delay_spread(service: Service, spread_us: float) -> str:

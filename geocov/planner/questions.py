@@ -17,7 +17,6 @@ from geocov.study.contents import measures_of
 from geocov.units import EARTH_RADIUS_M, wavelength_m
 
 MOST_PROFILE_POINTS = 400
-MOST_LEVELS = 12
 MOST_LINKS = 2000
 
 
@@ -40,6 +39,7 @@ def explain_place(prepared: PreparedStudy, question: PlaceQuestion) -> Json:
         "distance": measures.distance_text(budget.distance_km),
         "azimuth_deg": budget.azimuth_deg,
         "budget": _budget_lines(budget, measures),
+        "signal_dbm": budget.signal_dbm,
         "noise_dbm": budget.noise_dbm,
         "cinr_db": budget.cinr_db,
         "required_cinr_db": budget.required_cinr_db,
@@ -51,8 +51,7 @@ def explain_place(prepared: PreparedStudy, question: PlaceQuestion) -> Json:
         "verdict": budget.verdict and measures.in_text(budget.verdict),
         "best_server": budget.best_server,
         "levels": [
-            each._asdict() | {"interferes": each.site in interferers}
-            for each in budget.levels[:MOST_LEVELS]
+            each._asdict() | {"interferes": each.site in interferers} for each in budget.levels
         ],
         "line_of_sight": budget.clearance.line_of_sight,
         "profile": _profile(budget, measures),

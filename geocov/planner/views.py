@@ -79,7 +79,7 @@ def _problem(session: Session) -> Json | None:
 def _receiver(summary: Summary) -> Json:
     """What differs from one subscriber's map to another's."""
     measures = measures_in(summary)
-    names = sorted(summary.layers, key=lambda name: name != "reliability")
+    names = sorted(summary.layers, key=lambda name: name not in ("reliability", "cause"))
     names.insert(1, "change")
     return {
         "subscriber": summary.subscriber,
@@ -114,6 +114,7 @@ def _map(session: Session) -> Json:
         "noise_dbm": summary.sites[0].noise_dbm,
         "warnings": [measures.in_text(text) for text in summary.warnings],
         "note": measures.in_text(" ".join(filter(None, notes))),
+        "has_demand_points": "points" in summary.settings.get("demand", {}),
         "credits": summary.credits,
     }
 
