@@ -16,7 +16,7 @@ from starlette.routing import Route
 from geocov.engine.opening.landscape import open_area
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
-from geocov.planner import pictures, questions, views
+from geocov.planner import cell_questions, pictures, questions, views
 from geocov.planner.channels import ChannelsQuestion, channels_mhz
 from geocov.planner.document import Document
 from geocov.planner.edits import EDIT, DesignRequest
@@ -81,6 +81,9 @@ class Routes:
         changing = {
             "/edit": self._edit,
             "/place": self._place,
+            "/cell": self._cell,
+            "/value": lambda asked: cell_questions.layer_value(self._session.shown, asked.body),
+            "/demand": lambda asked: cell_questions.demand_served(self._session.shown, asked.body),
             "/do/{action}": self._do,
             "/design/suggest": self._suggest,
             "/design/assign": self._assign,
@@ -131,6 +134,10 @@ class Routes:
         question = questions.PlaceQuestion.model_validate_json(asked.body)
         with self._one_question:
             return questions.explain_place(self._session.shown.held.prepared, question)
+
+    def _cell(self, asked: Asked) -> Json:
+        with self._one_question:
+            return cell_questions.explain_cell(self._session.shown, asked.body)
 
     def _edit(self, asked: Asked) -> Json:
         cause = self._session.edit(EDIT.validate_json(asked.body))
