@@ -3,6 +3,7 @@
 from geocov.cli import console
 from geocov.engine.summary.summary import Summary, measures_in
 from geocov.network.layers import LAYERS
+from geocov.plots.field_levels import field_text, levels_tables
 from geocov.plots.headlines import demand_in_words, whom
 from geocov.plots.tender_tables import ABSENT, requirements_table, subscribers_table
 from geocov.results.credits import credit_line
@@ -18,6 +19,7 @@ def print_summary(summary: Summary) -> None:
         _print_subscribers(summary)
     else:
         _print_figures(summary)
+    _print_field_levels(summary)
     print()
     if summary.requirements or summary.subscribers:
         print(f"Talk-out to {whom(summary).lower() or 'the receiver'}, by best server:")
@@ -48,6 +50,8 @@ def _print_subscribers(summary: Summary) -> None:
 
 def _print_figures(summary: Summary) -> None:
     measures = measures_in(summary)
+    if summary.threshold_dbuv_m is not None:
+        print(f"Service needs a field of {field_text(summary.threshold_dbuv_m)}")
     print(f"Area reliability: {100 * summary.area_reliability:.1f} %")
     print(
         f"Served at {100 * summary.target_reliability:g} %: "
@@ -69,6 +73,13 @@ def _print_figures(summary: Summary) -> None:
         )
     if summary.expected_reliability_note:
         print(measures.in_text(summary.expected_reliability_note))
+
+
+def _print_field_levels(summary: Summary) -> None:
+    for table in levels_tables(summary):
+        print(f"\n{table.title}")
+        console.print_table(table.headings, table.rows)
+        print(table.note)
 
 
 def _print_sites(summary: Summary) -> None:

@@ -185,12 +185,16 @@ def print_budget(budget: "LinkBudget") -> None:
     if budget.signal_dbm != budget.level_dbm:
         print(f"With the rest of its simulcast group: {budget.signal_dbm:.2f} dBm")
     print(f"Over the threshold of {budget.threshold_dbm:.2f} dBm: {budget.fade_margin_db:.2f} dB")
+    noise = "noise"
+    if budget.threshold_dbuv_m is not None:
+        noise = "equivalent noise"
+        print(f"That threshold is the level from a field of {budget.threshold_dbuv_m:g} dBµV/m")
     _print_allowances(budget)
     if budget.reliability is not None:
         margin = "none" if budget.margin_db is None else f"{budget.margin_db:.2f} dB"
         print(
             f"C/(I+N): {budget.cinr_db:.2f} dB, where {budget.required_cinr_db:g} dB is needed; "
-            f"the noise is {budget.noise_dbm:.2f} dBm"
+            f"the {noise} is {budget.noise_dbm:.2f} dBm"
         )
         print(f"Margin at {100 * budget.target_reliability:g} % reliability: {margin}")
         print(f"Reliability: {100 * budget.reliability:.1f} %")

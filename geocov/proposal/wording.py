@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from geocov.engine.summary.summary import RequirementSummary, Summary
 from geocov.percents import stated_percent
+from geocov.plots.field_levels import field_text
 
 USUAL_RADIO = "Standard radio"
 """The name of a study's own receiver, beside those of its subscribers."""
@@ -49,6 +50,9 @@ def what_is_asked(requirement: RequirementSummary) -> str:
 
 def quality(summary: Summary) -> str:
     """What a receiver needs, such as "P25 at DAQ 3.4"."""
+    if summary.threshold_dbuv_m is not None:
+        ratio = f"a protection ratio of {signed(summary.required_cinr_db)} dB"
+        return f"{field_text(summary.threshold_dbuv_m)}, with {ratio}"
     criterion = summary.settings["service"].get("criterion") or ""
     if lora := re.fullmatch(r"lora-sf(\d+)-(.+)", criterion):
         return f"LoRa at spreading factor {lora[1]} in {lora[2]} kHz"

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocov.clutter.classes import find_class
 from geocov.clutter.losses import table_warnings
+from geocov.engine.opening.broadcast import broadcast_warnings
 from geocov.engine.opening.service import receiver_of
 from geocov.network.network import ChannelPlan
 from geocov.network.noise import HIGHEST_MAN_MADE_MHZ, thermal_dbm
@@ -25,6 +26,7 @@ def setting_warnings(study: Study, channels: ChannelPlan) -> list[str]:
         *_of_simulcast(study),
         *_of_statistics(study, channels),
         *_of_noise(study, channels),
+        *broadcast_warnings(study, channels),
         *_of_talkback(study),
         *_of_adjacent_channels(study, channels),
         *_of_ground(study),

@@ -70,6 +70,17 @@ class ReliabilityBand(Record):
     area_km2: float
 
 
+class FieldLevel(Record):
+    """The part of the area where the best server's median field, outdoors, reaches a level."""
+
+    level_dbuv_m: float
+    area_km2: float
+    population: float | None = None
+    """If the study's [demand] is a population."""
+    demand: float
+    """In the unit of the summary's `demand`."""
+
+
 class SiteSummary(Record):
     """Its areas are those where it is the best server."""
 
@@ -122,6 +133,8 @@ class Summary(Record, ShownAsTables):
         other_reliabilities: Those three figures for each other layer of reliability.
         sites: The same for each site, where it is the best server.
         demand: Its `total`, and the `served` and `served_share` of it. Older results have none.
+        threshold_dbuv_m: The field strength that gives service, if the study states one.
+        field_levels: For each `level_dbuv_m`, the `area_km2` and `population` at or above it.
         expected_reliability_note: How that figure differs, or why there is none.
         expected_reliability_limit: How the study lies beyond what was measured, if it does.
         settings: The study, as `Study.from_dict` takes it.
@@ -141,6 +154,8 @@ class Summary(Record, ShownAsTables):
         "served_km2",
         "target_reliability",
         "area_reliability",
+        "threshold_dbuv_m",
+        "field_levels",
         "other_reliabilities",
         "expected_reliability_note",
         "sites",
@@ -167,6 +182,8 @@ class Summary(Record, ShownAsTables):
     other_reliabilities: dict[str, Coverage]
     sites: tuple[SiteSummary, ...]
     demand: DemandSummary | None = None
+    threshold_dbuv_m: float | None = None
+    field_levels: tuple[FieldLevel, ...] = ()
     expected_reliability_note: str | None = None
     expected_reliability_limit: str | None = None
     requirements: tuple[RequirementSummary, ...] = ()

@@ -1,5 +1,6 @@
 """A result's figures, added up block by block."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from geocov.arrays import Floats, Ints, Mask, Singles
 from geocov.clutter.classes import NAMES
+from geocov.engine.summary.field_levels import sums_by_level
 from geocov.grid.cells import Cells
 from geocov.jit.kernel import kernel
 from geocov.network.layers import LAYERS, RELIABILITY_BANDS, Layers
@@ -32,6 +34,8 @@ class Tally:
     cells_by_class: Ints
     demand: dict[str, Floats]
     """By layer: all of the demand, demand × reliability, and the demand that is served."""
+    by_level: dict[float, Floats]
+    """By level of field strength: the area and the demand at or above it."""
     lost_to_servers_km2: float = 0.0
     """About how much more would be served if no server interfered."""
     subscribers: dict[str, "Tally"] = field(default_factory=dict)
@@ -40,7 +44,12 @@ class Tally:
 
     @classmethod
     def of(
-        cls, cells: Cells, network: Network, layers: Layers, weights: Floats | None = None
+        cls,
+        cells: Cells,
+        network: Network,
+        layers: Layers,
+        weights: Floats | None = None,
+        levels_dbuv_m: Sequence[float] = (),
     ) -> "Tally":
         """`weights` are the cells' demand, if that is not their area."""
 
@@ -64,7 +73,10 @@ class Tally:
             np.array(RELIABILITY_BANDS, np.float32),
             bands_km2,
         )
-        return cls(sums_km2, bands_km2, np.bincount(cells.classes, minlength=len(NAMES)), demand)
+        in_demand = cells.area_km2 if weights is None else weights
+        by_level = sums_by_level(levels_dbuv_m, layers, cells.area_km2, in_demand)
+        cells_by_class = np.bincount(cells.classes, minlength=len(NAMES))
+        return cls(sums_km2, bands_km2, cells_by_class, demand, by_level)
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -72,6 +84,7 @@ class Tally:
             self.bands_km2 + other.bands_km2,
             self.cells_by_class + other.cells_by_class,
             {name: sums + other.demand[name] for name, sums in self.demand.items()},
+            {level: sums + other.by_level[level] for level, sums in self.by_level.items()},
             self.lost_to_servers_km2 + other.lost_to_servers_km2,
             {name: own + other.subscribers[name] for name, own in self.subscribers.items()},
             self.requirements + other.requirements,

@@ -93,11 +93,19 @@ def _talk_out(subject: Subject, radio: Radio) -> Budget:
     budget |= {
         "Site’s EIRP (dBm)": span(eirp_dbm, 2),
         **_at_the_radio(subject, radio),
+        **_least_field(subject, receiver.threshold_dbuv_m),
         "Noise at the radio (dBm)": [site.noise_dbm for site in servers],
         "Required C/(I+N) (dB)": receiver.required_db,
         "Least usable signal (dBm)": threshold_dbm,
     }
     return budget | _closing(radio, received_dbm(eirp_dbm, 0.0, _gains_db(radio)) - threshold_dbm)
+
+
+def _least_field(subject: Subject, threshold_dbuv_m: float | None) -> Budget:
+    """A line for every radio's budget, if any of them has a threshold of field strength."""
+    if all(each.summary.threshold_dbuv_m is None for each in subject.radios):
+        return {}
+    return {"Least usable field (dBµV/m)": "–" if threshold_dbuv_m is None else threshold_dbuv_m}
 
 
 def _talk_back(subject: Subject, radio: Radio) -> Budget:

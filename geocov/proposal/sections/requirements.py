@@ -7,6 +7,7 @@ from geocov.percents import percent_against, stated_percent
 from geocov.plots.labels import shortened
 from geocov.proposal.blocks import Block, Bullets, Cell, Column, Heading, Paragraph, Table
 from geocov.proposal.notes import ground_left_out, in_plain_words
+from geocov.proposal.sections.field_levels import field_levels
 from geocov.proposal.subject import Service, Subject, radio_name
 from geocov.proposal.wording import what_is_asked
 
@@ -42,6 +43,7 @@ def requirements(subject: Subject) -> list[Block]:
             "water that lies in it.",
             is_small=True,
         ),
+        *field_levels(subject),
         Heading("How to read the figures", 2),
         Bullets(TERMS),
     ]
