@@ -94,6 +94,8 @@ class LinkBudget(ShownAsTables):
     """As they couple into this site's channel, the strongest first."""
     required_cinr_db: float
     cinr_db: float | None
+    threshold_dbuv_m: float | None = None
+    """The field from which the threshold follows, if any. The noise is then an equivalent one."""
     target_reliability: float
     margin_db: float | None
     """The level in hand at the target reliability; None also if no power would be enough."""
@@ -235,6 +237,7 @@ def budget_at(
         ),
         required_cinr_db=network.receiver.required_db,
         cinr_db=own.get("cinr_db"),
+        threshold_dbuv_m=network.receiver.threshold_dbuv_m,
         target_reliability=network.service.target,
         margin_db=own.get("margin_db"),
         reliability=own.get("reliability"),

@@ -9,6 +9,7 @@ import numpy as np
 from geocov.arrays import Singles
 from geocov.engine.layers.visibility import visibility_layers
 from geocov.engine.opening.prepared import PreparedStudy
+from geocov.engine.summary.field_levels import levels_of
 from geocov.engine.summary.self_interference import regained_km2
 from geocov.engine.summary.tally import Tally
 from geocov.files.rasters.mosaic import Box
@@ -118,7 +119,7 @@ def tallied(
 ) -> ComputedBlock:
     demand = prepared.landscape.demand
     weights = None if demand.kind == "area" else demand.weights(cells)
-    tally = Tally.of(cells, prepared.network, layers, weights)
+    tally = Tally.of(cells, prepared.network, layers, weights, levels_of(prepared.study.service))
     if quiet := prepared.network.with_servers_taking_turns:
         lost_km2 = regained_km2(cells, quiet, losses, layers)
         tally = dataclasses.replace(tally, lost_to_servers_km2=lost_km2)
