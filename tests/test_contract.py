@@ -41,6 +41,14 @@ FEATURES = {
     "talk-back": {"talkback": {"power_w": 1, "required_cinr_db": 20}},
     "voting": {"talkback": {"power_w": 1, "combining": "voting"}, "Ear": LISTENER},
     "separate": {"service": {"outage_criterion": "separate", "minimum_dbm": -102}},
+    "broadcast": {
+        "service": {
+            "threshold_dbuv_m": 24,
+            "minimum_dbm": None,
+            "target_reliability": 0.95,
+            "uncertainty_db": 1,
+        }
+    },
     "adjacent": {"adjacent": {"spectrum": "fm5", "filter_bandwidth_khz": 12.5}},
     "duty cycle": {"B": {"duty_cycle": 0.4}, "Rival": {"duty_cycle": 0.2}},
     "background": {"background": {"noise": {"mean_dbw": -150, "sigma_db": 4}}},
@@ -109,9 +117,12 @@ def test_the_budget_is_the_maps(case):
         assert budget.served == (in_every_direction >= TARGET) == (budget.cause is None)
         assert budget.signal_dbm == pytest.approx(float(cell.signal_dbm), abs=2e-3)
         assert budget.budget[-1].level_dbm == pytest.approx(budget.level_dbm, abs=1e-4)
-        by_noise_dbm = budget.noise_dbm + 17
-        assert budget.threshold_dbm == (-102 if "separate" in case.features else by_noise_dbm)
-        assert (budget.noise_dbm > -124) == ("background" in case.features)
+        assert budget.threshold_dbm == (case.study.service.minimum_dbm or budget.noise_dbm + 17)
+        quiet_dbm = -124
+        if "broadcast" in case.features:  # a 1 dBi antenna in 24 dBµV/m, less the 17 dB
+            quiet_dbm = 24 - 77.22 - 20 * np.log10(case.study.site(budget.site).frequency_mhz) - 16
+        assert (budget.noise_dbm != pytest.approx(quiet_dbm)) == ("background" in case.features)
+        assert budget.noise_dbm > quiet_dbm - 1e-6
 
 
 def test_a_link_to_a_point_is_the_budget_there(case):
