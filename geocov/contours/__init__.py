@@ -1,0 +1,1 @@
+"""Contours for US licence filings: the FCC's curves and formulas, and the rules that use them."""
