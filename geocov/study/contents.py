@@ -11,6 +11,7 @@ from pydantic import Field, PrivateAttr, field_serializer, field_validator, mode
 
 from geocov.files.text import without_controls
 from geocov.measures import UNIT_SYSTEMS, Measures
+from geocov.study.contour_settings import ContourSettings
 from geocov.study.demand_settings import DemandSettings
 from geocov.study.network_settings import (
     AdjacentSettings,
@@ -84,6 +85,7 @@ class StudyContents(Section):
     adjacent: AdjacentSettings | None = None
     echoes: EchoSettings | None = None
     background: Background | None = None
+    contours: ContourSettings | None = None
     demand: DemandSettings | None = None
     subscribers: Subscribers | None = None
     requirements: Requirements | None = None

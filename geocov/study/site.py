@@ -6,11 +6,13 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from geocov.contours.rules import FM_CLASS_MAXIMA, FM_CLASSES
 from geocov.files.text import LONGEST_NAME as LONGEST_NAME
 from geocov.files.text import check_name
 from geocov.geodesy import Position
 from geocov.propagation.link import POLARIZATIONS
 from geocov.spectra.modulations import SPECTRA
+from geocov.study.contour_settings import Band, Curve, CurveCorrection, Dbu, Khz, RuleName
 from geocov.study.section import Section, one_of, ranging
 from geocov.study.settings import Ground
 from geocov.units import ELEVATION_RANGE_M, FOOT_M, FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M
@@ -134,6 +136,37 @@ class Site(Section):
     rx_noise_dbm: Annotated[float, ranging((-200, 0))] | None = None
     """Its noise and interference when it listens. If absent, the noise of [receiver]."""
 
+    incumbent: bool | None = None
+    """`true` if it is licensed already: its contour is protected, and its own overlaps stand."""
+    licensee: str | None = None
+    """The contours of one licensee's sites may overlap."""
+    fm_class: Annotated[str, one_of(FM_CLASSES)] | None = None
+    """Of an FM station. B and B1 are protected to a lower level."""
+    at_class_maximum: bool | None = None
+    """`true` draws its contours for its class's greatest ERP and reference HAAT, as 73.215 asks."""
+    contour_rule: RuleName = None
+    """In place of `rule` of [contours]."""
+    contour_band: Band = None
+    """In place of `band` of [contours]."""
+    contour_service_dbu: Dbu = None
+    """In place of `service_dbu` of [contours]."""
+    contour_service_curve: Curve = None
+    """In place of `service_curve` of [contours]."""
+    contour_interference_dbu: Dbu = None
+    """In place of `interference_dbu` of [contours]."""
+    contour_interference_curve: Curve = None
+    """In place of `interference_curve` of [contours]."""
+    contour_correction_db: CurveCorrection = None
+    """In place of `correction_db` of [contours]."""
+    contour_adjacent_khz: Khz = None
+    """In place of `adjacent_khz` of [contours]."""
+    contour_adjacent_dbu: Dbu = None
+    """In place of `adjacent_dbu` of [contours]."""
+    contour_channel_khz: Khz = None
+    """In place of `channel_khz` of [contours]."""
+    contour_both_ways: bool | None = None
+    """In place of `both_ways` of [contours]."""
+
     @field_validator("name")
     @classmethod
     def _check_name(cls, name: str) -> str:
@@ -166,6 +199,8 @@ class Site(Section):
             raise ValueError(f"has an antenna file, so it cannot have {sector[0]} too")
         if self.electrical_downtilt_deg and not (self.vertical_beamwidth_deg or self.antenna):
             raise ValueError("electrical_downtilt_deg needs vertical_beamwidth_deg or an antenna")
+        if self.at_class_maximum and self.fm_class not in FM_CLASS_MAXIMA:
+            raise ValueError(f"at_class_maximum needs an fm_class: {', '.join(FM_CLASS_MAXIMA)}")
         return self
 
 
