@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from geocov.analysis.optimization.result import Optimization
     from geocov.analysis.points import points
     from geocov.analysis.zones import zones
+    from geocov.contours.lookup import contour_distance_km, contour_field_dbu
     from geocov.engine.incremental.held import HeldLosses
     from geocov.engine.run.dataset import run
     from geocov.engine.summary.summary import Summary
@@ -100,6 +101,8 @@ __all__ = [
     "compare",
     "compare_models",
     "congestion",
+    "contour_distance_km",
+    "contour_field_dbu",
     "coordinate",
     "delay_profile",
     "draw_map",
@@ -167,6 +170,8 @@ _HOMES = {
     "compare": "outputs.comparison",
     "compare_models": "outputs.models",
     "congestion": "analysis.congestion",
+    "contour_distance_km": "contours.lookup",
+    "contour_field_dbu": "contours.lookup",
     "coordinate": "analysis.coordinate",
     "delay_profile": "analysis.delay_profile",
     "draw_map": "export.pictures",
