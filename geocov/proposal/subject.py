@@ -6,8 +6,8 @@ from typing import NamedTuple, get_args
 from geocov.engine.summary.summary import RequirementSummary, SiteSummary, Summary, measures_in
 from geocov.measures import Measures
 from geocov.network.layers import Direction, reliability_layer
+from geocov.plots.wording import USUAL_RADIO
 from geocov.proposal.reopening import Reopened
-from geocov.proposal.wording import USUAL_RADIO
 from geocov.results.reader import Results
 
 

@@ -23,6 +23,7 @@ from geocov.network.layers import kind_of
 from geocov.percents import percent_against, stated_percent
 from geocov.plots.map_choices import chosen_style
 from geocov.plots.overlays import BOUNDARY_COLOUR, MOST_POINTS, Overlay
+from geocov.plots.wording import counted, in_a_row, quality, span
 from geocov.proposal.blocks import (
     Block,
     Bullets,
@@ -36,7 +37,6 @@ from geocov.proposal.blocks import (
 )
 from geocov.proposal.drawing import is_wide, map_of, room_in
 from geocov.proposal.subject import Service, Subject
-from geocov.proposal.wording import counted, in_a_row, quality, span
 
 TITLE = "Acceptance test"
 PALE_GREEN = "#b5dfd0"

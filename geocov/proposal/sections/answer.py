@@ -3,6 +3,7 @@
 from geocov.engine.summary.summary import RequirementSummary
 from geocov.percents import percent_against, stated_percent
 from geocov.plots.labels import shortened
+from geocov.plots.wording import DIRECTIONS, counted, what_is_asked
 from geocov.proposal.blocks import (
     Block,
     Bullets,
@@ -28,7 +29,6 @@ from geocov.proposal.sections.requirements import (
     verdict_cell,
 )
 from geocov.proposal.subject import Subject, radio_name
-from geocov.proposal.wording import DIRECTIONS, counted, what_is_asked
 
 MOST_ROWS = 6
 """So that the answer keeps to one page."""

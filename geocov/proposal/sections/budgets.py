@@ -11,9 +11,9 @@ from geocov.engine.opening.service import curves_against_noise, site_receiver
 from geocov.errors import GeocovError, warn
 from geocov.network.receiver import received_dbm
 from geocov.percents import stated_percent
+from geocov.plots.wording import in_a_row, span
 from geocov.proposal.blocks import Block, Cell, Column, Heading, Notice, Paragraph, Table
 from geocov.proposal.subject import Subject, radio_name
-from geocov.proposal.wording import in_a_row, span
 from geocov.results.reader import Results
 
 RADIOS_IN_A_TABLE = 4

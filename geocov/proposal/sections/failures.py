@@ -6,9 +6,9 @@ from geocov.analysis.failures.failures import failures_of
 from geocov.analysis.failures.result import Failures, SiteFailure
 from geocov.errors import GeocovError, warn
 from geocov.percents import percent_against, stated_percent
+from geocov.plots.wording import counted
 from geocov.proposal.blocks import Block, Cell, Column, Heading, Notice, Paragraph, Table
 from geocov.proposal.subject import Subject, radio_name
-from geocov.proposal.wording import counted
 
 HEADING = Heading("If a site fails")
 MOST_QUOTED = 4

@@ -1,11 +1,11 @@
 """A page of map for each kind of radio and each direction."""
 
 from geocov.percents import percent_against, stated_percent
+from geocov.plots.wording import DIRECTIONS, counted, quality
 from geocov.proposal.blocks import Block, Heading, Page, Paper, Paragraph
 from geocov.proposal.drawing import is_wide, map_of, room_in
 from geocov.proposal.grounds import ground_overlays
 from geocov.proposal.subject import Service, Subject
-from geocov.proposal.wording import DIRECTIONS, counted, quality
 
 MOST_QUOTED = 3
 

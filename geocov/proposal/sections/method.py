@@ -2,6 +2,8 @@
 
 from geocov.engine.summary.summary import Summary, measures_in
 from geocov.errors import warn
+from geocov.plots.plain_warnings import in_plain_words
+from geocov.plots.wording import MODELS, capitalised, counted, quality, simulcast_rule
 from geocov.proposal.blocks import (
     Block,
     Bullets,
@@ -13,20 +15,8 @@ from geocov.proposal.blocks import (
     Signatures,
     Table,
 )
-from geocov.proposal.notes import in_plain_words
 from geocov.proposal.subject import Subject, radio_name
-from geocov.proposal.wording import capitalised, counted, quality
-from geocov.study.network_settings import SimulcastSettings
 
-MODELS = {
-    "anderson2d": "Anderson 2D, from the TIA TR8 WG8.8 report",
-    "itm": "Longley-Rice, the Irregular Terrain Model",
-    "p1812": "Recommendation ITU-R P.1812",
-    "hybrid": "The hybrid terrain model of geocov",
-    "hata-davidson": "Hata-Davidson, which sees no obstacle",
-    "free-space": "Free space, which leaves out terrain and is the best case",
-    "plane-earth": "Plane earth, which leaves out terrain",
-}
 MOST_NOTES = 12
 _SAID_ALREADY = ("with no [clutter]", "talk-back is judged", "with no [adjacent]")
 """Words of the warnings for which the limits have sentences of their own."""
@@ -83,16 +73,8 @@ def _facts(subject: Subject) -> list[list[str]]:
         ways = {True: "any site, with voting", False: "the strongest site alone"}
         facts["Talk-back is heard by"] = capitalised("; or ".join(ways[each] for each in votes))
     if any(keys.get("simulcast") for keys in settings["sites"]):
-        facts["Simulcast"] = _simulcast(settings.get("simulcast", {}))
+        facts["Simulcast"] = simulcast_rule(settings.get("simulcast", {}))
     return [list(fact) for fact in facts.items()]
-
-
-def _simulcast(keys: dict[str, object]) -> str:
-    if not keys:
-        return "Signals of a group add; no limit is set on their delay spread"
-    settings = SimulcastSettings.model_validate(keys)
-    text = f"No service beyond a delay spread of {settings.limit_us:g} µs"
-    return f"{text}, and extra signal is needed below that" if settings.extra_signal_db else text
 
 
 def _limits(subject: Subject) -> list[str]:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from geocov.engine.summary.summary import RequirementSummary
 from geocov.percents import percent_against, stated_percent
 from geocov.plots.labels import shortened
+from geocov.plots.plain_warnings import in_plain_words
+from geocov.plots.wording import what_is_asked
 from geocov.proposal.blocks import Block, Bullets, Cell, Column, Heading, Paragraph, Table
-from geocov.proposal.notes import ground_left_out, in_plain_words
+from geocov.proposal.notes import ground_left_out
 from geocov.proposal.sections.field_levels import field_levels
 from geocov.proposal.subject import Service, Subject, radio_name
-from geocov.proposal.wording import what_is_asked
 
 NOT_KNOWN = "not known"
 TERMS = (

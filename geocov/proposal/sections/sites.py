@@ -5,10 +5,10 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from geocov.engine.summary.summary import SiteSummary
+from geocov.plots.wording import counted, signed
 from geocov.proposal.blocks import Block, Cell, Column, Heading, Paragraph, Table
 from geocov.proposal.costs import Costs
 from geocov.proposal.subject import Subject
-from geocov.proposal.wording import counted, signed
 
 ROLES = {"receiver": "Receives only", "interferer": "Interferer, not part of the network"}
 NONE = "–"

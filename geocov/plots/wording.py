@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from geocov.engine.summary.summary import RequirementSummary, Summary
 from geocov.percents import stated_percent
 from geocov.plots.field_levels import field_text
+from geocov.study.network_settings import SimulcastSettings
 
 USUAL_RADIO = "Standard radio"
 """The name of a study's own receiver, beside those of its subscribers."""
@@ -13,6 +14,15 @@ DIRECTIONS = {
     "talk-out": "from the sites to the radio",
     "talk-back": "from the radio to the sites",
     "two-way": "in both directions at once",
+}
+MODELS = {
+    "anderson2d": "Anderson 2D, from the TIA TR8 WG8.8 report",
+    "itm": "Longley-Rice, the Irregular Terrain Model",
+    "p1812": "Recommendation ITU-R P.1812",
+    "hybrid": "The hybrid terrain model of geocov",
+    "hata-davidson": "Hata-Davidson, which sees no obstacle",
+    "free-space": "Free space, which leaves out terrain and is the best case",
+    "plane-earth": "Plane earth, which leaves out terrain",
 }
 _MODULATIONS = {"p25": "P25", "fm5": "FM ±5 kHz", "fm4": "FM ±4 kHz", "fm2.5": "FM ±2.5 kHz"}
 
@@ -61,3 +71,12 @@ def quality(summary: Summary) -> str:
         return f"C/(I+N) of {signed(summary.required_cinr_db)} dB"
     level = "its static sensitivity" if grade == "static" else grade.replace("daq", "DAQ ")
     return f"{_MODULATIONS[modulation]} at {level}"
+
+
+def simulcast_rule(keys: dict[str, object]) -> str:
+    """What delay spread does to service, from the keys of [simulcast]."""
+    if not keys:
+        return "Signals of a group add; no limit is set on their delay spread"
+    settings = SimulcastSettings.model_validate(keys)
+    text = f"No service beyond a delay spread of {settings.limit_us:g} µs"
+    return f"{text}, and extra signal is needed below that" if settings.extra_signal_db else text
