@@ -72,7 +72,7 @@ def _pack_all(receivers: Sequence[Results], stride: int, decimals: int) -> Packe
         return places.setdefault(raster, len(places))
 
     def pack_receiver(results: Results) -> PackedReceiver:
-        names = sorted(results.layers, key=lambda name: name != "reliability")
+        names = sorted(results.layers, key=lambda name: name not in ("reliability", "cause"))
         coded = in_order(
             lambda name: _pack(results, name, stride, decimals), names, thread_count(None)
         )

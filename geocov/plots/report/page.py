@@ -9,14 +9,21 @@ import jinja2
 
 from geocov.engine.summary.summary import SiteSummary, Summary, measures_in
 from geocov.measures import Measures
-from geocov.plots.headlines import caption, headlines, whom
+from geocov.plots.demand_list import demand_list
+from geocov.plots.field_levels import LevelsTable, levels_table
+from geocov.plots.headlines import caption, directions_of, headlines, whom
 from geocov.plots.overlays import Overlay, boundary_overlays
+from geocov.plots.report.assumptions import assumptions
+from geocov.plots.report.lead import lead_sentence
+from geocov.plots.report.notes import expected_note, notes_of
 from geocov.plots.report.packing import SHADE_STEP, PackedReceiver, pack_layers
 from geocov.plots.report.settings import settings_tables
+from geocov.plots.report.terms import layer_meaning, leading_terms
 from geocov.plots.tender_tables import leading_table, subscribers_table
 from geocov.plots.webmap import assets
 from geocov.plots.webmap.scene import Json, frame_of, scene_of
 from geocov.plots.webmap.tiles import TileSource
+from geocov.plots.wording import counted
 from geocov.results.hillshade import coarsened
 from geocov.results.reader import Results
 
@@ -36,6 +43,9 @@ class _Receiver(NamedTuple):
     summary: Summary
     whom: str
     bands: list[_Band]
+    levels: LevelsTable | None
+    expected_note: str
+    assumptions: dict[str, str]
     settings: dict[str, dict[str, str]]
 
 
@@ -59,7 +69,8 @@ def report_html(
             _for_script(each.summary, layers)
             for each, layers in zip(receivers, packed.receivers, strict=True)
         ],
-        "has_captions": bool(leading),
+        "has_captions": bool(leading) or len(directions_of(summary)) > 1,
+        "demand": demand_list(receivers),
         "rasters": packed.rasters,
         "shade": packed.shade,
         "shade_step": SHADE_STEP,
@@ -71,6 +82,11 @@ def report_html(
     page = environment.from_string((_HERE / "page.html").read_text("utf-8")).render(
         s=summary,
         measures=measures,
+        lead=lead_sentence(summary),
+        terms=leading_terms(summary),
+        notes=notes_of(summary),
+        causes=layer_meaning("cause"),
+        counted=counted,
         headlines=headlines(summary),
         leading=leading and leading.for_a_page(),
         subscribers=subscribers_table(summary) if summary.subscribers else None,
@@ -81,7 +97,9 @@ def report_html(
         styles=[
             assets.leaflet("leaflet.css"),
             (assets.STATIC / "map.css").read_text("utf-8"),
+            (assets.STATIC / "points.css").read_text("utf-8"),
             (_HERE / "page.css").read_text("utf-8"),
+            (_HERE / "print.css").read_text("utf-8"),
         ],
         leaflet=assets.leaflet("leaflet.js"),
         script=assets.one_script(_HERE / "report.js"),
@@ -91,7 +109,15 @@ def report_html(
 
 def _receiver(results: Results) -> _Receiver:
     summary = results.summary
-    return _Receiver(summary, whom(summary), _bands(results), settings_tables(summary))
+    return _Receiver(
+        summary=summary,
+        whom=whom(summary),
+        bands=_bands(results),
+        levels=levels_table(summary) if summary.field_levels else None,
+        expected_note=expected_note(summary),
+        assumptions=assumptions(summary),
+        settings=settings_tables(summary),
+    )
 
 
 def _for_script(summary: Summary, packed: PackedReceiver) -> Json:
@@ -101,7 +127,12 @@ def _for_script(summary: Summary, packed: PackedReceiver) -> Json:
         "subscriber": summary.subscriber,
         "title": whom(summary),
         "layers": [
-            coding._asdict() | {"raster": raster, "caption": caption(summary, coding.name)}
+            coding._asdict()
+            | {
+                "raster": raster,
+                "caption": caption(summary, coding.name),
+                "meaning": layer_meaning(coding.name),
+            }
             for coding, raster in packed.layers
         ],
         "service": packed.service,

@@ -1,10 +1,13 @@
 // The report's map, from the layers that packing.py put in the page.
 
 import { CoverageMap } from "../webmap/static/coverage_map.js";
+import { DemandPoints } from "../webmap/static/demand_points.js";
 import { byId, element } from "../webmap/static/dom.js";
 import { cellAt } from "../webmap/static/frame.js";
 import { IN_AREA, SERVED } from "../webmap/static/painting.js";
+import { PlaceMark } from "../webmap/static/place_mark.js";
 import { siteIcon } from "../webmap/static/site_icon.js";
+import { printWhole } from "./printing.js";
 
 /** The inverse of _squeeze in packing.py. */
 async function unpack(text) {
@@ -50,9 +53,13 @@ const rasters = [];
 for (const text of report.rasters) rasters.push(await unpack(text));
 let receiver = receivers[0];
 let pointedCell = -1;
+/** That of the last click or tap, whose values stay when the pointer leaves the map. */
+let markedCell = -1;
 
 const coverage = new CoverageMap(byId("coverage-map"), report.scene, { frame, shade }, showMap);
 coverage.showUnits(report.units);
+const placeMark = new PlaceMark(coverage.leaflet);
+const demandPoints = report.demand && new DemandPoints(coverage, byId("demand"), showPlace);
 
 /** A subscriber who lacks the layer is shown by its first. */
 function showMap(subscriber, layerName) {
@@ -63,6 +70,8 @@ function showMap(subscriber, layerName) {
   coverage.offerLayers(layers.map((each) => ({ name: each.name, title: each.style.title })), layer.name);
   const cells = cellsOf(layer, rasters[layer.raster], rasters[receiver.service]);
   coverage.showLayer({ frame, style: layer.style, cells }, report.has_captions ? layer.caption : "");
+  byId("meaning").textContent = layer.meaning;
+  demandPoints?.show(report.demand, receivers.indexOf(receiver));
   showValues();
   for (const part of document.querySelectorAll("[data-for]")) part.hidden = part.dataset.for !== (receiver.subscriber ?? "");
   const figures = receiver.servers.flat();
@@ -72,9 +81,26 @@ function showMap(subscriber, layerName) {
 function showValues() {
   const rows = receiver.layers.map((layer) => {
     const text = valueText(layer, pointedCell < 0 ? 0 : rasters[layer.raster][pointedCell]);
-    return element("tr", {}, element("th", {}, layer.style.title), element("td", { id: `value-${layer.name}` }, text));
+    return element("tr", { title: layer.meaning }, element("th", {}, layer.style.title), element("td", { id: `value-${layer.name}` }, text));
   });
   byId("values").replaceChildren(...rows);
+}
+
+function pointAt(cell) {
+  pointedCell = cell;
+  showValues();
+}
+
+function markPosition(position) {
+  placeMark.show(position);
+  markedCell = cellAt(frame, position.lat, position.lng);
+  pointAt(markedCell);
+}
+
+function showPlace(place) {
+  coverage.leaflet.panInside(coverage.at(place), { padding: [30, 30], animate: false });
+  markPosition(coverage.at(place));
+  byId("coverage-map").scrollIntoView({ block: "nearest" });
 }
 
 for (const button of document.querySelectorAll(".tender button")) {
@@ -86,10 +112,10 @@ for (const button of document.querySelectorAll(".tender button")) {
 for (const site of sites) {
   L.marker(coverage.at(site), { icon: siteIcon(site, sites.length), keyboard: false }).addTo(coverage.leaflet);
 }
-coverage.leaflet.on("mousemove click", ({ latlng }) => {
-  pointedCell = cellAt(frame, latlng.lat, latlng.lng);
-  showValues();
-});
+coverage.leaflet.on("mousemove", ({ latlng }) => pointAt(cellAt(frame, latlng.lat, latlng.lng)));
+coverage.leaflet.on("click", ({ latlng }) => markPosition(latlng));
+byId("map").addEventListener("mouseleave", () => markedCell >= 0 && pointAt(markedCell));
+printWhole(coverage);
 coverage.landmarks = sites.filter((site) => site.role === "server");
 coverage.fit();
 showMap(null, "reliability");
