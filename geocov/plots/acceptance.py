@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 from geocov.analysis.acceptance.evaluate import AcceptanceOutcome
 from geocov.analysis.acceptance.plan_file import measures_for, tile_grid
 from geocov.plots.figures import new_figure, render
+from geocov.plots.towns import name_towns_on_grid
 
 _COLOURS = {"pass": "#56b4e9", "fail": "#d55e00", "inaccessible": "#555555", "untested": "#f0e442"}
 _VERDICTS = {True: "accepted", False: "not accepted", None: "unfinished, so no verdict"}
@@ -38,6 +39,7 @@ def draw_outcome(outcome: AcceptanceOutcome) -> bytes:
         )
         unit = measures.distance_unit
         axes.set(xlabel=f"{unit} east", ylabel=f"{unit} north", aspect=1)
+        name_towns_on_grid(axes, grid, side)
         title = ", ".join(filter(None, [plan.name, plan.requirement or plan.subscriber]))
         axes.set_title(
             f"{title}: {_VERDICTS[outcome.accepted]}\n"

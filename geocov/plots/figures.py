@@ -2,24 +2,35 @@
 
 import contextlib
 import io
+import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib
+from matplotlib import patheffects
 from matplotlib.figure import Figure
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path as Outline
 
 from geocov.engine.summary.summary import SiteSummary
 from geocov.errors import InputError
+from geocov.geodesy import GEOD
 from geocov.grid.grid import Grid
 from geocov.plots.fonts import find_fonts
-from geocov.plots.labels import label_place
+from geocov.plots.labels import label_place, shortened
 from geocov.study.site import Site
 
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 MOST_NAMED = 40
 MOST_NUMBERED = 300
+NAMES_A_SQUARE_INCH = 2.0
+LONGEST_AMONG_MANY = 22
+FILE_BEAM_DEG = 40.0
+"""The wedge of an antenna's file shows its direction alone."""
+NARROWEST_BEAM_DEG = 12.0
+_RIM = [patheffects.withStroke(linewidth=3, foreground="white")]
 SiteLabels = Literal["names", "numbers", "none"]
 
 
@@ -48,22 +59,54 @@ def render(figure: Figure, ending: str) -> bytes:
 
 
 def mark_sites(
-    axes: Any, sites: Sequence[SiteSummary | Site], grid: Grid, labels: SiteLabels = "names"
+    axes: Any,
+    sites: Sequence[SiteSummary | Site],
+    grid: Grid,
+    labels: SiteLabels = "names",
+    fills: Sequence[str] = (),
 ) -> None:
-    """On axes in km from the grid's lower left corner.
+    """On axes in km from the grid's lower left corner. `fills` has a colour for each, if any.
 
-    Names are given only if few enough sites are in view.
+    Names are given only if few enough sites are in view; on a whole page, more fit in small type.
     """
-    km = grid.resolution_m / 1000
-    cells = (grid.place(site.lat, site.lon) for site in sites)
-    places = [(col * km, (grid.height - row) * km) for col, row in cells]
+    places = [_place_km(site.lat, site.lon, grid) for site in sites]
     in_view = sum(axes.viewLim.contains(*at) for at in places)
-    are_few = (len(sites) if axes.get_autoscale_on() else in_view) <= MOST_NAMED
+    count = len(sites) if axes.get_autoscale_on() else in_view
+    are_few = count <= MOST_NAMED
+    have_room = count <= NAMES_A_SQUARE_INCH * math.prod(axes.bbox.size / axes.figure.dpi)
     size = 4 if labels == "none" else 8 if are_few else 6
     for number, (site, at) in enumerate(zip(sites, places, strict=True), 1):
         marker = "^" if site.role == "server" else "D"
-        axes.plot(*at, marker, mfc="white", mec="black", ms=size)
+        fill = fills[number - 1] if fills and site.role == "server" else "white"
+        axes.plot(*at, marker, mfc=fill, mec="black", ms=size, path_effects=_RIM if fills else [])
         if labels == "numbers" and len(sites) <= MOST_NUMBERED:
             label_place(axes, str(number), at, size=8)
         elif labels == "names" and are_few:
             label_place(axes, site.name, at)
+        elif labels == "names" and have_room:
+            label_place(axes, shortened(site.name, LONGEST_AMONG_MANY), at, size=6)
+
+
+def mark_beams(axes: Any, sites: Iterable[Mapping[str, Any]], grid: Grid) -> None:
+    """A wedge for each sector, from the keys of a study's sites, on the axes of `mark_sites`.
+
+    An antenna's file has one only if the site aims it, since the pattern may be round.
+    """
+    for site in sites:
+        is_aimed_file = site.get("antenna") and "azimuth_deg" in site
+        width_deg = site.get("beamwidth_deg", FILE_BEAM_DEG if is_aimed_file else 360.0)
+        if width_deg >= 360.0 or not site.get("enabled", True):
+            continue
+        at = _place_km(site["lat"], site["lon"], grid)
+        lon, lat, _ = GEOD.fwd(site["lon"], site["lat"], site.get("azimuth_deg", 0.0), 100.0)
+        ahead = _place_km(lat, lon, grid)
+        angle_deg = math.degrees(math.atan2(ahead[1] - at[1], ahead[0] - at[0]))
+        half_deg = max(width_deg, NARROWEST_BEAM_DEG) / 2
+        wedge = Outline.wedge(angle_deg - half_deg, angle_deg + half_deg)
+        marker = MarkerStyle(wedge).scaled(float(abs(wedge.vertices).max()))
+        axes.plot(*at, marker=marker, ms=30, mfc="#1d252873", mec="white", mew=0.6, zorder=1.97)
+
+
+def _place_km(lat: float, lon: float, grid: Grid) -> tuple[float, float]:
+    col, row = grid.place(lat, lon)
+    return col * grid.resolution_m / 1000, (grid.height - row) * grid.resolution_m / 1000

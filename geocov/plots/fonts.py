@@ -38,6 +38,12 @@ def find_fonts(figure: Figure) -> None:
     _warn_of_boxes(undrawn, "picture")
 
 
+def is_in_own_font(text: str) -> bool:
+    """Whether matplotlib's usual font has all its letters."""
+    usual_file = font_manager.findfont(font_manager.FontProperties())
+    return text.isascii() or _letters_of(text) <= _letters_in(usual_file)
+
+
 def check_system_fonts(texts: Iterable[str]) -> None:
     """Warn of the texts of a document that have letters which none of the system's fonts has."""
     lacking = {text: _letters_of(text) for text in texts if not text.isascii()}

@@ -18,9 +18,11 @@ from geocov.engine.opening.landscape import Landscape
 from geocov.geodesy import Position, offsets_m, positions
 from geocov.measures import Measures
 from geocov.plots.figures import MOST_NAMED, new_figure, render
+from geocov.plots.labels import label_place
 from geocov.plots.scales import mark_in
+from geocov.plots.towns import name_towns
 from geocov.results.credits import credit_line
-from geocov.terrain.surface import Surface
+from geocov.results.surroundings import heights_at_hand_m
 
 STRONG_COLOUR = "#0072b2"
 WEAK_COLOUR = "#e69f00"
@@ -65,10 +67,19 @@ def draw_links(links: Links, ending: str) -> bytes:
             ylabel=f"{measures.distance_unit} north",
             title=_title(links, len(working)),
         )
+        _name_towns(axes, centre)
         credits = credit_line(links.credits)
         axes.annotate(credits, (4, 4), xycoords="axes points", fontsize=6, color="0.25", wrap=True)
         figure.legend(loc="outside lower center", ncols=3, frameon=False)
         return render(figure, ending)
+
+
+def _name_towns(axes: Any, centre: Position) -> None:
+    def from_degrees(lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
+        east_m, north_m = offsets_m(centre, lat, lon)
+        return east_m / 1000.0, north_m / 1000.0
+
+    name_towns(axes, lambda east, north: positions(centre, 1000 * east, 1000 * north), from_degrees)
 
 
 def _places_km(centre: Position, ends: Sequence[LinkEnd]) -> Floats:
@@ -95,9 +106,7 @@ def _draw_relief(
         np.arange(north - step_km / 2, south, -step_km),
     )
     lat, lon = positions(centre, 1000.0 * east_km, 1000.0 * north_km)
-    ground_m = _surface(landscape, lat, lon).heights_m(lat, lon)
-    if landscape.terrain.sea and not landscape.terrain.downloads:
-        ground_m = np.nan_to_num(ground_m)
+    ground_m = heights_at_hand_m(landscape, lat, lon, MOST_RELIEF_POSTS)
     south_slope, east_slope = np.nan_to_num(np.gradient(ground_m, 1000.0 * step_km))
     normals = np.dstack([-east_slope, south_slope, np.ones(ground_m.shape)])
     normals /= np.linalg.norm(normals, axis=2, keepdims=True)
@@ -106,17 +115,6 @@ def _draw_relief(
     image[ground_m == 0.0] = 0.80, 0.88, 0.94
     image[np.isnan(ground_m)] = 1.0
     axes.imshow(image, extent=frame_km, interpolation="nearest")
-
-
-def _surface(landscape: Landscape, lat: Floats, lon: Floats) -> Surface:
-    """Under the whole frame if that is at hand and not too much, or else under the paths."""
-    mosaic = landscape.terrain.local
-    lat = lat[::7, ::7].ravel()
-    lon = lon[::7, ::7].ravel()
-    posts = sum(math.prod(box.shape) for _, box in mosaic.boxes(lat, lon, 0.03))
-    if landscape.terrain.downloads or not 0 < posts <= MOST_RELIEF_POSTS:
-        return landscape.tracing.surface
-    return Surface(mosaic, lat, lon, slack=0.03)
 
 
 def _draw_lines(
@@ -177,11 +175,8 @@ def _draw_ends(
             size = 9 if is_few else 5
             axes.plot(east_km, north_km, marker, mfc=colour, mec="k", mew=0.7, ms=size, label=kind)
     if is_few:
-        names: dict[tuple[float, ...], list[str]] = {}
         for end, place_km in zip(links.sites + links.points, places_km, strict=True):
-            names.setdefault(tuple(place_km), []).append(end.name)
-        for place, sharing in names.items():
-            _label(axes, ", ".join(sharing), place, xytext=(0, 8), textcoords="offset points")
+            label_place(axes, end.name, tuple(place_km))
 
 
 def _kind_of(site: LinkEnd, links: Links) -> str:

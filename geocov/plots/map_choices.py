@@ -62,6 +62,7 @@ def chosen_style(
         colours=tuple(map(to_hex, names)),
         opacities=tuple(to_rgba(name)[3] for name in names),
         first_served=None,
+        first_over_limit=None,
         fades=False,
     )
 

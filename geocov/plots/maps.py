@@ -1,5 +1,6 @@
 """Pictures of layers, over the shaded terrain."""
 
+import dataclasses
 import math
 import textwrap
 from collections.abc import Sequence
@@ -18,17 +19,20 @@ from geocov.geodesy import Position, offsets_m
 from geocov.grid.grid import Grid
 from geocov.measures import Measures
 from geocov.network.layers import kind_of
-from geocov.plots.figures import MOST_NAMED, SiteLabels, mark_sites, new_figure, render
+from geocov.plots.figures import MOST_NAMED, SiteLabels, mark_beams, mark_sites, new_figure, render
 from geocov.plots.headlines import caption
 from geocov.plots.labels import label_place, shortened
 from geocov.plots.overlays import Overlay, boundary_overlays, outlines_of
 from geocov.plots.shading import LOOK, ServedCells, lay_over_ground, shade_of
+from geocov.plots.towns import name_towns_on_grid
 from geocov.results.credits import credit_line
 from geocov.results.hillshade import WATER
 from geocov.results.reader import Results
 from geocov.results.styles import Style, channels
 
 MOST_IN_A_LEGEND = 24
+MOST_SMALL_KEYS = 150
+SMALL_KEYS_AN_INCH = 8
 LONGEST_LABEL = 28
 LONGEST_CAPTION = 95
 MOST_LARGE_DOTS = 1000
@@ -36,6 +40,7 @@ UNDER_SITES = 1.9
 """The order in which overlays are drawn: just before the markers of sites."""
 MOST_CELLS_READ = 6000
 """Each way across the whole grid, however small a part of it is shown."""
+_SMALL_KEYS = {"fontsize": 6, "labelspacing": 0.35, "columnspacing": 0.8, "handletextpad": 0.2}
 Key = tuple[Any, str]
 """A swatch, or a tuple of them, and its label."""
 
@@ -56,6 +61,8 @@ class View(NamedTuple):
     site_labels: SiteLabels = "names"
     legend_columns: int = 0
     """If any, the legend lies under the map, and not beside it."""
+    lists_every_site: bool = True
+    """Whether the key to the best server has room for many, in small type."""
 
 
 USUAL = View()
@@ -109,7 +116,7 @@ def draw_panels(panels: Sequence[Panel], title: str) -> bytes:
     with new_figure(12, 4.5 * down + 0.7) as figure:
         for number, (results, layer, own_title) in enumerate(panels, 1):
             axes = figure.add_subplot(down, 2, number)
-            paint(axes, results, layer, 900)
+            paint(axes, results, layer, 900, view=View(lists_every_site=False))
             if own_title:
                 axes.set_title(own_title)
         figure.suptitle(title, fontsize=12)
@@ -157,7 +164,12 @@ def paint(
     )
     is_small = shade.shape[1] < most_pixels / 2
     axes.imshow(picture, extent=extent, interpolation="nearest" if is_small else "antialiased")
-    keys = _keys(style, style.fades)
+    if style.of_sites and view.site_labels == "numbers":
+        numbered = (f"{number}  {name}" for number, name in enumerate(style.labels, 1))
+        style = dataclasses.replace(style, labels=tuple(numbered))
+    is_in_full = style.of_sites and view.lists_every_site
+    keys = _keys(style, style.fades, MOST_SMALL_KEYS if is_in_full else MOST_IN_A_LEGEND)
+    is_long = len(keys) > MOST_IN_A_LEGEND + 1
     is_water = shade == WATER
     if is_water.any():
         keys.append((_swatch(LOOK.water, 1.0), "Water"))
@@ -168,17 +180,13 @@ def paint(
     axes.set(title=style.title, xticks=[], yticks=[])
     axes.set_xlim(window.left * cell_km, window.right * cell_km)
     axes.set_ylim(top_km - window.bottom * cell_km, top_km - window.top * cell_km)
-    mark_sites(axes, results.summary.sites, grid, view.site_labels)
+    mark_beams(axes, results.summary.settings.get("sites", ()), grid)
+    fills = style.colours if style.of_sites else ()
+    mark_sites(axes, results.summary.sites, grid, view.site_labels, fills)
     for overlay in *boundary_overlays(results.summary), *overlays:
         keys.append(_draw_overlay(axes, overlay, grid))
-    note = "Pale: not served" if style.fades else style.note
-    if view.legend_columns:
-        heading = f"{style.heading}. {note}".strip(" .")
-        below = {"loc": "outside lower center", "ncols": view.legend_columns, "fontsize": 8}
-        _add_legend(axes.figure, heading, keys, **below)
-    else:
-        heading = f"{style.heading}\n{note}".strip()
-        _add_legend(axes, heading, keys, loc="upper left", bbox_to_anchor=(1.01, 1))
+    name_towns_on_grid(axes, grid)
+    _add_map_legend(axes, style, keys, view.legend_columns, is_long)
     _add_scale_and_north(axes, grid, window, measures_in(results.summary))
 
 
@@ -189,14 +197,14 @@ def add_credits(figure: Any, results: Results) -> None:
     figure.supxlabel(textwrap.fill(text, 190), fontsize=7)
 
 
-def _keys(style: Style, fades: bool) -> list[Key]:
+def _keys(style: Style, fades: bool, most: int = MOST_IN_A_LEGEND) -> list[Key]:
     """Where a layer `fades`, each colour is shown both ways."""
     shares = (1.0, LOOK.unserved) if fades else (1.0,)
     bands = zip(style.colours, style.opacities, style.labels, strict=True)
     listed = [band for band in bands if band[1] or not style.named]
     keys: list[Key] = [
         (tuple(_swatch(colour, opacity * share * LOOK.opacity) for share in shares), label)
-        for colour, opacity, label in listed[:MOST_IN_A_LEGEND]
+        for colour, opacity, label in listed[:most]
     ]
     if unlisted := len(listed) - len(keys):
         keys.append((Patch(fc="none"), f"and {unlisted} more"))
@@ -207,6 +215,24 @@ def _swatch(colour: str, opacity: float) -> Patch:
     """A colour as it looks on level land."""
     mixed = opacity * np.array(channels(colour)) + (1 - opacity) * np.array(channels(LOOK.land))
     return Patch(fc=tuple(mixed / 255), ec="0.4", lw=0.5)
+
+
+def _add_map_legend(
+    axes: Any, style: Style, keys: Sequence[Key], columns_below: int, is_long: bool
+) -> None:
+    """Below the map, if it has columns there, or else beside it. A long one is in small type."""
+    heading = f"{style.heading}\n{style.note}".strip()
+    type_size = _SMALL_KEYS if is_long else {"fontsize": 8}
+    if columns_below:
+        heading = f"{style.heading}. {style.note}".strip(" .")
+        below = {"loc": "outside lower center", "ncols": columns_below}
+        _add_legend(axes.figure, heading, keys, **below, **type_size)
+    elif is_long:
+        rows = round(SMALL_KEYS_AN_INCH * axes.bbox.height / axes.figure.dpi)
+        beside = {"loc": "outside right center", "ncols": -(-len(keys) // rows)}
+        _add_legend(axes.figure, heading, keys, **beside, **type_size)
+    else:
+        _add_legend(axes, heading, keys, loc="upper left", bbox_to_anchor=(1.01, 1))
 
 
 def _add_legend(holder: Any, title: str, keys: Sequence[Key], **place: Any) -> None:

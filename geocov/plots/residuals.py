@@ -6,6 +6,7 @@ from geocov.analysis.calibration.result import Calibration
 from geocov.analysis.subscribers import for_whom
 from geocov.plots.figures import mark_sites, new_figure, render
 from geocov.plots.scales import mark_in
+from geocov.plots.towns import name_towns_on_grid
 from geocov.study.contents import measures_of
 
 GREATEST_ERROR_DB = 20.0
@@ -55,6 +56,8 @@ def draw_residuals(calibration: Calibration) -> bytes:
                 title=f"{title}: mean {errors[f'{stage}_mean_db']:+.1f} dB, "
                 f"RMS {errors[f'{stage}_rms_db']:.1f} dB",
             )
+        for axes in panels:
+            name_towns_on_grid(axes, grid)
         panels[0].set_ylabel(f"{measures.distance_unit} north")
         if at_floor.any():
             panels[0].legend(loc="lower left")

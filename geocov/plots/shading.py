@@ -39,6 +39,7 @@ LOOK = Look()
 class ServedCells(NamedTuple):
     in_area: Mask
     served: Mask
+    """By talk-out. A layer that has a verdict of its own does not read it."""
 
     @classmethod
     def of(cls, results: Results, stride: int) -> "ServedCells":
@@ -71,7 +72,8 @@ def lay_over_ground(
         alpha[~service.served] *= LOOK.unserved
         alpha[~service.served & is_water] = 0
     elif style.first_served is not None:
-        alpha[~service.served & is_water] *= LOOK.over_water  # or yellow would make it grey
+        falls_short = style.bands(values) <= style.first_served
+        alpha[falls_short & is_water] *= LOOK.over_water  # or yellow would make it grey
     light = 1 + np.float32(LOOK.relief) * (shade / np.float32(LEVEL) - 1)
     light[is_water] = 1
     picture = np.empty((*shade.shape, 3), np.uint8)

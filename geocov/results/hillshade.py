@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geocov.arrays import Bytes, Floats
 from geocov.clutter.source import Clutter
 from geocov.engine.opening.ground import CellHeights, is_water
 from geocov.engine.opening.landscape import open_clutter
@@ -49,21 +50,30 @@ def shade_terrain(prepared: PreparedStudy) -> Hillshade:
     heights = CellHeights(prepared.landscape.tracing.surface, grid)
     shade = np.empty(grid.box.shape, np.uint8)
     for tile in grid.box.tiles(256):
-        ground_m = heights.over(tile.grown(1))
-        south, east = (
-            np.nan_to_num(np.asarray(slope)[1:-1, 1:-1]) * EXAGGERATION
-            for slope in np.gradient(ground_m, grid.resolution_m)
-        )
-        light = (0.5 * (east + south) + np.sqrt(0.5)) / np.sqrt(1.0 + east**2 + south**2)
-        is_wet = is_water(ground_m[1:-1, 1:-1], clutter.classes(tile) if clutter else None)
-        shade[tile.slices] = np.where(is_wet, WATER, np.clip(255.0 * light, 1, 255))
+        classes = clutter.classes(tile) if clutter else None
+        shade[tile.slices] = lit(heights.over(tile.grown(1)), grid.resolution_m, classes)
     return Hillshade(grid, shade)
 
 
+def lit(ground_m: Floats, cell_m: float, classes: Bytes | None = None) -> Bytes:
+    """The shades of some cells, from their land cover and their heights with a border of one."""
+    south, east = (
+        np.nan_to_num(np.asarray(slope)[1:-1, 1:-1]) * EXAGGERATION
+        for slope in np.gradient(ground_m, cell_m)
+    )
+    light = (0.5 * (east + south) + np.sqrt(0.5)) / np.sqrt(1.0 + east**2 + south**2)
+    is_wet = is_water(ground_m[1:-1, 1:-1], classes)
+    return np.where(is_wet, WATER, np.clip(255.0 * light, 1, 255)).astype(np.uint8)
+
+
 def stage_hillshade(staging: Staging, prepared: PreparedStudy) -> dict[str, Path]:
-    grid, shade = shade_terrain(prepared)
-    spool = RasterSpool(staging, grid, {HILLSHADE: Raster("hillshade", _KIND, {})})
-    spool.write(HILLSHADE, grid.box, shade)
+    return stage_shade(staging, HILLSHADE, shade_terrain(prepared))
+
+
+def stage_shade(staging: Staging, name: str, hillshade: Hillshade) -> dict[str, Path]:
+    grid, shade = hillshade
+    spool = RasterSpool(staging, grid, {name: Raster("hillshade", _KIND, {})})
+    spool.write(name, grid.box, shade)
     return spool.finish(1)
 
 

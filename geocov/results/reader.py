@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 SUMMARY = "summary.json"
 HILLSHADE = "hillshade.tif"
+SURROUNDINGS = "surroundings.tif"
 TILE = 512
 
 ResultsLike: TypeAlias = "str | os.PathLike[str] | xarray.Dataset | Results"
@@ -82,8 +83,9 @@ class Results:
                 )
             summary = Summary.model_validate(keys)
             paths = {name: folder / name for name in summary.outputs}
-            if summary.subscriber and (shade := folder / ".." / ".." / HILLSHADE).is_file():
-                paths[HILLSHADE] = shade
+            for name in HILLSHADE, SURROUNDINGS:
+                if summary.subscriber and (shade := folder / ".." / ".." / name).is_file():
+                    paths[name] = shade
             return cls(summary, paths, folder=folder)
         except InputError:
             raise
@@ -128,7 +130,7 @@ class Results:
             mine = {file: each for file, each in by_file.items() if file.startswith(prefix)}
             return {file.removeprefix(prefix): each for file, each in mine.items()}
 
-        shade = {HILLSHADE: self.paths[HILLSHADE]} if HILLSHADE in self.paths else {}
+        shade = {file: self.paths[file] for file in (HILLSHADE, SURROUNDINGS) if file in self.paths}
         results = Results(
             self.summary.subscribers[name],
             own(self.paths) | shade,
@@ -221,6 +223,17 @@ class Results:
         own_stride = round(step / self.grid.step)
         rows, cols = (np.arange(0, size, stride) // own_stride for size in self.grid.box.shape)
         return shade[np.ix_(rows, cols)]
+
+    def surroundings(self) -> tuple[Grid, Bytes] | None:
+        """The relief out to the sites, on a grid of its own, if any stands beyond the area."""
+        if SURROUNDINGS not in self.paths:
+            return None
+        with self._opened(SURROUNDINGS) as dataset:
+            step = dataset.res[0]
+            cell_m = self.grid.resolution_m * step / self.grid.step
+            corner = dataset.bounds.left, dataset.bounds.top
+            grid = Grid(self.grid.projection, *corner, step, dataset.width, dataset.height, cell_m)
+            return grid, dataset.read(1)
 
     def sample(self, layers: list[str], lat: Floats, lon: Floats) -> dict[str, Singles]:
         """The values of the cells that hold some points; NaN outside the area."""

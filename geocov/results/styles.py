@@ -8,7 +8,7 @@ tell hues apart.
 import bisect
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 
 from geocov.arrays import Singles
 from geocov.engine.summary.summary import Summary, measures_in
-from geocov.network.layers import LayerKind, kind_of
+from geocov.network.layers import STANDARD, LayerKind, kind_of
+from geocov.results.server_colours import server_colours
+from geocov.study.network_settings import SimulcastSettings
 from geocov.units import FOOT_M
 
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 """Okabe and Ito's, for things that have no order."""
-_SERVER_COLOURS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00", "#532687", "#f0e442", "#0072b2")
-"""The same, with purple for the sky blue that would pass for water."""
 
 
 class Ramp(NamedTuple):
@@ -47,12 +47,10 @@ NEARLY = Ramp("YlOrBr", 0.15, 0.35, ("#fff3b4", "#fee390", "#feca5d"))
 LEVELS = Ramp("magma", 1.0, 0.2, ("#fcfdbf", "#fe9f6d", "#de4968", "#8c2981", "#3b0f70"))
 RATIOS = Ramp("viridis", 1.0, 0.1, ("#fde725", "#6ccd5a", "#1e9c89", "#31668e", "#482475"))
 DIFFERENCES = Ramp("PuOr", 0.1, 0.9, ("#b25706", "#fcb761", "#f6f6f7", "#b1aad1", "#532687"))
+WITHIN_LIMIT = Ramp("YlOrBr", 0.0, 0.45, ("#ffffe5", "#fee79a", "#feaa38"))
+OVER_LIMIT = Ramp("Reds", 0.75, 1.0, ("#ca181d", "#67000d"))
 
-_FADING_RAMPS = {
-    "level": LEVELS,
-    "loss": LEVELS._replace(steps=LEVELS.steps[::-1]),
-    "ratio": RATIOS,
-}
+_FADING_RAMPS = {"level": LEVELS, "ratio": RATIOS}
 _CLASS_COLOURS = {
     "change": (
         ("#ffffff", "#ee7f0f", DIFFERENCES.steps[-1], SERVED.steps[0]),
@@ -79,10 +77,15 @@ class Style:
     """From a stored value to one in `unit`."""
     named: bool = False
     """Whether values are the numbers, from 1, of the labels."""
+    of_sites: bool = False
+    """Whether those labels are the names of the sites."""
     first_served: int | None = None
     """The lowest band that meets the target, in a layer that tells."""
+    first_over_limit: int | None = None
+    """The lowest band that is too high to be served, in a layer that has a limit."""
     fades: bool = False
-    """Whether its colours say nothing of service, so that a map fades them where there is none."""
+    """Whether it is of talk-out and has no verdict, so that a map fades it where that fails."""
+    faded_means: str = "not served"
 
     @property
     def heading(self) -> str:
@@ -90,6 +93,12 @@ class Style:
 
     @property
     def note(self) -> str:
+        """What its key must add, to be understood."""
+        if self.first_over_limit is not None:
+            limit = self.breaks[self.first_over_limit - 1] * self.factor
+            return f"Red: over the limit of {limit:g} {self.unit}"
+        if self.fades:
+            return f"Pale: {self.faded_means}"
         return "" if self.first_served is None else "Green: served"
 
     def bands(self, values: Singles) -> NDArray[np.uint16]:
@@ -112,18 +121,29 @@ class Style:
 
 def style_of(layer: str, summary: Summary, breaks: Sequence[float] | None = None) -> Style:
     """How to colour one of a result's layers. `breaks`, as stored values, replace its own."""
+    style = _style_of(layer, summary, breaks)
+    if STANDARD.talk_back in summary.layers:
+        return replace(style, faded_means="no talk-out")
+    return style
+
+
+def _style_of(layer: str, summary: Summary, breaks: Sequence[float] | None) -> Style:
     kind = kind_of(layer)
     if kind.unit == "m" and measures_in(summary).is_us:
         kind = kind._replace(unit="ft", breaks=[feet * FOOT_M for feet in _HEIGHTS_FT])
     if breaks is not None:
         kind = kind._replace(breaks=breaks)
+    if layer == "delay_spread_us" and (simulcast := summary.settings.get("simulcast")):
+        limit_us = SimulcastSettings.model_validate(simulcast).limit_us
+        edges = sorted({*kind.breaks, limit_us}) if breaks is None else breaks
+        return _limited(kind._replace(breaks=edges), limit_us)
     bands = len(kind.breaks) + 1
     match kind.colouring:
         case "site":
             names = [site.name for site in summary.sites]
-            colours = list(itertools.islice(itertools.cycle(_SERVER_COLOURS), len(names)))
+            colours = server_colours(summary.sites)
             opacities = [float(site.role == "server") for site in summary.sites]
-            return _named(kind.title, names, colours, opacities, fades=True)
+            return replace(_named(kind.title, names, colours, opacities, fades=True), of_sites=True)
         case "class":
             return _named(kind.title, kind.labels, *_CLASS_COLOURS[layer], fades=False)
         case "verdict":
@@ -142,6 +162,9 @@ def style_of(layer: str, summary: Summary, breaks: Sequence[float] | None = None
             return _banded(kind, DIFFERENCES.colours(bands), opacities)
         case "span":
             return _banded(kind, LEVELS.colours(bands), [1.0] * bands)
+        case "loss":
+            ramp = LEVELS._replace(steps=LEVELS.steps[::-1])
+            return _banded(kind, ramp.colours(bands), [1.0] * bands)
         case _:
             ramp = _FADING_RAMPS[kind.colouring]
             return _banded(kind, ramp.colours(bands), [1.0] * bands, fades=True)
@@ -161,6 +184,16 @@ def _verdicts(kind: LayerKind, pass_mark: float) -> Style:
     opacities = [0.0, *[0.8] * len(nearly), *[1.0] * len(served)]
     colours = "#ffffff", *nearly, *served
     return _banded(kind, colours, opacities, first_served if pass_mark in breaks else None)
+
+
+def _limited(kind: LayerKind, limit: float) -> Style:
+    """The style of a layer whose high values end service. It never fades, or it would hide them."""
+    bands = len(kind.breaks) + 1
+    if limit not in kind.breaks:
+        return _banded(kind, LEVELS.colours(bands), [1.0] * bands)
+    first_over = list(kind.breaks).index(limit) + 1
+    colours = *WITHIN_LIMIT.colours(first_over), *OVER_LIMIT.colours(bands - first_over)
+    return replace(_banded(kind, colours, [1.0] * bands), first_over_limit=first_over)
 
 
 def _banded(

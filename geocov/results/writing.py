@@ -18,7 +18,8 @@ from geocov.results.ledger import LEDGER
 from geocov.results.names import site_files, subscriber_folders
 from geocov.results.precision import thresholds_of
 from geocov.results.qgis import style_files
-from geocov.results.reader import HILLSHADE, SUMMARY, TILE, Results, with_site_files
+from geocov.results.reader import HILLSHADE, SUMMARY, SURROUNDINGS, TILE, Results, with_site_files
+from geocov.results.surroundings import stage_surroundings
 
 Extras = Mapping[str, Callable[[Results], bytes]]
 """More files to make from the result, by name. With any, the hillshade is written too."""
@@ -122,7 +123,7 @@ def _rasters(
 
 
 def _check_names(staging: Staging, rasters: Mapping[str, Raster], extras: Extras | None) -> None:
-    extra_names = [HILLSHADE, *extras] if extras else []
+    extra_names = [HILLSHADE, SURROUNDINGS, *extras] if extras else []
     staging.check([*rasters, *extra_names, SUMMARY])
 
 
@@ -136,7 +137,7 @@ def _complete(
 ) -> Summary:
     """Add what goes with the rasters, and put it all in place, the summary last."""
     if extras and prepared:
-        paths = paths | stage_hillshade(staging, prepared)
+        paths = paths | stage_hillshade(staging, prepared) | stage_surroundings(staging, prepared)
     results = Results(summary, paths, grid=grid)
     styles = staging.add_styles(style_files(results))
     of_subscribers = []

@@ -19,6 +19,7 @@ from geocov.analysis.acceptance.plan_file import (
 from geocov.files.rasters.mosaic import Box
 from geocov.plots.acceptance_book.page import BOTTOM, LEFT, RIGHT, TOP
 from geocov.plots.acceptance_book.sheets import Sheet
+from geocov.plots.towns import name_towns
 
 _FILLS: dict[str, dict[str, Any]] = {
     "": {"facecolor": "white", "label": "To test"},
@@ -113,6 +114,7 @@ class TileMaps:
             aspect=1,
             facecolor=_OUTSIDE,
         )
+        name_towns(axes, self._grid.positions, self._grid.place)
 
     def _label_edges(self, axes: Any, box: Box) -> None:
         """Longitudes along the bottom, and latitudes up the left side."""
