@@ -18,6 +18,7 @@ from geocov.plots.headlines import OWN_RECEIVER, caption, whom
 from geocov.plots.webmap.scene import Json, frame_of, legend_of
 from geocov.results.hillshade import Hillshade, coarsened
 from geocov.results.styles import Style, style_of
+from geocov.results.surroundings import shade_surroundings
 
 MOST_PIXELS = 3000
 IN_AREA = np.uint16(0x4000)
@@ -27,6 +28,12 @@ SERVED = np.uint16(0x8000)
 
 def ground_picture(ground: Hillshade) -> bytes:
     return _packed({"frame": frame_of(ground.grid)}, ground.shade)
+
+
+def surroundings_picture(shown: StagedMap) -> bytes:
+    """With no frame, if no site stands beyond the area."""
+    surroundings = shade_surroundings(shown.held.prepared)
+    return ground_picture(surroundings) if surroundings else _packed({"frame": None}, np.empty(0))
 
 
 def layer_picture(shown: StagedMap, baseline: Baseline | None, layer: str) -> bytes:

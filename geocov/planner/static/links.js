@@ -6,11 +6,18 @@ import { counted, fixed, sentence, signed } from "./words.js";
 
 /** Among more pairs than this, links that fail are drawn only from the selected site. */
 const FEW_PAIRS = 30;
+/** Of more working links than this, each site shows its best few, with those that join the network. */
+const FEW_LINKS = 60;
+const LINKS_AT_A_SITE = 2;
+const WORKS = { color: "#532687", className: "link works" };
+const FAILS = { color: "#a3320b", dashArray: "3 6", className: "link" };
 
 export function siteLinks(store, coverage) {
   const lines = L.layerGroup().addTo(coverage.leaflet);
   const button = element("button", { id: "links", "aria-pressed": false, title: "Show which sites hear each other" }, "Links");
   coverage.tools.append(button);
+  const key = element("span", { id: "link-key" });
+  coverage.keys.append(key);
   let isOn = false;
   let answer = null;
 
@@ -30,16 +37,17 @@ export function siteLinks(store, coverage) {
   function draw() {
     lines.clearLayers();
     const sites = new Map(store.state.sites.map((site) => [site.name, site]));
-    for (const link of answer?.links ?? []) {
-      const isWanted = link.works || answer.pairs <= FEW_PAIRS || link.ends.includes(store.selected);
-      if (!isWanted || !link.ends.every((name) => sites.get(name)?.enabled)) continue;
+    const drawn = answer ? linksToDraw(answer, store.selected).filter((link) => link.ends.every((name) => sites.get(name)?.enabled)) : [];
+    const isFew = drawn.length <= FEW_LINKS;
+    key.replaceChildren(...(answer?.pairs ? keyOf(answer, drawn) : []));
+    for (const link of drawn) {
       const ends = link.ends.map((name) => coverage.at(sites.get(name)));
-      const look = link.works ? { color: "#532687", className: "link works" } : { color: "#a3320b", dashArray: "3 6", className: "link" };
+      const look = link.works ? WORKS : FAILS;
       const sight = link.line_of_sight ? "in sight" : "out of sight";
       const chance = link.chance === null ? "" : `${fixed(100 * link.chance, 0)} % likely to work, `;
-      const text = `${link.ends.join(" – ")}: ${signed(link.margin_db)} dB, ${chance}${link.distance}, ${sight}`;
-      lines.addLayer(L.polyline(ends, { color: "white", weight: 6, opacity: 0.6 }).bindTooltip(element("span", {}, text), { sticky: true }));
-      lines.addLayer(L.polyline(ends, { ...look, weight: 2, interactive: false }));
+      const text = `${link.ends.join(" – ")}: ${link.works ? "works" : "fails"}, with a margin of ${signed(link.margin_db)} dB, ${chance}${link.distance}, ${sight}`;
+      lines.addLayer(L.polyline(ends, { color: "white", weight: isFew ? 6 : 3.5, opacity: 0.6 }).bindTooltip(element("span", {}, text), { sticky: true }));
+      lines.addLayer(L.polyline(ends, { ...look, weight: isFew ? 2 : 1.4, interactive: false }));
     }
   }
 
@@ -56,6 +64,40 @@ export function siteLinks(store, coverage) {
     picture = map.picture;
     selected = store.selected;
   });
+}
+
+/** The links come best first. All of the selected site's are drawn. */
+function linksToDraw({ links, pairs, working }, selected) {
+  const chief = working > FEW_LINKS ? chiefLinks(links.filter((link) => link.works)) : null;
+  const isWanted = (link) => (link.works ? (chief?.has(link) ?? true) : pairs <= FEW_PAIRS);
+  return links.filter((link) => isWanted(link) || link.ends.includes(selected));
+}
+
+/** Each site's best few, and any more that it takes to keep an island in one piece. */
+function chiefLinks(bestFirst) {
+  const parents = new Map();
+  const islandOf = (name) => (parents.has(name) ? islandOf(parents.get(name)) : name);
+  const counts = new Map();
+  const chief = new Set();
+  for (const link of bestFirst) {
+    const [one, other] = link.ends.map(islandOf);
+    if (one !== other) parents.set(one, other);
+    if (one !== other || link.ends.some((name) => (counts.get(name) ?? 0) < LINKS_AT_A_SITE)) chief.add(link);
+    for (const name of link.ends) counts.set(name, (counts.get(name) ?? 0) + 1);
+  }
+  return chief;
+}
+
+function keyOf({ pairs, working }, drawn) {
+  const line = ({ color, dashArray }, text) =>
+    element("span", {}, element("i", { className: "link-key", style: { color, borderTopStyle: dashArray ? "dashed" : "solid" } }), text);
+  const shown = drawn.filter((link) => link.works).length;
+  const which = shown < working ? `The ${shown} chief links of ${working.toLocaleString("en")} that work.` : "";
+  return [
+    line(WORKS, "Works both ways"),
+    line(FAILS, "Dashed: too weak, one way or both"),
+    element("span", { className: "legend-note" }, drawn.length < pairs && `${which} Select a site to see its own.`),
+  ];
 }
 
 function summaryOf({ pairs, working, islands, critical_sites: critical }) {

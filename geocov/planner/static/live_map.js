@@ -1,6 +1,7 @@
 // Keeps the map, the headline figures and the line of status in step with the server.
 
 import { changeOf, leadingTable } from "./leading_table.js";
+import { followSurroundings, servedPlaces } from "./map_context.js";
 import { getPicture, latestOnly } from "./server.js";
 import { CoverageMap } from "./webmap/coverage_map.js";
 import { byId, element } from "./webmap/dom.js";
@@ -23,7 +24,9 @@ export async function liveMap(store, scene) {
     sessionStorage.setItem("layer", name);
     store.tell();
   };
-  const coverage = new CoverageMap(byId("coverage-map"), scene, await getGround(), choose);
+  const places = servedPlaces(() => coverage.leaflet.getCenter());
+  const coverage = new CoverageMap(byId("coverage-map"), scene, await getGround(), choose, places);
+  followSurroundings(store, coverage);
 
   const catchUp = latestOnly(async () => {
     const { map, figures, table, receivers, units } = store.state;

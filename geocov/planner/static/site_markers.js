@@ -2,7 +2,6 @@
 
 import { element } from "./webmap/dom.js";
 import { unwrap } from "./webmap/frame.js";
-import { siteIcon } from "./webmap/site_icon.js";
 import { sentence } from "./words.js";
 
 /** To about a metre, so that the saved study stays easy to read. */
@@ -56,7 +55,7 @@ export class SiteMarkers {
     const names = new Set(sites.map((site) => site.name));
     for (const [name, marker] of this.markers) {
       if (names.has(name)) continue;
-      marker.remove();
+      this.coverage.sites.remove(name);
       this.markers.delete(name);
     }
     for (const site of sites) {
@@ -65,20 +64,18 @@ export class SiteMarkers {
       if (!this.store.pending) marker.setLatLng(this.coverage.at(site));
       const isSelected = site.name === this.store.selected;
       const states = [isSelected && "selected", !site.enabled && "off", proposal?.sites.includes(site.name) && "proposed"];
-      const aim = "beamwidth_deg" in site || "antenna" in site ? (site.azimuth_deg ?? 0) : null;
-      const look = JSON.stringify([site.role, states, aim, sites.length]);
-      if (look !== marker.look) marker.setIcon(aimed(siteIcon(site, sites.length, ...states), aim)).setZIndexOffset(isSelected ? 1000 : 0);
-      marker.look = look;
+      this.coverage.sites.set(site, marker, states.filter(Boolean));
       if (this.store.isOpen) marker.dragging.enable();
       else marker.dragging.disable();
     }
     this.button.disabled = !this.store.isOpen;
     this.coverage.landmarks = sites.filter((site) => site.role === "server");
+    this.coverage.sites.refresh();
   }
 
   add(site) {
     const map = this.coverage.leaflet;
-    const marker = L.marker(this.coverage.at(site), { icon: siteIcon(site, 0), draggable: true, autoPan: true, keyboard: false });
+    const marker = L.marker(this.coverage.at(site), { draggable: true, autoPan: true, keyboard: false });
     const choose = () => {
       this.store.select(site.name);
       this.onChoose();
@@ -99,10 +96,4 @@ export class SiteMarkers {
     this.markers.set(site.name, marker.addTo(map));
     return marker;
   }
-}
-
-/** With a wedge that shows where its antenna points. */
-function aimed(icon, azimuthDeg) {
-  if (azimuthDeg !== null) icon.options.html.prepend(element("i", { className: "aim", style: { rotate: `${azimuthDeg}deg` } }));
-  return icon;
 }

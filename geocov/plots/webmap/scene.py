@@ -10,6 +10,7 @@ import numpy as np
 from geocov.arrays import Floats
 from geocov.geodesy import unwrap
 from geocov.grid.grid import Grid
+from geocov.places import PLACES_CREDIT
 from geocov.plots.overlays import Overlay, outlines_of
 from geocov.plots.shading import LOOK
 from geocov.plots.webmap.tiles import TileSource
@@ -26,19 +27,20 @@ def scene_of(grid: Grid, overlays: Sequence[Overlay], tiles: TileSource | None) 
     """All that stays the same from layer to layer."""
     return {
         "look": LOOK._asdict(),
+        "places_credit": PLACES_CREDIT,
         "overlays": [_overlay(overlay, grid) for overlay in overlays],
         "base_map": tiles and tiles._asdict() | {"needs_referrer": tiles.needs_referrer},
     }
 
 
-def frame_of(grid: Grid) -> Json:
+def frame_of(grid: Grid, most_nodes: int = MOST_NODES) -> Json:
     """A lattice in latitude and longitude around a grid, with the column and row of each node."""
     rim = _positions(grid, *grid.rim(margin=0.0))
     south, west = rim.min(axis=0)
     north, east = rim.max(axis=0)
-    nodes = min(math.ceil(max(grid.box.shape) * grid.resolution_m / NODE_SPACING_M) + 2, MOST_NODES)
+    nodes = min(math.ceil(max(grid.box.shape) * grid.resolution_m / NODE_SPACING_M) + 2, most_nodes)
     if max(north, -south) > NEAR_POLE_DEG:
-        nodes = 2 * MOST_NODES
+        nodes = 2 * most_nodes
         pole = math.copysign(90.0, north)
         if grid.box.holds(*grid.cells_at(np.array([pole]), np.array([0.0]))).all():
             south, north = min(south, pole), max(north, pole)

@@ -2,28 +2,49 @@
 
 import { addBaseMap } from "./base_map.js";
 import { checkbox, element } from "./dom.js";
-import { unwrap } from "./frame.js";
+import { cellAt, unwrap } from "./frame.js";
+import { boxAround } from "./label_space.js";
 import { legendOf } from "./legend.js";
+import { offlinePlaces, unpackSurroundings } from "./offline.js";
 import { addOverlay } from "./overlays.js";
 import { paintGround, paintLayer, sampleGround } from "./painting.js";
+import { PlaceSearch } from "./place_search.js";
 import { crsFor, positionText } from "./projection.js";
 import { ScaleBar } from "./scale_bar.js";
 import { ScreenCanvas, viewOf } from "./screen_canvas.js";
+import { SiteMarks } from "./site_marks.js";
 import { SubscriberMenu } from "./subscriber_menu.js";
+import { TownLabels } from "./town_labels.js";
 
+const MOST_DOTS_KEPT_CLEAR = 300;
 const FIT_MARGIN_PIXELS = 16;
+/** A map that is shown a place is first zoomed in so far, at least. */
+const PLACE_ZOOM = 11.5;
 const REPAINT_WHILE_MOVING_MS = 200;
+
+const DIMMED = 0.12;
+
+/** With every band but one dimmed; or as it is, for a band of −1. */
+function withOneStandingOut(style, band) {
+  if (band < 0) return style;
+  return { ...style, opacities: style.opacities.map((opacity, each) => (each === band ? opacity : DIMMED * opacity)) };
+}
 
 export class CoverageMap {
   /**
    * `scene` is what scene_of() in scene.py gives, and `ground` is {frame, shade}.
    * `onChoice` is given the subscriber, or null, and the name of the layer that the reader chooses.
+   * `places` is {townsWithin, find}, for a page whose scene does not carry its towns.
    */
-  constructor(holder, scene, ground, onChoice) {
+  constructor(holder, scene, ground, onChoice, places = offlinePlaces(scene.towns)) {
     this.look = scene.look;
     this.ground = ground;
+    /** Coarser ground, out to the sites that stand beyond the area; or null. */
+    this.surroundings = null;
     this.opacity = scene.look.opacity;
     this.fadesUnserved = true;
+    /** The name of the server whose ground alone is shown in the layer of best servers, or null. */
+    this.singledOut = null;
     /** Positions that fit() keeps in view, beside the grid. */
     this.landmarks = [];
 
@@ -37,8 +58,13 @@ export class CoverageMap {
     const window = element("div", { id: "map" });
     const foot = element("div", { className: "map-foot" });
     const head = element("div", { className: "map-head" }, this.subscribers.root, this.choice, this.tools, this.zoomButtons());
+    this.search = new PlaceSearch(places.find, (place) => this.showPlace(place), places.nothingFound);
+    /** For the keys to what is drawn over the layer. */
+    this.keys = element("div", { className: "map-keys" });
+    this.credit = element("span", { id: "places-credit" }, scene.places_credit);
+    window.append(this.credit);
     holder.classList.add("coverage-map");
-    holder.replaceChildren(head, this.caption, window, this.legend, foot, this.notice);
+    holder.replaceChildren(element("div", { className: "map-top" }, head, this.search.root), this.caption, window, this.legend, this.keys, foot, this.notice);
 
     this.leaflet = L.map(window, {
       crs: crsFor(ground.frame),
@@ -54,12 +80,69 @@ export class CoverageMap {
     this.groundCanvas = new ScreenCanvas(this.leaflet, "ground", 150);
     this.layerCanvas = new ScreenCanvas(this.leaflet, "layer", 250);
     this.scaleBar = new ScaleBar(this.leaflet);
+    this.sites = new SiteMarks(this.leaflet, () => this.towns.layOut());
+    this.towns = new TownLabels(this.leaflet, places.townsWithin, (space, nameTowns) => this.reserve(space, nameTowns));
+    this.found = L.circleMarker([0, 0], { radius: 11, color: "#1d2528", weight: 2.5, fill: false, interactive: false, className: "found" });
     foot.append(this.scaleBar.root, this.pointerPosition(), ...this.switches(scene));
     this.leaflet.on("moveend", () => this.repaintAll());
     this.leaflet.on("drag", L.Util.throttle(() => this.repaintAll(), REPAINT_WHILE_MOVING_MS));
+    this.leaflet.on("layeradd layerremove", ({ layer }) => layer instanceof L.CircleMarker && this.towns.layOutSoon());
     this.leaflet.on("dragstart zoomstart", () => (this.isFitted = false));
     this.fit();
     new ResizeObserver(() => this.resize()).observe(window);
+    // A page is printed as soon as it is laid out for paper, before any observer hears of it.
+    matchMedia("print").addEventListener("change", () => this.resize());
+    for (const name of ["beforeprint", "afterprint"]) addEventListener(name, () => this.resize());
+    if (scene.surroundings) unpackSurroundings(scene.surroundings).then((unpacked) => this.showSurroundings(unpacked));
+    if (scene.sites) this.showFixedSites(scene.sites);
+  }
+
+  /** Sites that no one edits, as offline.py lists them. */
+  showFixedSites(sites) {
+    for (const site of sites) {
+      const marker = L.marker(this.at(site), { keyboard: false }).addTo(this.leaflet);
+      marker.on("click", () => this.sites.pick(site.name));
+      this.sites.set(site, marker);
+    }
+    this.landmarks = sites.filter((site) => site.role === "server");
+    this.fit();
+  }
+
+  /** The credit, the dots of points and the sites come before towns. */
+  reserve(space, nameTowns) {
+    const { offsetLeft: left, offsetTop: top, offsetWidth: width, offsetHeight: height } = this.credit;
+    space.take({ left, top, width, height });
+    const dots = [];
+    this.leaflet.eachLayer((layer) => layer instanceof L.CircleMarker && dots.push(layer));
+    for (const dot of dots.length <= MOST_DOTS_KEPT_CLEAR ? dots : []) {
+      space.takeForMark(boxAround(this.leaflet.latLngToContainerPoint(dot.getLatLng()), dot.getRadius() + 1));
+    }
+    this.sites.layOut(space, nameTowns);
+  }
+
+  /** Go to a place that was searched for, ring it, and ask of it as a click there would. */
+  showPlace(place) {
+    const map = this.leaflet;
+    const latlng = this.at(place);
+    this.isFitted = false;
+    map.setView(latlng, Math.max(map.getZoom(), PLACE_ZOOM), { animate: false });
+    this.found.setLatLng(latlng).addTo(map);
+    const isOnMap = cellAt(this.ground.frame, place.lat, place.lon) >= 0;
+    if (isOnMap) map.fire("click", { latlng, containerPoint: map.latLngToContainerPoint(latlng), layerPoint: map.latLngToLayerPoint(latlng) });
+    this.search.message.textContent = isOnMap ? "" : "That is outside the study's area. Fit goes back to it.";
+    map.once("click", () => this.found.remove());
+  }
+
+  /** Bring a site into view, if it is not, and make it stand out. */
+  showSite(name) {
+    const marker = this.sites.markerOf(name);
+    if (!marker) return;
+    const map = this.leaflet;
+    if (!map.getBounds().contains(marker.getLatLng())) {
+      this.isFitted = false;
+      map.panTo(marker.getLatLng(), { animate: false });
+    }
+    this.sites.flash(name);
   }
 
   /** `units` is the study's key of that name. */
@@ -87,10 +170,17 @@ export class CoverageMap {
     this.caption.textContent = caption;
     this.layer = layer;
     this.repaintLayer();
+    const { of_sites: isBySite, labels, colours } = layer.style;
+    this.sites.fill(new Map(isBySite ? labels.map((name, band) => [name, colours[band]]) : []));
   }
 
   showGround(ground) {
     this.ground = ground;
+    this.repaintAll();
+  }
+
+  showSurroundings(surroundings) {
+    this.surroundings = surroundings;
     this.repaintAll();
   }
 
@@ -112,12 +202,14 @@ export class CoverageMap {
   resize() {
     const before = this.leaflet.getSize();
     this.leaflet.invalidateSize({ animate: false });
-    if (this.isFitted && !before.equals(this.leaflet.getSize())) this.fit();
+    if (before.equals(this.leaflet.getSize())) return;
+    if (this.isFitted) this.fit();
+    else if (!this.view.size.equals(this.leaflet.getSize())) this.leaflet.fire("moveend");
   }
 
   repaintAll() {
     this.view = viewOf(this.leaflet);
-    this.relief = sampleGround(this.ground, this.view, this.look);
+    this.relief = sampleGround(this.ground, this.surroundings, this.view, this.look);
     this.groundCanvas.paint(this.view, (pixels) => paintGround(pixels, this.relief, this.look));
     this.repaintLayer();
   }
@@ -126,9 +218,27 @@ export class CoverageMap {
     if (!this.layer) return;
     const { layer, view, relief, look } = this;
     const unserved = this.fadesUnserved && layer.style.fades ? look.unserved : 1;
-    this.layerCanvas.paint(view, (pixels) => paintLayer(pixels, layer, view, relief, look, this.opacity, unserved));
-    this.legend.replaceChildren(...legendOf(layer.style, look, unserved));
+    const painted = { ...layer, style: withOneStandingOut(layer.style, layer.style.of_sites ? layer.style.labels.indexOf(this.singledOut) : -1) };
+    this.layerCanvas.paint(view, (pixels) => paintLayer(pixels, painted, view, relief, look, this.opacity, unserved));
     this.fadeSwitch.firstChild.disabled = !layer.style.fades;
+    const keyed = JSON.stringify([layer.style, unserved]);
+    if (keyed === this.keyed) return;
+    this.keyed = keyed;
+    this.legend.replaceChildren(...legendOf(layer.style, look, unserved, (name) => this.singleOut(name)));
+    this.markSingledOut();
+  }
+
+  /** Show one server's ground alone; or, if it is so already, every server's again. */
+  singleOut(name) {
+    this.singledOut = name === this.singledOut ? null : name;
+    this.markSingledOut();
+    this.sites.pick(this.singledOut);
+    if (this.singledOut) this.showSite(name);
+    this.repaintLayer();
+  }
+
+  markSingledOut() {
+    for (const key of this.legend.querySelectorAll("button")) key.setAttribute("aria-pressed", key.title === this.singledOut);
   }
 
   zoomButtons() {
@@ -162,6 +272,7 @@ export class CoverageMap {
     return [
       element("label", { className: "tick" }, "Opacity", slider),
       this.fadeSwitch,
+      checkbox("towns", "Towns", true, (isOn) => this.towns.show(isOn)),
       ...scene.overlays.map((overlay, number) => addOverlay(this.leaflet, overlay, number)),
       ...(scene.base_map ? addBaseMap(this.leaflet, scene.base_map, this.ground.frame, say) : []),
     ];

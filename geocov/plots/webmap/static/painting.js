@@ -2,7 +2,8 @@
 
 import { eachLine } from "./frame.js";
 
-// A layer's cell holds its band, counted from 1, with these flags.
+// A layer's cell holds its band, counted from 1, with these flags. SERVED is by talk-out, and
+// a layer that has a verdict of its own does not read it.
 export const IN_AREA = 0x4000;
 export const SERVED = 0x8000;
 const BAND = 0x3fff;
@@ -14,16 +15,29 @@ const SHORE = 3;
 
 export const channels = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
 
-/** The kind of ground and its light at each pixel, smoothed between cells. A shade of 0 is water. */
-export function sampleGround({ frame, shade }, view, look) {
+/** In the surroundings, the shade of ground for which there is no terrain. */
+const UNKNOWN_SHADE = 255;
+
+/** The kind of ground and its light at each pixel: the area's, and beyond that the surroundings', if any. */
+export function sampleGround(ground, surroundings, view, look) {
   const { width, height } = view;
   const kinds = new Uint8Array(width * height);
   const shades = new Uint8Array(width * height).fill(look.level_shade);
+  sampleInto(kinds, shades, ground, view, look, -1);
+  if (surroundings) sampleInto(kinds, shades, surroundings, view, look, UNKNOWN_SHADE);
+  markShores(kinds, width);
+  return { kinds, shades };
+}
+
+/** Fill the pixels that are still empty, smoothing between cells. A shade of 0 is water. */
+function sampleInto(kinds, shades, { frame, shade }, view, look, unknown) {
+  const { width, height } = view;
   const lastCol = frame.width - 1;
   const lastRow = frame.height - 1;
   const level = look.level_shade;
   eachLine(frame, width, height, view.positionOf, (y, cols, rows) => {
     for (let x = 0, pixel = y * width; x < width; x++, pixel++) {
+      if (kinds[pixel] !== BEYOND) continue;
       if (!(cols[x] >= 0 && cols[x] < frame.width && rows[x] >= 0 && rows[x] < frame.height)) continue;
       const col = Math.min(Math.max(cols[x] - 0.5, 0), lastCol);
       const row = Math.min(Math.max(rows[x] - 0.5, 0), lastRow);
@@ -33,6 +47,7 @@ export function sampleGround({ frame, shade }, view, look) {
       const right = u > 0 ? 1 : 0;
       const down = v > 0 ? frame.width : 0;
       const a = shade[at], b = shade[at + right], c = shade[at + down], d = shade[at + down + right];
+      if (a === unknown || b === unknown || c === unknown || d === unknown) continue;
       const wet = (!a * (1 - u) + !b * u) * (1 - v) + (!c * (1 - u) + !d * u) * v;
       kinds[pixel] = wet > 0.5 ? WATER : LAND;
       if (wet > 0.5) continue;
@@ -41,13 +56,15 @@ export function sampleGround({ frame, shade }, view, look) {
       shades[pixel] = upper * (1 - v) + lower * v;
     }
   });
+}
+
+function markShores(kinds, width) {
   for (let pixel = width; pixel < kinds.length - width; pixel++) {
     if (kinds[pixel] !== WATER) continue;
     const isBesideLand = kinds[pixel - 1] === LAND || kinds[pixel + 1] === LAND;
     const isShore = isBesideLand || kinds[pixel - width] === LAND || kinds[pixel + width] === LAND;
     if (isShore && (pixel + 1) % width > 1) kinds[pixel] = SHORE;
   }
-  return { kinds, shades };
 }
 
 const lightOf = (look) =>
@@ -76,8 +93,9 @@ export function paintLayer(pixels, { frame, cells, style }, view, { kinds, shade
   const shore = channels(look.shore);
   const outsideAlpha = 255 * look.outside;
   const overWater = look.over_water;
+  const hasVerdict = style.first_served !== null;
   let overUnservedWater = unserved < 1 ? 0 : overWater;
-  if (style.first_served !== null) overUnservedWater *= overWater;
+  if (hasVerdict) overUnservedWater *= overWater;
   eachLine(frame, view.width, view.height, view.positionOf, (y, cols, rows) => {
     for (let x = 0, pixel = y * view.width; x < view.width; x++, pixel++) {
       const isOnGrid = cols[x] >= 0 && cols[x] < frame.width && rows[x] >= 0 && rows[x] < frame.height;
@@ -99,7 +117,8 @@ export function paintLayer(pixels, { frame, cells, style }, view, { kinds, shade
         pixels[at] = colours[3 * band] * lit;
         pixels[at + 1] = colours[3 * band + 1] * lit;
         pixels[at + 2] = colours[3 * band + 2] * lit;
-        if (cell & SERVED) pixels[at + 3] = alphas[band] * (kind === WATER ? overWater : 1);
+        const isServed = hasVerdict ? band > style.first_served : cell & SERVED;
+        if (isServed) pixels[at + 3] = alphas[band] * (kind === WATER ? overWater : 1);
         else pixels[at + 3] = alphas[band] * (kind === WATER ? overUnservedWater : unserved);
       }
     }

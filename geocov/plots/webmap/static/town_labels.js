@@ -8,6 +8,7 @@ import { boxAround, LabelSpace, textWidth } from "./label_space.js";
 
 const TOWN_PANE_Z_INDEX = 450;
 const PIXELS_A_TOWN = 11_000;
+const FEWEST_TOWNS = 14;
 const TOWN_MARGIN_PIXELS = 7;
 const TOWN_DOT_PIXELS = 4;
 /** @type {import("./label_space.js").Side[]} */
@@ -20,7 +21,8 @@ export class TownLabels {
    * @param {L.Map} map
    * @param {(bounds: Bounds) => Town[] | Promise<Town[]>} townsWithin The most populous first. It is
    *   asked each time that the map has moved.
-   * @param {(space: LabelSpace) => void} [reserve] Takes the room of what matters more than a town.
+   * @param {(space: LabelSpace, nameTowns: (share: number) => void) => void} [reserve] Takes the room
+   *   of what matters more than a town. Part way, it may let a share of the towns be named.
    */
   constructor(map, townsWithin, reserve = () => {}) {
     this.map = map;
@@ -29,6 +31,7 @@ export class TownLabels {
     /** @type {Town[]} */
     this.towns = [];
     this.isShown = true;
+    this.isDue = false;
     this.questions = 0;
     this.pane = map.createPane("towns");
     this.pane.classList.add("towns", "leaflet-zoom-hide");
@@ -57,17 +60,29 @@ export class TownLabels {
     this.layOut();
   }
 
+  /** Once, after a run of changes. */
+  layOutSoon() {
+    if (!this.isDue) queueMicrotask(() => this.isDue && this.layOut());
+    this.isDue = true;
+  }
+
   layOut() {
+    this.isDue = false;
     const size = this.map.getSize();
     const space = new LabelSpace(size);
-    this.reserve(space);
-    const most = this.isShown ? (size.x * size.y) / PIXELS_A_TOWN : 0;
+    const most = this.isShown ? Math.max((size.x * size.y) / PIXELS_A_TOWN, FEWEST_TOWNS) : 0;
+    /** @type {HTMLElement[]} */
     const labels = [];
-    for (const town of this.towns) {
-      if (labels.length >= most) break;
-      const label = this.labelIn(space, town);
-      if (label) labels.push(label);
-    }
+    let next = 0;
+    /** @param {number} share */
+    const nameTowns = (share) => {
+      while (labels.length < share * most && next < this.towns.length) {
+        const label = this.labelIn(space, this.towns[next++]);
+        if (label) labels.push(label);
+      }
+    };
+    this.reserve(space, nameTowns);
+    nameTowns(1);
     this.pane.replaceChildren(...labels);
   }
 
