@@ -9,6 +9,7 @@ import numpy as np
 from geocov.arrays import Singles
 from geocov.engine.layers.visibility import visibility_layers
 from geocov.engine.opening.prepared import PreparedStudy
+from geocov.engine.summary.field_levels import levels_of
 from geocov.engine.summary.self_interference import regained_km2
 from geocov.engine.summary.tally import Tally
 from geocov.files.rasters.mosaic import Box
@@ -18,6 +19,7 @@ from geocov.grid.store import LossStore
 from geocov.network.evaluate import evaluate
 from geocov.network.layers import Layers, layer_key
 from geocov.network.outdoors import OutdoorLevels
+from geocov.network.served import cause_layer
 from geocov.network.site_losses import SiteLoss, corrected_loss_db, site_losses
 
 
@@ -105,7 +107,9 @@ def block_layers(
     outdoors: OutdoorLevels | None = None,
 ) -> Layers:
     """The network's layers, and those that need the terrain as well."""
+    outdoors = outdoors or OutdoorLevels(cells, prepared.network.sites, losses)
     layers = evaluate(cells, prepared.network, losses, outdoors=outdoors)
+    layers["cause"] = cause_layer(cells, prepared.network, losses, layers, outdoors)
     if prepared.echoes:
         layers["echo_delay_spread_us"] = _echo_spread_us(prepared, cells, losses, layers)
     if prepared.has_visibility:
@@ -118,7 +122,7 @@ def tallied(
 ) -> ComputedBlock:
     demand = prepared.landscape.demand
     weights = None if demand.kind == "area" else demand.weights(cells)
-    tally = Tally.of(cells, prepared.network, layers, weights)
+    tally = Tally.of(cells, prepared.network, layers, weights, levels_of(prepared.study.service))
     if quiet := prepared.network.with_servers_taking_turns:
         lost_km2 = regained_km2(cells, quiet, losses, layers)
         tally = dataclasses.replace(tally, lost_to_servers_km2=lost_km2)
