@@ -15,6 +15,7 @@ from geocov.plots.report.packing import SHADE_STEP, PackedReceiver, pack_layers
 from geocov.plots.report.settings import settings_tables
 from geocov.plots.tender_tables import leading_table, subscribers_table
 from geocov.plots.webmap import assets
+from geocov.plots.webmap.offline import offline_scene
 from geocov.plots.webmap.scene import Json, frame_of, scene_of
 from geocov.plots.webmap.tiles import TileSource
 from geocov.results.hillshade import coarsened
@@ -49,11 +50,9 @@ def report_html(
     measures = measures_in(summary)
     leading = leading_table(summary)
     data = {
-        "scene": scene_of(results.grid, [*boundary_overlays(summary), *overlays], tiles),
+        "scene": scene_of(results.grid, [*boundary_overlays(summary), *overlays], tiles)
+        | offline_scene(results),
         "frame": frame_of(coarsened(results.grid, packed.stride)),
-        "sites": [
-            site.model_dump(include={"name", "role", "lat", "lon"}) for site in summary.sites
-        ],
         "units": measures.system,
         "receivers": [
             _for_script(each.summary, layers)

@@ -4,7 +4,6 @@ import { CoverageMap } from "../webmap/static/coverage_map.js";
 import { byId, element } from "../webmap/static/dom.js";
 import { cellAt } from "../webmap/static/frame.js";
 import { IN_AREA, SERVED } from "../webmap/static/painting.js";
-import { siteIcon } from "../webmap/static/site_icon.js";
 
 /** The inverse of _squeeze in packing.py. */
 async function unpack(text) {
@@ -44,7 +43,7 @@ function cellsOf(layer, codes, service) {
 }
 
 const report = JSON.parse(byId("data").textContent);
-const { frame, receivers, sites } = report;
+const { frame, receivers } = report;
 const shade = (await unpack(report.shade)).map((level) => level * report.shade_step);
 const rasters = [];
 for (const text of report.rasters) rasters.push(await unpack(text));
@@ -83,14 +82,10 @@ for (const button of document.querySelectorAll(".tender button")) {
     byId("coverage-map").scrollIntoView({ block: "nearest" });
   });
 }
-for (const site of sites) {
-  L.marker(coverage.at(site), { icon: siteIcon(site, sites.length), keyboard: false }).addTo(coverage.leaflet);
-}
 coverage.leaflet.on("mousemove click", ({ latlng }) => {
   pointedCell = cellAt(frame, latlng.lat, latlng.lng);
   showValues();
 });
-coverage.landmarks = sites.filter((site) => site.role === "server");
 coverage.fit();
 showMap(null, "reliability");
 window.coverage = coverage;
