@@ -21,6 +21,7 @@ from geocov.planner.channels import ChannelsQuestion, channels_mhz
 from geocov.planner.document import Document
 from geocov.planner.edits import EDIT, DesignRequest
 from geocov.planner.guard import content_policy
+from geocov.planner.place_routes import places_found, towns_in_view
 from geocov.planner.refusals import beside_its_cause
 from geocov.planner.session import Session
 from geocov.planner.tasks import Task, explained
@@ -74,6 +75,9 @@ class Routes:
             "/state": self._state,
             "/layer": self._layer,
             "/ground": lambda _: pictures.ground_picture(self._session.ground),
+            "/surroundings": lambda _: pictures.surroundings_picture(self._session.shown),
+            "/towns": lambda asked: towns_in_view(asked.named),
+            "/places": lambda asked: places_found(asked.named),
             "/links": self._links,
             "/export/{name}": self._exported,
             "/{name:path}": self._file,
