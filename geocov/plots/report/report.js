@@ -6,7 +6,6 @@ import { byId, element } from "../webmap/static/dom.js";
 import { cellAt } from "../webmap/static/frame.js";
 import { IN_AREA, SERVED } from "../webmap/static/painting.js";
 import { PlaceMark } from "../webmap/static/place_mark.js";
-import { siteIcon } from "../webmap/static/site_icon.js";
 import { printWhole } from "./printing.js";
 
 /** The inverse of _squeeze in packing.py. */
@@ -47,7 +46,7 @@ function cellsOf(layer, codes, service) {
 }
 
 const report = JSON.parse(byId("data").textContent);
-const { frame, receivers, sites } = report;
+const { frame, receivers } = report;
 const shade = (await unpack(report.shade)).map((level) => level * report.shade_step);
 const rasters = [];
 for (const text of report.rasters) rasters.push(await unpack(text));
@@ -109,14 +108,10 @@ for (const button of document.querySelectorAll(".tender button")) {
     byId("coverage-map").scrollIntoView({ block: "nearest" });
   });
 }
-for (const site of sites) {
-  L.marker(coverage.at(site), { icon: siteIcon(site, sites.length), keyboard: false }).addTo(coverage.leaflet);
-}
 coverage.leaflet.on("mousemove", ({ latlng }) => pointAt(cellAt(frame, latlng.lat, latlng.lng)));
 coverage.leaflet.on("click", ({ latlng }) => markPosition(latlng));
 byId("map").addEventListener("mouseleave", () => markedCell >= 0 && pointAt(markedCell));
 printWhole(coverage);
-coverage.landmarks = sites.filter((site) => site.role === "server");
 coverage.fit();
 showMap(null, "reliability");
 window.coverage = coverage;
