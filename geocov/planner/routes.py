@@ -16,13 +16,14 @@ from starlette.routing import Route
 from geocov.engine.opening.landscape import open_area
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
-from geocov.planner import pictures, questions, views
+from geocov.planner import cell_questions, pictures, questions, views
 from geocov.planner.channels import ChannelsQuestion, channels_mhz
 from geocov.planner.document import Document
 from geocov.planner.edit_kinds import EDIT
 from geocov.planner.edits import DesignRequest
 from geocov.planner.guard import content_policy
 from geocov.planner.mapping import StagedMap
+from geocov.planner.place_routes import places_found, towns_in_view
 from geocov.planner.refusals import beside_its_cause
 from geocov.planner.session import Proposal, Session
 from geocov.planner.tasks import Task, explained
@@ -76,6 +77,9 @@ class Routes:
             "/layer": self._layer,
             "/ground": lambda _: pictures.ground_picture(self._session.ground),
             "/boundary": self._boundary,
+            "/surroundings": lambda _: pictures.surroundings_picture(self._session.shown),
+            "/towns": lambda asked: towns_in_view(asked.named),
+            "/places": lambda asked: places_found(asked.named),
             "/links": self._links,
             "/export/{name}": self._exported,
             "/{name:path}": self._file,
@@ -83,6 +87,9 @@ class Routes:
         changing = {
             "/edit": self._edit,
             "/place": self._place,
+            "/cell": self._cell,
+            "/value": lambda asked: cell_questions.layer_value(self._session.shown, asked.body),
+            "/demand": lambda asked: cell_questions.demand_served(self._session.shown, asked.body),
             "/do/{action}": self._do,
             "/design/suggest": self._suggest,
             "/design/assign": self._assign,
@@ -138,6 +145,10 @@ class Routes:
         question = questions.PlaceQuestion.model_validate_json(asked.body)
         with self._one_question:
             return questions.explain_place(self._session.shown.held.prepared, question)
+
+    def _cell(self, asked: Asked) -> Json:
+        with self._one_question:
+            return cell_questions.explain_cell(self._session.shown, asked.body)
 
     def _edit(self, asked: Asked) -> Json:
         cause = self._session.edit(EDIT.validate_json(asked.body))
