@@ -104,7 +104,7 @@ def mark_beams(axes: Any, sites: Iterable[Mapping[str, Any]], grid: Grid) -> Non
         half_deg = max(width_deg, NARROWEST_BEAM_DEG) / 2
         wedge = Outline.wedge(angle_deg - half_deg, angle_deg + half_deg)
         marker = MarkerStyle(wedge).scaled(float(abs(wedge.vertices).max()))
-        axes.plot(*at, marker=marker, ms=30, mfc="#1d252873", mec="white", mew=0.6, zorder=1.97)
+        axes.plot(*at, marker=marker, ms=30, mfc="#ffffffa6", mec="black", mew=0.6, zorder=1.97)
 
 
 def _place_km(lat: float, lon: float, grid: Grid) -> tuple[float, float]:

@@ -29,7 +29,7 @@ class Look(NamedTuple):
 
     None is left on unserved water, where a faint tint would only hide the blue.
     """
-    outside: float = 0.6
+    outside: float = 0.5
     """The opacity of the white that veils ground outside the area."""
 
 
@@ -71,9 +71,9 @@ def lay_over_ground(
     if style.fades:
         alpha[~service.served] *= LOOK.unserved
         alpha[~service.served & is_water] = 0
-    elif style.first_served is not None:
-        falls_short = style.bands(values) <= style.first_served
-        alpha[falls_short & is_water] *= LOOK.over_water  # or yellow would make it grey
+    elif style.first_past_mark is not None:
+        is_under_mark = style.bands(values) <= style.first_past_mark
+        alpha[is_under_mark & is_water] *= LOOK.over_water  # or yellow would make it grey
     light = 1 + np.float32(LOOK.relief) * (shade / np.float32(LEVEL) - 1)
     light[is_water] = 1
     picture = np.empty((*shade.shape, 3), np.uint8)

@@ -16,12 +16,13 @@ PALETTE = (
 )
 """First Okabe and Ito's, with purple for the sky blue that would pass for water. None is so pale
 that it would pass for another where that is faded."""
-SHADINGS = (0.0, -0.22, 0.22, -0.4, 0.11, -0.11)
+SHADINGS = (0.0, 0.2, -0.2, 0.36, 0.1, -0.1)
 """For each use of a colour in turn, as among hills even distant sites meet here and there."""
 SAFE_COLOURS = 7
 """So many of them can be told apart by every reader."""
 ALIKE_LEVELS = 55.0
 """Colours that are this far apart in red, green and blue count as a third alike."""
+DARK_LEVELS = 300
 MAST_M = 50.0
 
 
@@ -45,9 +46,11 @@ def server_colours(sites: Sequence[SiteSummary]) -> list[str]:
 
 
 def _shaded(colour: str, shading: float) -> str:
-    """Mixed with that share of white, or of black if it is negative."""
-    toward = 255 if shading > 0 else 0
-    mixed = (round(level + abs(shading) * (toward - level)) for level in bytes.fromhex(colour[1:]))
+    """Mixed with that share of white or black: toward grey, or away from it if it is negative."""
+    levels = bytes.fromhex(colour[1:])
+    is_dark = sum(levels) < DARK_LEVELS
+    toward = 255 if is_dark == (shading > 0) else 0
+    mixed = (round(level + abs(shading) * (toward - level)) for level in levels)
     return f"#{bytes(mixed).hex()}"
 
 

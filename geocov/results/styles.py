@@ -96,6 +96,11 @@ class Style:
         return f"{self.title} ({self.unit})" if self.unit else self.title
 
     @property
+    def first_past_mark(self) -> int | None:
+        """The band that starts at its pass mark or its limit, if it has either."""
+        return self.first_over_limit if self.first_served is None else self.first_served
+
+    @property
     def note(self) -> str:
         """What its key must add, to be understood."""
         if self.first_over_limit is not None:

@@ -20,6 +20,8 @@ MOST_PIXELS = 500
 MARGIN = 0.06
 """Beyond the outermost site, as a share of the longer side."""
 MOST_POSTS = 8_000_000
+STEEPENING = 2.0
+"""Coarse cells flatten slopes, and the map veils ground outside the area."""
 UNKNOWN = 255
 """The shade of ground for which the study has no terrain."""
 
@@ -35,7 +37,7 @@ def shade_surroundings(prepared: PreparedStudy) -> Hillshade | None:
     cols, rows = np.meshgrid(np.arange(-1, grid.width + 1), np.arange(-1, grid.height + 1))
     lat, lon = grid.positions(cols + 0.5, rows + 0.5)
     ground_m = heights_at_hand_m(prepared.landscape, lat, lon, MOST_POSTS)
-    shade = np.minimum(lit(ground_m, grid.resolution_m), UNKNOWN - 1)
+    shade = np.minimum(lit(ground_m, grid.resolution_m / STEEPENING), UNKNOWN - 1)
     shade[np.isnan(ground_m[1:-1, 1:-1])] = UNKNOWN
     return Hillshade(grid, shade)
 

@@ -75,7 +75,7 @@ export class SiteMarkers {
 
   add(site) {
     const map = this.coverage.leaflet;
-    const marker = L.marker(this.coverage.at(site), { draggable: true, autoPan: true, keyboard: false });
+    const marker = L.marker(this.coverage.at(site), { icon: L.divIcon(), draggable: true, autoPan: true, keyboard: false });
     const choose = () => {
       this.store.select(site.name);
       this.onChoose();

@@ -81,12 +81,12 @@ export class CoverageMap {
     this.layerCanvas = new ScreenCanvas(this.leaflet, "layer", 250);
     this.scaleBar = new ScaleBar(this.leaflet);
     this.sites = new SiteMarks(this.leaflet, () => this.towns.layOut());
-    this.towns = new TownLabels(this.leaflet, places.townsWithin, (space, nameTowns) => this.reserve(space, nameTowns));
+    this.towns = new TownLabels(this.leaflet, places.townsWithin, (space, nameTowns) => this.reserve(space, nameTowns), (town) => this.isNamed(town));
     this.found = L.circleMarker([0, 0], { radius: 11, color: "#1d2528", weight: 2.5, fill: false, interactive: false, className: "found" });
     foot.append(this.scaleBar.root, this.pointerPosition(), ...this.switches(scene));
     this.leaflet.on("moveend", () => this.repaintAll());
     this.leaflet.on("drag", L.Util.throttle(() => this.repaintAll(), REPAINT_WHILE_MOVING_MS));
-    this.leaflet.on("layeradd layerremove", ({ layer }) => layer instanceof L.CircleMarker && this.towns.layOutSoon());
+    this.leaflet.on("layeradd layerremove", ({ layer }) => (layer instanceof L.CircleMarker || layer instanceof L.TileLayer) && this.towns.layOutSoon());
     this.leaflet.on("dragstart zoomstart", () => (this.isFitted = false));
     this.fit();
     new ResizeObserver(() => this.resize()).observe(window);
@@ -100,12 +100,22 @@ export class CoverageMap {
   /** Sites that no one edits, as offline.py lists them. */
   showFixedSites(sites) {
     for (const site of sites) {
-      const marker = L.marker(this.at(site), { keyboard: false }).addTo(this.leaflet);
+      const marker = L.marker(this.at(site), { icon: L.divIcon(), keyboard: false }).addTo(this.leaflet);
       marker.on("click", () => this.sites.pick(site.name));
       this.sites.set(site, marker);
     }
     this.landmarks = sites.filter((site) => site.role === "server");
     this.fit();
+  }
+
+  /** Names would float on blank white beside the ground. Away from it, they are all there is. */
+  isNamed({ lat, lon }) {
+    if (!this.isOnGround(this.leaflet.getCenter()) || this.leaflet.getPane("tilePane").firstChild) return true;
+    return this.isOnGround({ lat, lng: lon });
+  }
+
+  isOnGround({ lat, lng }) {
+    return cellAt((this.surroundings ?? this.ground).frame, lat, lng) >= 0;
   }
 
   /** The credit, the dots of points and the sites come before towns. */
@@ -177,11 +187,13 @@ export class CoverageMap {
   showGround(ground) {
     this.ground = ground;
     this.repaintAll();
+    this.towns.layOut();
   }
 
   showSurroundings(surroundings) {
     this.surroundings = surroundings;
     this.repaintAll();
+    this.towns.layOut();
   }
 
   /** Where to put a position, on the turn of the globe that the grid is on. */

@@ -8,7 +8,7 @@ const APART_PIXELS = 25;
 const LEAST_STALK_PIXELS = 17;
 /** Sectors that point more alike than this are fanned out evenly, and not along their beams. */
 const LEAST_TURN_DEG = 40;
-const BEAM_PIXELS = 32;
+const BEAM_PIXELS = 28;
 const FILE_BEAM_DEG = 40;
 const NARROWEST_BEAM_DEG = 12;
 
@@ -64,6 +64,19 @@ export function fanOut(sites) {
   const stepDeg = isAlongBeams ? turnDeg : 360 / sites.length;
   const stalk = Math.max(APART_PIXELS / 2 / Math.sin((stepDeg * Math.PI) / 360), LEAST_STALK_PIXELS);
   return aimsDeg.map((aim, index) => stepToward(isAlongBeams ? aim : 90 + index * stepDeg, stalk).round());
+}
+
+/**
+ * The room that a site's wedge takes.
+ * @param {L.Point} centre Of its mark.
+ * @param {Beam} beam
+ * @param {number} northDeg Where true north is, clockwise from the top of the map.
+ * @returns {import("./label_space.js").Box}
+ */
+export function boxOfBeam(centre, { azimuthDeg, widthDeg }, northDeg) {
+  const arc = [-0.5, -0.25, 0, 0.25, 0.5].map((share) => centre.add(stepToward(northDeg + azimuthDeg + share * widthDeg, BEAM_PIXELS)));
+  const bounds = L.bounds([centre, ...arc]);
+  return { left: bounds.getTopLeft().x, top: bounds.getTopLeft().y, width: bounds.getSize().x, height: bounds.getSize().y };
 }
 
 /**

@@ -3,7 +3,7 @@
 import { eachLine } from "./frame.js";
 
 // A layer's cell holds its band, counted from 1, with these flags. SERVED is by talk-out, and
-// a layer that has a verdict of its own does not read it.
+// a layer that has a pass mark or a limit of its own does not read it.
 export const IN_AREA = 0x4000;
 export const SERVED = 0x8000;
 const BAND = 0x3fff;
@@ -93,9 +93,9 @@ export function paintLayer(pixels, { frame, cells, style }, view, { kinds, shade
   const shore = channels(look.shore);
   const outsideAlpha = 255 * look.outside;
   const overWater = look.over_water;
-  const hasVerdict = style.first_served !== null;
+  const mark = style.first_served ?? style.first_over_limit;
   let overUnservedWater = unserved < 1 ? 0 : overWater;
-  if (hasVerdict) overUnservedWater *= overWater;
+  if (mark !== null) overUnservedWater *= overWater;
   eachLine(frame, view.width, view.height, view.positionOf, (y, cols, rows) => {
     for (let x = 0, pixel = y * view.width; x < view.width; x++, pixel++) {
       const isOnGrid = cols[x] >= 0 && cols[x] < frame.width && rows[x] >= 0 && rows[x] < frame.height;
@@ -117,8 +117,8 @@ export function paintLayer(pixels, { frame, cells, style }, view, { kinds, shade
         pixels[at] = colours[3 * band] * lit;
         pixels[at + 1] = colours[3 * band + 1] * lit;
         pixels[at + 2] = colours[3 * band + 2] * lit;
-        const isServed = hasVerdict ? band > style.first_served : cell & SERVED;
-        if (isServed) pixels[at + 3] = alphas[band] * (kind === WATER ? overWater : 1);
+        const isInFull = mark === null ? cell & SERVED : band > mark;
+        if (isInFull) pixels[at + 3] = alphas[band] * (kind === WATER ? overWater : 1);
         else pixels[at + 3] = alphas[band] * (kind === WATER ? overUnservedWater : unserved);
       }
     }

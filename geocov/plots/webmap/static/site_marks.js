@@ -2,7 +2,7 @@
 
 import { element } from "./dom.js";
 import { boxAround, textWidth } from "./label_space.js";
-import { beamOf, drawBeam, fanOut, sharingMasts } from "./masts.js";
+import { beamOf, boxOfBeam, drawBeam, fanOut, sharingMasts } from "./masts.js";
 
 /** @typedef {import("./label_space.js").LabelSpace} LabelSpace */
 /** @typedef {import("./masts.js").Site} Site */
@@ -13,21 +13,26 @@ const MARK_RADIUS_PIXELS = 9;
 /** Among more in view than this, names are shorter and smaller, and the chief towns come before them. */
 const FEW_SITES = 12;
 const SHARE_OF_TOWNS_FIRST = 0.2;
-const SITE_TYPE = { few: { pixels: 12, letters: 32 }, many: { pixels: 11, letters: 22 }, tight: { pixels: 11, letters: 11 } };
+const SMALL_MARK_RADIUS_PIXELS = 7;
+const SITE_TYPE = { few: { pixels: 12, widest: 230 }, many: { pixels: 10, widest: 100 }, tight: { pixels: 10, widest: 56 } };
 /** @type {import("./label_space.js").Side[]} */
 const SITE_SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+
+const letterSplitter = new Intl.Segmenter();
 
 /**
  * A name that is cut in the middle, since names often differ only at their ends.
  * @param {string} name
- * @param {number} longest
+ * @param {string} font
+ * @param {number} widest In pixels.
  */
-function shortName(name, longest) {
-  const letters = Array.from(new Intl.Segmenter().segment(name), ({ segment }) => segment);
-  if (letters.length <= longest) return name;
-  const tail = letters.slice(-Math.floor(longest / 3));
-  const head = letters.slice(0, longest - tail.length - 1);
-  return `${head.join("").trimEnd()}…${tail.join("").replace(/^\S*\s+(?=\S)/, "")}`;
+function shortName(name, font, widest) {
+  const width = textWidth(name, font);
+  if (width <= widest) return name;
+  const letters = Array.from(letterSplitter.segment(name), ({ segment }) => segment);
+  const kept = Math.max(Math.floor((letters.length * widest) / width) - 1, 4);
+  const tail = letters.slice(-Math.max(Math.floor(kept / 3), 3)).join("").replace(/^\S*\s+(?=\S)/, "");
+  return `${letters.slice(0, Math.max(kept - tail.length, 2)).join("").trimEnd()}…${tail}`;
 }
 
 export class SiteMarks {
@@ -118,16 +123,20 @@ export class SiteMarks {
       return marks.map((mark, index) => this.placeMark(mark, offsets[index]));
     });
     const inView = placed.filter(({ centre }) => space.isInView(boxAround(centre, 0)));
-    for (const { centre, mast } of inView) {
-      space.takeForMark(boxAround(centre, MARK_RADIUS_PIXELS));
-      if (!centre.equals(mast)) space.takeForMark(boxAround(mast, 3));
+    const areMany = inView.length > FEW_SITES;
+    this.map.getContainer().classList.toggle("many-sites", areMany);
+    for (const each of inView) {
+      each.around = boxAround(each.centre, areMany ? SMALL_MARK_RADIUS_PIXELS : MARK_RADIUS_PIXELS);
+      space.takeForMark(each.around);
+      if (!each.centre.equals(each.mast)) space.takeForMark(boxAround(each.mast, 3));
+      if (each.wedge && !areMany) space.takeForMark(each.wedge);
     }
     const { few, many, tight } = SITE_TYPE;
     /** @param {{mark: Mark}} each */
     const isChosen = ({ mark }) => mark.site.name === this.picked || mark.states.some((state) => state !== "off");
     for (const each of inView.filter(isChosen)) this.placeName(space, each, [few, many], true);
-    if (inView.length > FEW_SITES) nameTowns(SHARE_OF_TOWNS_FIRST);
-    const types = inView.length > FEW_SITES ? [many, tight] : [few, many, tight];
+    if (areMany) nameTowns(SHARE_OF_TOWNS_FIRST);
+    const types = areMany ? [many, tight] : [few, many, tight];
     for (const each of inView.filter((each) => !isChosen(each))) this.placeName(space, each, types, false);
   }
 
@@ -145,26 +154,27 @@ export class SiteMarks {
     const position = mark.marker.getLatLng();
     const toNorth = this.map.project([position.lat + 1e-4, position.lng]).subtract(this.map.project(position));
     const northDeg = (Math.atan2(toNorth.x, -toNorth.y) * 180) / Math.PI;
-    drawBeam(mark.beam, L.point(ICON_PIXELS / 2, ICON_PIXELS / 2), offset, beamOf(mark.site), northDeg);
+    const beam = beamOf(mark.site);
+    drawBeam(mark.beam, L.point(ICON_PIXELS / 2, ICON_PIXELS / 2), offset, beam, northDeg);
     const mast = this.map.latLngToContainerPoint(position);
-    return { mark, mast, centre: mast.add(offset), offset };
+    const centre = mast.add(offset);
+    return { mark, mast, centre, offset, around: boxAround(centre, MARK_RADIUS_PIXELS), wedge: beam && boxOfBeam(centre, beam, northDeg) };
   }
 
   /**
    * In the first of some types that fits. A name that has no room shows under the pointer.
    * @param {LabelSpace} space
-   * @param {{mark: Mark, centre: L.Point, offset: L.Point}} placed
-   * @param {{pixels: number, letters: number}[]} types
+   * @param {ReturnType<SiteMarks["placeMark"]>} placed
+   * @param {{pixels: number, widest: number}[]} types
    * @param {boolean} isChosen Whether it is shown even with no room.
    */
-  placeName(space, { mark, centre, offset }, types, isChosen) {
-    const around = boxAround(centre, MARK_RADIUS_PIXELS);
+  placeName(space, { mark, centre, offset, around, wedge }, types, isChosen) {
     const outward = SITE_SIDES.toSorted((one, other) => towardness(other, offset) - towardness(one, offset));
-    const forms = types.map(({ pixels, letters }) => {
-      const text = shortName(mark.site.name, letters);
+    const forms = types.map(({ pixels, widest }) => {
       const font = `600 ${pixels}px/${pixels + 4}px system-ui, sans-serif`;
+      const text = shortName(mark.site.name, font, widest);
       const size = { width: textWidth(text, font) + 6, height: pixels + 4 };
-      return { text, font, size, box: space.beside(around, size, outward, 1) };
+      return { text, font, size, box: space.beside(around, size, outward, 1) ?? (wedge && space.beside(wedge, size, outward, 1)) };
     });
     const { text, font, size, box: free } = forms.find((form) => form.box) ?? forms[0];
     const left = Math.max(Math.min(centre.x - size.width / 2, space.size.x - size.width), 0);

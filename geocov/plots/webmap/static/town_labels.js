@@ -9,10 +9,10 @@ import { boxAround, LabelSpace, textWidth } from "./label_space.js";
 const TOWN_PANE_Z_INDEX = 450;
 const PIXELS_A_TOWN = 11_000;
 const FEWEST_TOWNS = 14;
-const TOWN_MARGIN_PIXELS = 7;
+const TOWN_MARGIN_PIXELS = 6;
 const TOWN_DOT_PIXELS = 4;
 /** @type {import("./label_space.js").Side[]} */
-const TOWN_SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1]];
+const TOWN_SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
 /** The least population of each size of type, with its weight and its pixels. */
 const TOWN_TYPE = [[250_000, 600, 13], [25_000, 500, 12], [0, 400, 11]];
 
@@ -23,8 +23,10 @@ export class TownLabels {
    *   asked each time that the map has moved.
    * @param {(space: LabelSpace, nameTowns: (share: number) => void) => void} [reserve] Takes the room
    *   of what matters more than a town. Part way, it may let a share of the towns be named.
+   * @param {(town: Town) => boolean} [isWanted]
    */
-  constructor(map, townsWithin, reserve = () => {}) {
+  constructor(map, townsWithin, reserve = () => {}, isWanted = () => true) {
+    this.isWanted = isWanted;
     this.map = map;
     this.townsWithin = townsWithin;
     this.reserve = reserve;
@@ -94,7 +96,7 @@ export class TownLabels {
   labelIn(space, town) {
     const point = this.map.latLngToContainerPoint([town.lat, town.lon]);
     const dot = boxAround(point, TOWN_DOT_PIXELS);
-    if (!space.isInView(dot)) return null;
+    if (!space.isInView(dot) || !this.isWanted(town)) return null;
     const [, weight, pixels] = TOWN_TYPE.find(([least]) => town.population >= least) ?? TOWN_TYPE[0];
     const font = `${weight} ${pixels}px/${pixels + 3}px system-ui, sans-serif`;
     const size = { width: textWidth(town.name, font) + 2, height: pixels + 3 };
