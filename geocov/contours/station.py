@@ -20,8 +20,8 @@ class Station:
     antenna_amsl_m: float
     is_incumbent: bool = False
     fm_class: str | None = None
-    systems: frozenset[str] = frozenset()
-    """Its licensee and its simulcast group. Stations that share one are not tested."""
+    groups: frozenset[str] = frozenset()
+    """Its contour group and its simulcast group. Stations that share one are not tested."""
     assumption: str | None = None
     """What its rule takes it to have, in place of its own facilities."""
 

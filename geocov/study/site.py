@@ -138,8 +138,8 @@ class Site(Section):
 
     incumbent: bool | None = None
     """`true` if it is licensed already: its contour is protected, and its own overlaps stand."""
-    licensee: str | None = None
-    """The contours of one licensee's sites may overlap."""
+    contour_group: str | None = None
+    """A name, such as the licensee's. The contours of sites that share one may overlap."""
     fm_class: Annotated[str, one_of(FM_CLASSES)] | None = None
     """Of an FM station. B and B1 are protected to a lower level."""
     at_class_maximum: bool | None = None

@@ -159,7 +159,7 @@ def _station(site: Site, terms: Terms, radiation: Radiation, ground: _Ground) ->
     antenna_amsl_m = ground_m + equipment.mast_height_m(site, ground_m, roof_m)
     haat_m = antenna_amsl_m - around.mean_m
     erp_dbw = eirp_dbm_to_erp_dbw(radiation.eirp_dbm)
-    systems = {"licensee": site.licensee, "simulcast": site.simulcast}
+    groups = {"contour": site.contour_group, "simulcast": site.simulcast}
     return Station(
         name=site.name,
         position=position(site),
@@ -171,7 +171,7 @@ def _station(site: Site, terms: Terms, radiation: Radiation, ground: _Ground) ->
         antenna_amsl_m=antenna_amsl_m,
         is_incumbent=bool(site.incumbent),
         fm_class=site.fm_class,
-        systems=frozenset(f"{kind} {name_key(name)}" for kind, name in systems.items() if name),
+        groups=frozenset(f"{kind} {name_key(name)}" for kind, name in groups.items() if name),
     )
 
 

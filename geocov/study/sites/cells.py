@@ -9,7 +9,15 @@ from geocov.files.tables.numbers import Exact, readings
 from geocov.files.tables.table import naming_advice, quoted
 from geocov.files.tables.words import is_null, unit_of
 from geocov.study.site import POWER_KINDS, Site
-from geocov.study.sites.columns import KIND_OF_STATION, ROLES, SiteColumn, split_unit, units_of
+from geocov.study.sites.columns import (
+    KIND_OF_STATION,
+    ROLES,
+    YES_OR_NO,
+    YES_OR_NO_KEYS,
+    SiteColumn,
+    split_unit,
+    units_of,
+)
 from geocov.units import DIPOLE_GAIN_DBI, FOOT_M, FREQUENCY_RANGE_MHZ
 
 UNITLESS_MHZ = (20.0, 20_000.0)
@@ -27,10 +35,12 @@ _AMATEUR_BANDS_MHZ = {"10m": 29.0, "6m": 51.0, "4m": 70.0, "2m": 145.0, "70cm": 
 _AMATEUR_BANDS_MHZ |= {"1.25m": 223.0, "33cm": 915.0, "23cm": 1270.0}
 _BAND = re.compile(r"(?:\w+ )*?(?:[a-z]{2,})?(\d{3,4})(?: ?mhz)?", re.ASCII)
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
-_NAMES = ("name", "antenna", "spectrum", "simulcast")
+_NAMES = ("name", "antenna", "spectrum", "simulcast", "contour_group")
+_IN_CAPITALS = ("fm_class", "contour_service_curve", "contour_interference_curve")
 _POLARIZATIONS = {"v": "vertical", "vert": "vertical", "h": "horizontal", "horiz": "horizontal"}
 _POLARIZATIONS |= {"0": "horizontal", "1": "vertical"}  # as SPLAT! and ITM number them
 _CHOICES = {"polarization": _POLARIZATIONS, "role": ROLES, "ground": {}}
+_CHOICES |= {"contour_rule": {}, "contour_band": {}}
 _WITH_UNIT = re.compile(r"(.*?[\d.,])\s*([^\W\d_]+\.?|[°'′%])")
 _USUAL_UNITS = {"height": "m", "power": "W", "gain": "dBi", "frequency": "MHz"}
 _OTHER_UNITS = {"height": "ft", "power": "kW, dBW or dBm", "gain": "dBd", "frequency": "kHz or Hz"}
@@ -89,6 +99,12 @@ def site_value(table: Table, row: Row, column: SiteColumn) -> tuple[str, str | f
         return column.meaning, re.sub(r"[\n\t\xa0]", " ", cell)
     if column.meaning in _CHOICES:
         return column.meaning, _CHOICES[column.meaning].get(cell.lower(), cell.lower())
+    if column.meaning in _IN_CAPITALS:
+        return column.meaning, "".join(cell.upper().split())
+    if column.meaning in YES_OR_NO_KEYS:
+        if cell.lower() not in YES_OR_NO:
+            raise table.error(row, f"{column.heading} {quoted(cell)} is neither yes nor no")
+        return column.meaning, YES_OR_NO[cell.lower()]
     if column.meaning == "band" and (band_mhz := _band_mhz(cell)):
         return "frequency_mhz", band_mhz
     if column.meaning == "azimuth" and cell.upper() in _COMPASS.split():

@@ -6,6 +6,7 @@ import re
 from collections.abc import Set
 from dataclasses import dataclass, replace
 
+from geocov.contours.rules import FM_CLASSES
 from geocov.files.tables import Table
 from geocov.files.tables.faults import are_few
 from geocov.files.tables.numbers import readings
@@ -90,6 +91,9 @@ SHAPEFILE_HEADING_LENGTH = 10
 KIND_OF_STATION = ("station_type", "device_type")
 """Columns that tell transmitters from receivers."""
 ROLES = {"t": "server", "tx": "server", "r": "receiver", "rx": "receiver"}
+YES_OR_NO_KEYS = ("incumbent", "at_class_maximum", "contour_both_ways")
+YES_OR_NO = dict.fromkeys(("1", "yes", "y", "true", "x"), True)
+YES_OR_NO |= dict.fromkeys(("0", "no", "n", "false"), False)
 
 _HINTS = {
     "height": r"height|agl|mast|tower|haut|hohe|altura|hoogte|\b(m|ft)\b",
@@ -265,6 +269,10 @@ def _cells_fit(table: Table, column: SiteColumn) -> bool:
     if column.meaning == "role":  # a mesh's routers and clients have no such role
         roles = ["server", "interferer", "receiver", *ROLES]
         return any(difflib.get_close_matches(cell.lower(), roles, cutoff=0.7) for cell in cells)
+    if column.meaning == "incumbent":  # it may hold the incumbent's name
+        return are_few(sum(cell.lower() not in YES_OR_NO for cell in cells), len(cells))
+    if column.meaning == "fm_class":  # a register has classes of its own
+        return all(cell.upper() in FM_CLASSES for cell in cells)
     if column.key in _STRUCTURES:
         return all(re.fullmatch(r"[\d.,]+ ?(m|ft|')", cell) for cell in cells)
     if column.meaning == "frequency" and "frequency" not in words_in(column.heading):

@@ -18,7 +18,13 @@ from geocov.files.text import is_file, listed, split_layer, user_path
 from geocov.study.site import HEIGHTS, POWER_KINDS, POWERS
 from geocov.study.sites import cells as site_cells
 from geocov.study.sites.acma import joined_devices
-from geocov.study.sites.columns import SiteColumn, column_names, likely_headings, site_columns
+from geocov.study.sites.columns import (
+    YES_OR_NO,
+    SiteColumn,
+    column_names,
+    likely_headings,
+    site_columns,
+)
 from geocov.study.sites.costs import COST, cost_column, read_costs
 from geocov.study.sites.doubts import SiteRow, doubts
 from geocov.study.sites.headings import stem_of
@@ -33,7 +39,6 @@ NULL_ISLAND_DEG = 1.0
 
 _OFF = {"no", "n", "false", "off", "disabled", "inactive", "off_air", "offline", "closed"}
 _OFF |= {"expired", "cancelled", "canceled", "terminated", "revoked", "decommissioned"}
-_ON = {"1", "yes", "y", "true", "x"}
 _NEEDED = {"height": HEIGHTS, "power": POWERS, "frequency": ("frequency_mhz",)}
 """The quantities that a transmitter must have, with the keys that give each, the usual first."""
 _CHANNEL_STEMS = ("rfchannel", "tvchannel", "ch", "chan", "channel")
@@ -317,7 +322,7 @@ class SiteTable:
             word = key(row.cells[column.key])
             is_status = "status" in key(column.heading) and column.key not in self.table.named
             if column.meaning == "disabled":
-                is_off = word in _ON
+                is_off = YES_OR_NO.get(word, False)
             else:  # a status of 0 or N is some register's code
                 is_off = word in _OFF - {"n"} or (word in ("0", "n") and not is_status)
             if is_off or not is_status:
