@@ -18,6 +18,7 @@ import { TownLabels } from "./town_labels.js";
 
 const MOST_DOTS_KEPT_CLEAR = 300;
 const FIT_MARGIN_PIXELS = 16;
+const SITE_MARGIN_PIXELS = 28;
 /** A map that is shown a place is first zoomed in so far, at least. */
 const PLACE_ZOOM = 11.5;
 const REPAINT_WHILE_MOVING_MS = 200;
@@ -205,7 +206,9 @@ export class CoverageMap {
     const map = this.leaflet;
     const positions = [...this.ground.frame.rim, ...this.landmarks.map((place) => this.at(place))];
     const box = L.bounds(positions.map((position) => map.project(position, 0)));
-    const room = map.getSize().subtract([2 * FIT_MARGIN_PIXELS, 2 * FIT_MARGIN_PIXELS]);
+    const hasOutliers = this.landmarks.some(({ lat, lon }) => cellAt(this.ground.frame, lat, lon) < 0);
+    const margin = hasOutliers ? SITE_MARGIN_PIXELS : FIT_MARGIN_PIXELS;
+    const room = map.getSize().subtract([2 * margin, 2 * margin]);
     const scale = Math.max(Math.min(room.x / box.getSize().x, room.y / box.getSize().y), 1);
     map.setView(map.unproject(box.getCenter(), 0), Math.log2(scale), { animate: false });
     this.isFitted = true;
@@ -285,6 +288,7 @@ export class CoverageMap {
       element("label", { className: "tick" }, "Opacity", slider),
       this.fadeSwitch,
       checkbox("towns", "Towns", true, (isOn) => this.towns.show(isOn)),
+      checkbox("site-names", "Site names", true, (isOn) => this.sites.showNames(isOn)),
       ...scene.overlays.map((overlay, number) => addOverlay(this.leaflet, overlay, number)),
       ...(scene.base_map ? addBaseMap(this.leaflet, scene.base_map, this.ground.frame, say) : []),
     ];

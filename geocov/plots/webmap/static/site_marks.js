@@ -49,6 +49,7 @@ export class SiteMarks {
     this.fills = new Map();
     /** @type {string | null} The site whose whole name the reader has asked for. */
     this.picked = null;
+    this.showsNames = true;
     this.hasChanged = false;
   }
 
@@ -92,6 +93,12 @@ export class SiteMarks {
   fill(fills) {
     if (String([...fills]) === String([...this.fills])) return;
     this.fills = fills;
+    this.onChange();
+  }
+
+  /** @param {boolean} showsNames Of all the sites. One that is chosen is always named. */
+  showNames(showsNames) {
+    this.showsNames = showsNames;
     this.onChange();
   }
 
@@ -179,7 +186,7 @@ export class SiteMarks {
     const { text, font, size, box: free } = forms.find((form) => form.box) ?? forms[0];
     const left = Math.max(Math.min(centre.x - size.width / 2, space.size.x - size.width), 0);
     const box = free ?? { ...size, left, top: around.top > size.height ? around.top - size.height : around.top + around.height };
-    if (free || isChosen) {
+    if (isChosen || (free && this.showsNames)) {
       space.take(box);
       mark.marker.getElement()?.classList.remove("crowded");
     }

@@ -7,7 +7,7 @@ import { boxAround, LabelSpace, textWidth } from "./label_space.js";
 /** @typedef {{south: number, west: number, north: number, east: number}} Bounds */
 
 const TOWN_PANE_Z_INDEX = 450;
-const PIXELS_A_TOWN = 11_000;
+const PIXELS_A_TOWN = 9500;
 const FEWEST_TOWNS = 14;
 const TOWN_MARGIN_PIXELS = 6;
 const TOWN_DOT_PIXELS = 4;
