@@ -1,6 +1,5 @@
 """One place explained: a site's budget line by line, and what the map makes of it there."""
 
-import dataclasses
 import math
 import os
 from collections.abc import Sequence
@@ -209,7 +208,7 @@ def budget_at(
     own: dict[str, float | None] = {}
     verdict = None
     if sender.serves:
-        listened_to = network if best in group else _held_to(network, group.tolist())
+        listened_to = network if best in group else network.held_to(number)
         own = _values(mapped if best in group else evaluate(point, listened_to, losses))
         verdict = explain(point, listened_to, losses, own)
 
@@ -279,15 +278,6 @@ def _site_number(study: Study, name: str) -> int:
     if study.sites[number].role == "receiver":
         raise InputError(f'site "{name}" only receives, so it gives no level')
     return number
-
-
-def _held_to(network: Network, group: list[int]) -> Network:
-    """The network as it is to a receiver that holds to one group, though another is stronger."""
-    sites = tuple(
-        dataclasses.replace(site, role="receiver") if site.serves and number not in group else site
-        for number, site in enumerate(network.sites)
-    )
-    return dataclasses.replace(network, sites=sites)
 
 
 def _building_loss_db(receiver: Receiver, point: Points) -> float:

@@ -172,6 +172,16 @@ class Network:
             return None
         return self.without_interference_from(serves)
 
+    def held_to(self, wanted: int) -> "Network":
+        """The network as it is to a receiver that holds to one site, or to its simulcast group,
+        though another is stronger."""
+        group = self.sites[wanted].group
+        sites = list(self.sites)
+        for index, site in enumerate(sites):
+            if site.serves and index != wanted and not (group and site.group == group):
+                sites[index] = replace(site, role="receiver")
+        return replace(self, sites=tuple(sites))
+
     def without_delay_limit(self) -> "Network":
         """The same network, in which delay spread costs nothing."""
         service = replace(self.service, most_delay_spread_us=np.inf, delay_penalty=None)
