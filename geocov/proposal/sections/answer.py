@@ -2,6 +2,7 @@
 
 from geocov.engine.summary.summary import RequirementSummary
 from geocov.percents import percent_against, stated_percent
+from geocov.plots.field_levels import field_text
 from geocov.plots.labels import shortened
 from geocov.proposal.blocks import (
     Block,
@@ -64,8 +65,10 @@ def _verdict(subject: Subject) -> Notice:
         summary = service.results.summary
         coverage = summary.coverage(service.layer)
         share = percent_against(coverage.served_km2 / coverage.area_km2)
+        threshold = summary.threshold_dbuv_m
+        at_field = "" if threshold is None else f" at {field_text(threshold)}"
         return Notice(
-            f"{design} is predicted to serve {share} of the area.",
+            f"{design} is predicted to serve {share} of the area{at_field}.",
             f"That is the share in which the chance of service {DIRECTIONS[service.direction]} is "
             f"{stated_percent(summary.target_reliability)} or better, for "
             f"“{radio_name(summary.subscriber)}”. No requirements were set, so none is judged.",
