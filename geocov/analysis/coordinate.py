@@ -12,6 +12,7 @@ from typing import Any
 import pandas
 
 from geocov.analysis.blockwise import by_block, site_index
+from geocov.analysis.contour_harm import ContourHarm, within_contours
 from geocov.analysis.subscribers import choose
 from geocov.analysis.tables import records
 from geocov.engine.opening.prepared import prepare
@@ -22,6 +23,7 @@ from geocov.network.evaluate import evaluate
 from geocov.network.network import Network
 from geocov.network.site_losses import SiteLoss
 from geocov.notebook import ShownAsTables
+from geocov.study.contour_names import contours_in
 from geocov.study.schema import Study, as_study
 
 
@@ -40,6 +42,12 @@ class InterferenceImpact(ShownAsTables):
     warnings: tuple[str, ...]
     subscriber: str | None = None
     """Whom the figures are for; None for the study's own [receiver]."""
+    within: tuple[str, ...] = ()
+    """The contours that were the area, if any, each as "NAME:service" or "NAME:interference"."""
+    contours: pandas.DataFrame = dataclasses.field(default_factory=pandas.DataFrame)
+    """For each other site's service contour among those, with that site wanted all over it: site,
+    area_km2, served_before_km2, lost_km2 and lost_share. If [demand] is a population, also
+    population, population_served_before and population_lost."""
 
     def to_dict(self) -> dict[str, Any]:
         """As `geocov coordinate --json` prints it."""
@@ -47,6 +55,8 @@ class InterferenceImpact(ShownAsTables):
             "site": self.site,
             "subscriber": self.subscriber,
             "sites": records(self.sites),
+            "within": list(self.within),
+            "contours": records(self.contours),
             "network": {
                 when: {"area_reliability": whole.area_reliability, "served_km2": whole.served_km2}
                 for when, whole in (("without", self.without_site), ("with", self.with_site))
@@ -56,7 +66,11 @@ class InterferenceImpact(ShownAsTables):
 
 
 def coordinate(
-    study: Study | str | os.PathLike[str], site: str, *, subscriber: str | None = None
+    study: Study | str | os.PathLike[str],
+    site: str,
+    *,
+    subscriber: str | None = None,
+    contour: str | Sequence[str] | None = None,
 ) -> InterferenceImpact:
     """Weigh one site's interference against each other server.
 
@@ -67,13 +81,16 @@ def coordinate(
         study: A study that has the site, or its file.
         site: The proposed site's name.
         subscriber: One of the study's subscribers, in place of its [receiver].
+        contour: The ground to judge, in place of the study's area: a site's name for its service
+            contour, "NAME:interference", or a list of them. A site whose service contour is
+            judged counts as a server, even if the study has it as an interferer.
 
     Returns:
         Each server's loss, and the whole network's figures with the site and without.
     """
     chosen = choose(as_study(study), subscriber)
-    study = chosen.study
-    proposed = site_index(study, site)
+    proposed = site_index(chosen.study, site)
+    study = within_contours(chosen.study, contour, proposed)
     _check_proposal(study, proposed)
     prepared = prepare(study)
     network = prepared.network
@@ -82,15 +99,19 @@ def coordinate(
         _with_changed_site(network, proposed, role="interferer"),
         network,
     ]
+    harm = ContourHarm(prepared, proposed, before=variants[0], after=variants[1])
 
-    def tallies(cells: Cells, losses: Sequence[SiteLoss]) -> list[Tally]:
-        return [
+    def tallies(cells: Cells, losses: Sequence[SiteLoss]) -> list[Any]:
+        of_variants = [
             Tally.of(cells, variant, evaluate(cells, variant, losses, only={"reliability"}))
             for variant in variants
         ]
+        return [*of_variants, harm.sums(cells, losses)]
 
-    by_variant = zip(*by_block(prepared, tallies), strict=True)
-    silent, interfering, serving = (functools.reduce(operator.add, parts) for parts in by_variant)
+    silent, interfering, serving, in_contours = (
+        functools.reduce(operator.add, parts)
+        for parts in zip(*by_block(prepared, tallies), strict=True)
+    )
     warn(prepared.provenance.warnings)
     return InterferenceImpact(
         site=study.sites[proposed].name,
@@ -99,6 +120,8 @@ def coordinate(
         with_site=serving.in_all(),
         warnings=tuple(prepared.provenance.warnings),
         subscriber=chosen.name,
+        within=tuple(name.spelt for name in contours_in(study, study.area.contour)),
+        contours=harm.table(in_contours),
     )
 
 

@@ -1,4 +1,4 @@
-"""The user's own boundary and vector files, as lines and points to draw over a map."""
+"""A study's boundary and contours, and the user's vector files, as lines and points on a map."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from geocov.arrays import Floats
+from geocov.engine.summary.contour_outlines import polygons_of
 from geocov.engine.summary.summary import Summary
 from geocov.errors import GeocovError, warn
 from geocov.files.memory.inputs import (
@@ -26,12 +27,14 @@ from geocov.files.tables import read_table
 from geocov.files.tables.table import LAT_COLUMNS, LON_COLUMNS
 from geocov.files.text import split_layer, without_controls
 from geocov.files.vectors import check_degrees, field_named, read_features, read_polygons
+from geocov.geodesy import unwrap
 from geocov.grid.grid import Grid
 
 OverlaysLike: TypeAlias = "ShapesLike | TableLike | Iterable[ShapesLike | TableLike]"
 
 COLOURS = ("#b0125b", "#1f3fbf", "#7a4a00", "#6a1b9a")
 BOUNDARY_COLOUR = "#1d2528"
+CONTOUR_COLOURS = {"service": "#0b2a6b", "interference": "#c2410c"}
 LABEL_FIELDS = ("name", "label", "title")
 MOST_VERTICES = 50_000
 MOST_POINTS = 5_000
@@ -104,6 +107,36 @@ def _legend_name(source: Input) -> str:
 
 
 def boundary_overlays(summary: Summary) -> list[Overlay]:
+    """The outlines that every map of a result has: its area's boundary, and its contours."""
+    return [*_area_boundary(summary), *_contours(summary)]
+
+
+def _contours(summary: Summary) -> list[Overlay]:
+    """An overlay for each kind."""
+    overlays = []
+    for kind, colour in CONTOUR_COLOURS.items():
+        if outlines := [each for each in summary.contours if each.kind == kind]:
+            name = f"{kind} contour{'s' * (len(outlines) > 1)}"
+            shapes = np.array(list(map(_without_seam, polygons_of(outlines))))
+            labels = [""] * len(shapes)
+            overlays.append(Overlay(name.capitalize(), colour, Path(f"the {name}"), shapes, labels))
+    return overlays
+
+
+def _without_seam(polygon: Any) -> Any:
+    """A polygon that the antimeridian has cut, joined again, so that the cut is not drawn."""
+    import shapely
+
+    def run_on(points: Floats) -> Floats:
+        return np.column_stack([unwrap(points[:, 0], 180.0), points[:, 1]])
+
+    west, _, east, _ = polygon.bounds
+    if east - west < 360.0:
+        return polygon
+    return shapely.union_all(shapely.get_parts(shapely.transform(polygon, run_on)))
+
+
+def _area_boundary(summary: Summary) -> list[Overlay]:
     """The boundary of a result's area, if it has one and its file or object is still there."""
     area = summary.settings.get("area", {})
     files = [Path(each.path) for each in summary.inputs if each.role == "boundary"]

@@ -26,7 +26,8 @@ def _settings_of(subject: Subject, requirement: RequirementSummary) -> dict[str,
 
 
 def _ground_of(subject: Subject, requirement: RequirementSummary) -> Any:
-    """Geometries in WGS 84; or None for the whole area, and for files that may have changed."""
+    """Geometries in WGS 84; or None for the whole area, for files that may have changed, and for a
+    contour, which every map has already."""
     if _settings_of(subject, requirement).keys().isdisjoint(("zone", "route", "points")):
         return None
     try:

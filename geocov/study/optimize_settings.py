@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from geocov.files.memory.inputs import InMemory
+from geocov.study.contour_keys import ContourNames
 from geocov.study.data_keys import one_input
 from geocov.study.section import Section, one_of, ranging
 from geocov.units import FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M
@@ -53,7 +54,7 @@ class AdjustSettings(Section):
 class ProtectSettings(Section):
     """A neighbour, and how much of the ground that it would serve our servers may spoil."""
 
-    alternatives: ClassVar = (("max_loss_share", "max_loss_km2"),)
+    alternatives: ClassVar = (("max_loss_share", "max_loss_km2"), ("radius_km", "contour"))
 
     site: str
     """An interferer or a server of the study. It is never changed."""
@@ -63,6 +64,8 @@ class ProtectSettings(Section):
     """Or as an area."""
     radius_km: Annotated[float, Field(gt=0, le=700)] | None = None
     """Its ground is sought this far around it. If absent, within the study's area."""
+    contour: ContourNames | None = None
+    """Or within a contour, named as in [area]. The site's own name gives its service contour."""
 
     @model_validator(mode="after")
     def _check_limit(self) -> Self:

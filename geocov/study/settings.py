@@ -32,6 +32,7 @@ from geocov.stats.fading import FADINGS
 from geocov.stats.monte_carlo import DEFAULT_DRAWS
 from geocov.stats.solver import TARGET_RANGE
 from geocov.study.building_settings import BuildingLoss
+from geocov.study.contour_keys import ContourNames, DrawnContours
 from geocov.study.data_keys import one_input, sources
 from geocov.study.presets import PRESETS
 from geocov.study.section import Section, one_of, ranging
@@ -156,7 +157,7 @@ class ClutterSettings(Section):
 class AreaSettings(Section):
     """The ground to map, and its grid."""
 
-    alternatives: ClassVar = (("radius_km", "bounds", "boundary"),)
+    alternatives: ClassVar = (("radius_km", "bounds", "boundary", "contour"),)
     fallbacks: ClassVar = {"radius_km": 50.0}
     file_keys: ClassVar = {"boundary": ()}
 
@@ -171,17 +172,23 @@ class AreaSettings(Section):
     """A file of polygons."""
     layer: str | None = None
     """Of the boundary, in a file that has several."""
+    contour: ContourNames | None = None
+    """A site's name, for the ground within its service contour; `"NAME:interference"`, for that
+    within its interference contour; or a list of them. It follows any change to the site."""
+    draw_contours: DrawnContours | None = None
+    """More contours to draw on the maps, named in the same way; or `true`, for those of every
+    site."""
     resolution_m: Annotated[float, ranging((1, 10_000))] = 90.0
     """A cell's side. Cells' edges are multiples of it, so studies line up."""
     crs: Crs | None = None
     """Any projected or geographic CRS; by default, the centre's UTM zone. Areas are true in all."""
 
     def changed_keys(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """Another form of area drops the centres, and a boundary in memory the old one's layer."""
+        """Another form of area drops the centres, and one with no file the old one's layer."""
         dropped = []
-        if changes.get("bounds") is not None or changes.get("boundary") is not None:
+        if any(changes.get(form) is not None for form in ("bounds", "boundary", "contour")):
             dropped.append("centres")
-        if is_data(changes.get("boundary")):
+        if is_data(changes.get("boundary")) or changes.get("contour") is not None:
             dropped.append("layer")
         return super().changed_keys(dict.fromkeys(dropped) | dict(changes))
 

@@ -10,6 +10,7 @@ from geocov.errors import suggest
 from geocov.files.memory.inputs import InMemory
 from geocov.files.text import check_name
 from geocov.study.building_settings import BuildingLossSettings
+from geocov.study.contour_keys import ContourNames
 from geocov.study.data_keys import input_or_places, one_input
 from geocov.study.network_settings import TalkbackSettings
 from geocov.study.section import Section, one_of, problems, ranging
@@ -75,7 +76,7 @@ class Requirement(Section):
 
     alternatives: ClassVar = (
         ("area_reliability", "served_share"),
-        ("zone", "route", "points"),
+        ("zone", "contour", "route", "points"),
         ("by_demand", "route", "points"),
     )
     file_keys: ClassVar = {"zone": (), "route": (), "points": ()}
@@ -91,18 +92,20 @@ class Requirement(Section):
     served_share: Annotated[float, ranging((0, 1))] | None = None
     """Or the least share of the ground that has the subscriber's `target_reliability`."""
     zone: Annotated[str | InMemory, one_input("zones")] | None = None
-    """A file of polygons. With no zone, route or points, the ground is the study's whole area."""
+    """A file of polygons. With no zone, contour, route or points, the ground is the whole area."""
     zone_name: str | None = None
     """Only the polygons of this name, in the field `name`, `zone`, `label` or `id`."""
     zone_field: str | None = None
     """The field that has that name, if it is another."""
+    contour: ContourNames | None = None
+    """Or a zone that is a site's contour, or several, named as in [area]."""
     route: Annotated[str | InMemory, one_input("routes")] | None = None
     """A vector file of lines. Each km counts alike, or by its line's `weight`."""
     points: Annotated[str | InMemory | list[list[float]], input_or_places("points")] | None = None
     """A table or vector file of places, or a list of `[latitude, longitude]`. Each takes the value
     of its cell, and counts alike or by its `weight`."""
     by_demand: bool | None = None
-    """`true` weighs the area or zone by [demand], such as its land or people, and not by km²."""
+    """`true` weighs the area, zone or contour by [demand], such as its people, and not by km²."""
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

@@ -9,6 +9,7 @@ from geocov.analysis.acceptance.ground import check_unchanged
 from geocov.analysis.acceptance.roads import Roads, read_roads
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.requirements import zone_shapes
+from geocov.engine.summary.contour_outlines import polygons_named
 from geocov.engine.summary.summary import RequirementSummary, Summary
 from geocov.errors import InputError, check_choice, warn
 from geocov.files.memory.inputs import located
@@ -88,7 +89,10 @@ def _ground(
         )
     if settings.route:
         return None, read_roads(located(settings.route, folder), results.grid)
-    if settings.zone:
+    if settings.contour:
+        shapes = polygons_named(results.summary, settings.contour)
+    elif settings.zone:
         shapes = zone_shapes(located(settings.zone, folder), settings, Provenance())
-        return shapely.union_all(shapely.make_valid(shapes)), None
-    return None, None
+    else:
+        return None, None
+    return shapely.union_all(shapely.make_valid(shapes)), None

@@ -20,7 +20,9 @@ from geocov.analysis.optimization.judge import Judge
 from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import Estimates, Screen
 from geocov.arrays import Floats, Mask
+from geocov.engine.opening.contour_ground import area_contours, with_no_contours_drawn
 from geocov.engine.opening.landscape import open_landscape
+from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
 from geocov.grid.cells import Cells
 from geocov.network.served import Criterion
@@ -34,6 +36,7 @@ class Neighbour:
     Attributes:
         limit: The share of its ground that it may lose.
         allowance: The same for the search, which is cut if a full run shows more harm.
+        provenance: What working out the contours of its ground read and met.
         screen_error: What the judge found beyond the screen's estimate, when last compared.
     """
 
@@ -50,10 +53,14 @@ class Neighbour:
             )
         self.name = site.name
         self._threads = threads
-        study = study.for_subscriber(None)
+        study = with_no_contours_drawn(study.for_subscriber(None))
         if protection.radius_km:
             around = {"radius_km": protection.radius_km, "centres": [[site.lat, site.lon]]}
             study = study.replace(area=around)
+        if protection.contour:
+            study = study.replace(area={"contour": protection.contour})
+        self.provenance = Provenance()
+        study = _with_contours_held(study, self.provenance)
         study = with_area_held(study, candidates)  # or it would go around the neighbour alone
         self._study = study.replace(demand=None, echoes=None, talkback=None, simulcast=None)
         self._ground = self._own_ground()
@@ -97,7 +104,7 @@ class Neighbour:
         if not ground.any():
             raise InputError(
                 f'[[optimize.protect]]: site "{self.name}" serves none of the area, so no harm to '
-                "it could show; give radius_km, to look at the ground around it"
+                "it could show; give radius_km or contour, to look at the ground around it"
             )
         return ground
 
@@ -113,3 +120,12 @@ class Neighbour:
             for site in design
             if site.role != "receiver"
         )
+
+
+def _with_contours_held(study: Study, provenance: Provenance) -> Study:
+    """A study whose area of contours stays as it is, even with their sites left out."""
+    import shapely
+
+    if not study.area.contour:
+        return study
+    return study.replace(area={"boundary": shapely.union_all(area_contours(study, provenance))})

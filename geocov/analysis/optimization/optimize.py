@@ -70,6 +70,8 @@ def optimize(
     study, candidates = with_candidates(study, settings, provenance)
     problem = pose(study, settings, candidates, threads, stage("Tracing paths"))
     provenance.warnings += problem.freedom.warnings()
+    for neighbour in problem.neighbours:
+        provenance += neighbour.provenance
     contract = _contract_of(problem)
     pursue, check = (ContractPursuit, ContractVerdict) if contract else (Pursuit, Verdict)
     before = check(study, problem, problem.freedom.own, threads, stage("Mapping the start"))

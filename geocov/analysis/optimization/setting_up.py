@@ -20,12 +20,14 @@ from geocov.analysis.optimization.neighbours import Neighbour
 from geocov.analysis.optimization.problem import Problem
 from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import Screen
+from geocov.engine.opening.contour_ground import with_no_contours_drawn
 from geocov.engine.opening.landscape import open_landscape
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.summary.model_error import expected_reliability_note
 from geocov.errors import InputError
 from geocov.network.layers import EXPECTED
 from geocov.network.served import Criterion
+from geocov.study.contour_names import contours_in, ground_contours
 from geocov.study.optimize_settings import GOALS, HILLTOPS, OptimizeSettings
 from geocov.study.schema import Study
 from geocov.study.site import Site
@@ -65,7 +67,7 @@ def pose(
     progress: Callable[[int, int], None],
 ) -> Problem:
     """Open the ground, draw the sample, and trace every site's paths to it."""
-    everything = with_sites(study, [*study.sites, *candidates.sites])
+    everything = with_sites(with_no_contours_drawn(study), [*study.sites, *candidates.sites])
     landscape = open_landscape(everything)
     if landscape.area.inside.size > MOST_GRID_CELLS:
         raise InputError(
@@ -75,6 +77,7 @@ def pose(
     channels_mhz = settings.channels_mhz or ()
     networks = Networks(everything, landscape, channels_mhz)
     freedom = Freedom(study, settings, candidates, networks)
+    _check_contours_stay(study, settings, freedom)
     forms = [form for site in candidates.sites for form in freedom.forms(site.name)]
     sites = (*freedom.start(), *forms)
     criterion = Criterion(
@@ -231,6 +234,23 @@ def _check_a_server_can_be_spared(
             "[optimize]: any_site_may_fail needs a second server, to serve when the first is off; "
             "allow more sites, or leave it out"
         )
+
+
+def _check_contours_stay(study: Study, settings: OptimizeSettings, freedom: Freedom) -> None:
+    """Refuse ground that is the contour of a site which the search may change."""
+    contours = ground_contours(study)
+    for each in settings.protect:
+        try:
+            contours |= dict.fromkeys(contours_in(study, each.contour), "[[optimize.protect]]")
+        except InputError as error:
+            raise InputError(f"[[optimize.protect]] contour: {error}") from None
+    for contour, key in contours.items():
+        site = study.site(contour.site)
+        if site.enabled and (freedom.dials_at(site) or freedom.may_retune((site,))):
+            raise InputError(
+                f"{key}: {contour} would move if the optimiser changed that site; add the site to "
+                "locked under [optimize], or give the ground as a file of polygons"
+            )
 
 
 def _require_measured_error(networks: Networks) -> None:

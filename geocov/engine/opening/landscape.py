@@ -1,13 +1,15 @@
 """The ground under a study: its area, terrain, land cover and heights, opened and checked.
 
-Of the sites it takes only their positions, so it outlasts a change of power, antenna or channel.
+Of the sites it takes only their positions and any contours that the study names, so most of it
+outlasts a change of power, antenna or channel.
 """
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from geocov.clutter.losses import open_table
 from geocov.clutter.schemes import open_scheme
 from geocov.clutter.source import Clutter, LandCoverReading
 from geocov.engine.opening.cache import OpenedCache
+from geocov.engine.opening.contour_ground import Contours, area_contours, open_contours
 from geocov.engine.opening.demand import Demand, open_demand
 from geocov.engine.opening.heights import is_surface_model, load_heights, surface_model_warnings
 from geocov.engine.opening.position_errors import likely_slips
@@ -37,6 +40,7 @@ from geocov.grid.paths import Tracing, along, load_surface
 from geocov.grid.store import digest_of
 from geocov.propagation.loss import MODELS
 from geocov.propagation.model import Model
+from geocov.study.contour_names import contours_in
 from geocov.study.correction import Correction, read_correction
 from geocov.study.schema import Study, has_heights, land_cover_of, origin_of, study_path
 from geocov.study.settings import ClutterSettings
@@ -67,6 +71,8 @@ class Landscape:
     clutter: Clutter | None
     path_cover: PathCover | None
     demand: Demand
+    contours: Contours
+    """Those that are its area, its requirements' zones, or drawn on its maps."""
     provenance: Provenance
 
     @property
@@ -91,16 +97,19 @@ class Landscape:
 def open_landscape(
     study: Study, area: Area | None = None, cache: OpenedCache | None = None, threads: int = 1
 ) -> Landscape:
-    """`area` takes the place of the study's own, and of its demand. `cache` is for a study that is
-    being edited."""
+    """`area` takes the place of the study's own, and of its demand and contours. `cache` is for a
+    study that is being edited."""
     cache = cache or OpenedCache()
     folder = origin_of(study).folder
     provenance = Provenance()
     terrain = cache.get("terrain", (study.terrain, folder), lambda: open_terrain(study))
     demand_settings = None if area else study.demand
+    contours = {} if area else open_contours(study, provenance, cache)
     if not area:
         centres = area_centres(study) if study.area.radius_km else None
-        area, of_area = cache.get("area", (study.area, folder, centres), lambda: _own_area(study))
+        outlines = [contours[name] for name in contours_in(study, study.area.contour)]
+        key = study.area, folder, centres, outlines
+        area, of_area = cache.get("area", key, lambda: _own_area(study, outlines))
         provenance += of_area
     grid = area.grid
     provenance.warnings += grid.warnings()
@@ -158,6 +167,7 @@ def open_landscape(
         clutter=clutter,
         path_cover=path_cover,
         demand=demand,
+        contours=contours,
         provenance=provenance,
     )
 
@@ -176,9 +186,13 @@ def _model_of(study: Study, correction: Correction | None) -> type[Model]:
     return MODELS[study.model.name]
 
 
-def open_area(study: Study, provenance: Provenance) -> Area:
+def open_area(study: Study, provenance: Provenance, outlines: Sequence[Any] = ()) -> Area:
+    """`outlines` are the polygons of the area's contours, if they are at hand already."""
     settings = study.area
     crs = None if settings.crs is None else parse_crs(settings.crs)
+    if settings.contour is not None:
+        outlines = outlines or area_contours(study, provenance)
+        return within(np.array(outlines), crs, settings.resolution_m)
     if settings.bounds is not None:
         return between(settings.bounds, crs, settings.resolution_m)
     if settings.boundary is not None:
@@ -192,9 +206,9 @@ def open_area(study: Study, provenance: Provenance) -> Area:
     return around(area_centres(study), settings.radius_km * 1000.0, crs, settings.resolution_m)
 
 
-def _own_area(study: Study) -> tuple[Area, Provenance]:
+def _own_area(study: Study, outlines: Sequence[Any]) -> tuple[Area, Provenance]:
     provenance = Provenance()
-    return open_area(study, provenance), provenance
+    return open_area(study, provenance, outlines), provenance
 
 
 def area_centres(study: Study) -> list[Position]:

@@ -20,6 +20,7 @@ from geocov.grid.cells import Cells
 from geocov.grid.regions import Regions
 from geocov.network.layers import Direction, Layers, reliability_layer
 from geocov.network.target import meets_target
+from geocov.study.contour_names import contours_in, in_words
 from geocov.study.schema import Study, find_subscriber
 from geocov.study.tender_settings import Requirement
 
@@ -102,7 +103,7 @@ class OpenedRequirement:
 def open_requirements(
     study: Study, landscape: Landscape, provenance: Provenance
 ) -> tuple[OpenedRequirement, ...]:
-    """Read each requirement's zone, route or points. Requirements on one ground share it."""
+    """Read each requirement's zone, route or points. Those on one ground share it."""
     grounds: dict[str, tuple[Demand, str]] = {}
     opened = []
     for settings in study.requirements or ():
@@ -124,7 +125,7 @@ def open_requirements(
     return tuple(opened)
 
 
-_KEYS_OF_GROUND = ("zone", "zone_name", "zone_field", "route", "points", "by_demand")
+_KEYS_OF_GROUND = ("zone", "zone_name", "zone_field", "contour", "route", "points", "by_demand")
 
 
 def _ground(
@@ -160,16 +161,23 @@ def _read_ground(
     whole = landscape.demand if settings.by_demand else Demand("area", "km²", lambda c: c.area_km2)
     weighed = {"area": "", "land": "the land of ", "population": "the people of "}
     of = weighed.get(whole.kind, "the demand in ")
-    if not settings.zone:
+    if contours := contours_in(study, settings.contour):
+        shapes = np.array([landscape.contours[name] for name in contours])
+        named = in_words(contours)
+    elif settings.zone:
+        shapes = zone_shapes(located(settings.zone, study.folder), settings, provenance)
+        named = settings.zone_name or "the zone"
+    else:
         return whole, f"{of}the whole area"
-    shapes = zone_shapes(located(settings.zone, study.folder), settings, provenance)
-    _check_mapped(shapes, area, provenance)
+    is_of_the_area = contours and set(contours) <= set(contours_in(study, study.area.contour))
+    if not is_of_the_area:
+        _check_mapped(shapes, area, provenance)
     zone = Regions(shapes, np.ones(len(shapes)))
 
     def weigh(cells: Cells) -> Floats:
         return np.where(np.isnan(zone.at(cells)), 0.0, whole.weights(cells))
 
-    return Demand(whole.kind, whole.unit, weigh), f"{of}{settings.zone_name or 'the zone'}"
+    return Demand(whole.kind, whole.unit, weigh), f"{of}{named}"
 
 
 def _listed_points(places: list[list[float]], area: Area, provenance: Provenance) -> Weighted:

@@ -15,6 +15,7 @@ from geocov.engine.opening.heights import model_has_heights
 from geocov.engine.opening.prepared import PreparedStudy
 from geocov.engine.opening.requirements import OpenedRequirement, ServiceSums
 from geocov.engine.summary import self_interference
+from geocov.engine.summary.contour_outlines import contour_outlines
 from geocov.engine.summary.field_levels import field_levels
 from geocov.engine.summary.model_error import expected_reliability_limit, expected_reliability_note
 from geocov.engine.summary.summary import (
@@ -117,6 +118,7 @@ def _of_one_receiver(prepared: PreparedStudy, tally: Tally) -> Summary:
         demand=_demand(prepared, tally),
         threshold_dbuv_m=prepared.network.receiver.threshold_dbuv_m,
         field_levels=field_levels(tally.by_level, prepared.landscape.demand.kind),
+        contours=contour_outlines(prepared.landscape.contours),
         expected_reliability_note=expected_reliability_note(prepared.study, prepared.network),
         expected_reliability_limit=expected_reliability_limit(prepared.study, prepared.network),
         unread_inputs=_unread_inputs(prepared),

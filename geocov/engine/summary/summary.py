@@ -81,6 +81,16 @@ class FieldLevel(Record):
     """In the unit of the summary's `demand`."""
 
 
+class ContourOutline(Record):
+    """A site's contour, as the run took it."""
+
+    site: str
+    kind: str
+    """service or interference."""
+    wkt: str
+    """Its polygon in WGS 84, as well-known text."""
+
+
 class SiteSummary(Record):
     """Its areas are those where it is the best server."""
 
@@ -135,6 +145,7 @@ class Summary(Record, ShownAsTables):
         demand: Its `total`, and the `served` and `served_share` of it. Older results have none.
         threshold_dbuv_m: The field strength that gives service, if the study states one.
         field_levels: For each `level_dbuv_m`, the `area_km2` and `population` at or above it.
+        contours: Those that are its area, its requirements' zones, or drawn on its maps.
         expected_reliability_note: How that figure differs, or why there is none.
         expected_reliability_limit: How the study lies beyond what was measured, if it does.
         settings: The study, as `Study.from_dict` takes it.
@@ -160,7 +171,7 @@ class Summary(Record, ShownAsTables):
         "expected_reliability_note",
         "sites",
     )
-    _not_shown: ClassVar = ("settings",)
+    _not_shown: ClassVar = ("settings", "contours")
 
     format_version: int
     name: str
@@ -184,6 +195,7 @@ class Summary(Record, ShownAsTables):
     demand: DemandSummary | None = None
     threshold_dbuv_m: float | None = None
     field_levels: tuple[FieldLevel, ...] = ()
+    contours: tuple[ContourOutline, ...] = Field((), repr=False)
     expected_reliability_note: str | None = None
     expected_reliability_limit: str | None = None
     requirements: tuple[RequirementSummary, ...] = ()
