@@ -10,6 +10,7 @@ from geocov.files.text import read_text, user_path
 from geocov.notebook import ShownAsTables
 from geocov.study.contents import LARGEST_FILE_BYTES, Origin, StudyContents, with_former_names
 from geocov.study.contents import origin_of as origin_of
+from geocov.study.contour_names import after_renaming
 from geocov.study.file_names import objects_in
 from geocov.study.section import Section, overlaid
 from geocov.study.settings import (
@@ -121,6 +122,7 @@ class Study(StudyContents, ShownAsTables):
         new_name = changed.all_sites[index].name
         if new_name == old_name:
             return changed
+        changed = changed.replace(**after_renaming(self, old_name, new_name))
         former_names = dict(self._origin.former_names)
         former_names[new_name] = former_names.pop(old_name, old_name)
         return with_former_names(changed, former_names)

@@ -156,9 +156,10 @@ def prepare(
         provenance.inputs.setdefault("buildings", []).extend(
             subscriber.opening.inputs.get("buildings", ())
         )
+    ground = landscape.demand, landscape.area, landscape.contours
     requirements = cache.get(
         "requirements",
-        (study.requirements, study.subscribers, study.service, landscape.demand, landscape.area),
+        (study.requirements, study.subscribers, study.service, *ground),
         functools.partial(_requirements, study, landscape),
     )
     return replace(
