@@ -132,7 +132,7 @@ def acceptance(subject: Subject, chosen: ChosenPlan | None, paper: Paper) -> lis
 def _terms(subject: Subject, chosen: ChosenPlan) -> Table:
     plan, service = chosen
     criterion = plan.criterion
-    low, high = (round(end, 6) for end in accepted_range(criterion))
+    low, high = accepted_range(criterion)
     mark = f"{stated_percent(low)} or more"
     if criterion.test == "window":
         mark = f"from {stated_percent(low)} to {stated_percent(min(high, 1.0))}"
