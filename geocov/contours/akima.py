@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats
+from geocov.arrays import Floats, Ints
 
 LEAST_BEND = 1e-7
 """Where the slopes on both sides of a node change by less, they have equal weight."""
@@ -58,24 +58,33 @@ def fit(x: Floats, y: Floats, z: Floats) -> Nodes:
     return nodes
 
 
-def hermite_weights(nodes: Floats, at: Floats) -> Floats:
-    """A row for each place: the weights of the nodes' values, and then those of their slopes."""
+class Cubics(NamedTuple):
+    """A row for each of some places: the four terms of the cubic between the nodes around it."""
+
+    place: Ints
+    """Into the nodes' values, which are followed by their slopes."""
+    weight: Floats
+
+
+def cubics(nodes: Floats, at: Floats) -> Cubics:
     cell = np.clip(np.searchsorted(nodes, at, side="right") - 1, 0, nodes.size - 2)
     width = nodes[cell + 1] - nodes[cell]
     t = (at - nodes[cell]) / width
-    rows = np.arange(at.size)
-    weights = np.zeros((at.size, 2 * nodes.size))
-    weights[rows, cell] = (1 + 2 * t) * (1 - t) ** 2
-    weights[rows, cell + 1] = t**2 * (3 - 2 * t)
-    weights[rows, nodes.size + cell] = width * t * (1 - t) ** 2
-    weights[rows, nodes.size + cell + 1] = width * t**2 * (t - 1)
-    return weights
+    weights = [
+        (1 + 2 * t) * (1 - t) ** 2,
+        t**2 * (3 - 2 * t),
+        width * t * (1 - t) ** 2,
+        width * t**2 * (t - 1),
+    ]
+    places = cell[:, None] + np.array([0, 1, nodes.size, nodes.size + 1])
+    return Cubics(places, np.column_stack(weights))
 
 
 def sections(nodes: Nodes, x: Floats) -> Floats:
     """A row for each x: the surface at each node in y, and then its slope there."""
     table = np.block([[nodes.z, nodes.zy], [nodes.zx, nodes.zxy]])
-    return np.asarray(hermite_weights(nodes.x, x) @ table)
+    terms = cubics(nodes.x, x)
+    return np.asarray(np.einsum("pt,pty->py", terms.weight, table[terms.place]))
 
 
 def _slopes(x: Floats, z: Floats) -> Floats:

@@ -6,12 +6,14 @@ US Government.
 
 import csv
 import functools
+import math
 from pathlib import Path
 
 import numpy as np
 
-from geocov.arrays import Floats, Mask
+from geocov.arrays import Floats, Ints, Mask
 from geocov.contours import akima
+from geocov.jit.kernel import inline_kernel, kernel
 
 MEDIAN = "F(50,50)"
 RARE = "F(50,10)"
@@ -41,60 +43,81 @@ def band_of(frequency_mhz: float) -> str | None:
 
 def field_dbu(band: str, curve: str, haat_m: Floats, distance_km: Floats) -> Floats:
     """The field of 1 kW ERP, for pairs of a height and a distance within the curve's limit."""
-    on_curve = _sections(band, curve, distance_km) * _height_weights(band, haat_m)
-    return np.where(distance_km < FREE_SPACE_KM, _free_space_dbu(distance_km), on_curve.sum(axis=1))
+    heights = _in_height(band, haat_m)
+    terms = np.take_along_axis(_sections(band, curve, distance_km), heights.place, axis=1)
+    on_curve_dbu = (terms * heights.weight).sum(axis=1)
+    return np.where(distance_km < FREE_SPACE_KM, _free_space_dbu(distance_km), on_curve_dbu)
 
 
 class Falloff:
     """The field of 1 kW ERP along some radials, at the steps by which the FCC searches it."""
 
     def __init__(self, band: str, curve: str, haat_m: Floats) -> None:
-        self._steps_km, sections = _steps(band, curve)
-        self._fields_dbu = _height_weights(band, haat_m) @ sections
-        self._radials = np.arange(haat_m.size)
+        self._steps = _steps(band, curve)
+        self._heights = _in_height(band, haat_m)
+        self._first_dbu = (self._steps[self._heights.place, 0] * self._heights.weight).sum(axis=1)
 
     def distance_km(self, level_dbu: Floats) -> Floats:
         """Where each radial's field first falls to its level, or else the curve's limit."""
-        has_fallen = self._fields_dbu <= level_dbu[:, None]
-        first = has_fallen.argmax(axis=1)
-        is_found = has_fallen[self._radials, first]
-        after = np.maximum(first, 1)
-        before_dbu = self._fields_dbu[self._radials, after - 1]
-        drop_db = before_dbu - self._fields_dbu[self._radials, after]
-        on_curve_km = self._steps_km[after - 1] + STEP_KM * (before_dbu - level_dbu) / drop_db
-        distance_km = np.where(is_found, on_curve_km, self._steps_km[-1])
-        return np.where(self._is_free_space(level_dbu), _free_space_km(level_dbu), distance_km)
+        distance_km = np.empty(level_dbu.size)
+        _search(self._steps, *self._heights, level_dbu, distance_km)
+        return np.where(level_dbu > self._first_dbu, _free_space_km(level_dbu), distance_km)
 
     def is_in_step(self, level_dbu: Floats) -> Mask:
         """Whether a level lies in the field's drop from free space to the curve, at 1.5 km.
 
         The FCC's programs then give the distance in free space, which is over 1.5 km.
         """
-        return self._is_free_space(level_dbu) & (_free_space_km(level_dbu) > FREE_SPACE_KM)
+        return (level_dbu > self._first_dbu) & (_free_space_km(level_dbu) > FREE_SPACE_KM)
 
-    def least_level_dbu(self, distance_km: Floats, *, and_above: bool = False) -> Floats:
-        """The least level whose contour lies within a distance; −∞ beyond the curve's limit.
-
-        Args:
-            distance_km: On each radial.
-            and_above: Every higher level must lie within it too, even one in the step at 1.5 km.
-        """
-        place = (np.clip(distance_km, *self._steps_km[[0, -1]]) - FREE_SPACE_KM) / STEP_KM
-        before = np.minimum(place.astype(int), self._steps_km.size - 2)
-        before_dbu = self._fields_dbu[self._radials, before]
-        after_dbu = self._fields_dbu[self._radials, before + 1]
-        is_passed = np.arange(self._steps_km.size) <= before[:, None]
-        level_dbu = np.minimum(
-            before_dbu + (place - before) * (after_dbu - before_dbu),
-            self._fields_dbu.min(axis=1, where=is_passed, initial=np.inf),
-        )
-        level_dbu[distance_km >= self._steps_km[-1]] = -np.inf
+    def least_level_dbu(self, distance_km: Floats) -> Floats:
+        """The level from which every contour lies within a distance; −∞ beyond the curve's end."""
+        on_curve_dbu = np.empty(distance_km.size)
+        _least_within(self._steps, *self._heights, distance_km, on_curve_dbu)
         free_dbu = _free_space_dbu(distance_km)
-        is_free_space = self._is_free_space(free_dbu) if and_above else distance_km < FREE_SPACE_KM
-        return np.where(is_free_space, np.maximum(free_dbu, self._fields_dbu[:, 0]), level_dbu)
+        return np.where(free_dbu > self._first_dbu, free_dbu, on_curve_dbu)
 
-    def _is_free_space(self, level_dbu: Floats) -> Mask:
-        return np.asarray(level_dbu > self._fields_dbu[:, 0])
+
+@inline_kernel
+def _at_step_dbu(steps: Floats, place: Ints, weight: Floats, radial: int, step: int) -> float:
+    field_dbu = 0.0
+    for term in range(4):
+        field_dbu += weight[radial, term] * steps[place[radial, term], step]
+    return field_dbu
+
+
+@kernel
+def _search(steps: Floats, place: Ints, weight: Floats, level_dbu: Floats, out_km: Floats) -> None:
+    """Interpolate between the first step at or below the level, and the one before."""
+    last = steps.shape[1] - 1
+    for radial in range(level_dbu.size):
+        found = float(last)
+        before_dbu = _at_step_dbu(steps, place, weight, radial, 0)
+        for step in range(last):
+            after_dbu = _at_step_dbu(steps, place, weight, radial, step + 1)
+            if after_dbu <= level_dbu[radial]:
+                found = step + (before_dbu - level_dbu[radial]) / (before_dbu - after_dbu)
+                break
+            before_dbu = after_dbu
+        out_km[radial] = FREE_SPACE_KM + STEP_KM * found
+
+
+@kernel
+def _least_within(
+    steps: Floats, place: Ints, weight: Floats, distance_km: Floats, out_dbu: Floats
+) -> None:
+    """The least field out to a distance, since F(50,10) may rise where its own table begins."""
+    for radial in range(distance_km.size):
+        reach = max(distance_km[radial] - FREE_SPACE_KM, 0.0) / STEP_KM
+        if reach >= steps.shape[1] - 1:
+            out_dbu[radial] = -math.inf
+            continue
+        least_dbu = before_dbu = math.inf
+        for step in range(int(reach) + 1):
+            before_dbu = _at_step_dbu(steps, place, weight, radial, step)
+            least_dbu = min(least_dbu, before_dbu)
+        after_dbu = _at_step_dbu(steps, place, weight, radial, int(reach) + 1)
+        out_dbu[radial] = min(least_dbu, before_dbu + reach % 1.0 * (after_dbu - before_dbu))
 
 
 def _free_space_dbu(distance_km: Floats) -> Floats:
@@ -106,12 +129,12 @@ def _free_space_km(level_dbu: Floats) -> Floats:
     return np.asarray(10.0 ** ((FREE_SPACE_DBU - level_dbu) / 20.0))
 
 
-def _height_weights(band: str, haat_m: Floats) -> Floats:
-    return akima.hermite_weights(_table(band, MEDIAN).y, np.clip(haat_m, *HAAT_RANGE_M))
+def _in_height(band: str, haat_m: Floats) -> akima.Cubics:
+    return akima.cubics(_table(band, MEDIAN).y, np.clip(haat_m, *HAAT_RANGE_M))
 
 
 def _sections(band: str, curve: str, distance_km: Floats) -> Floats:
-    """A row for each distance, which `_height_weights` turn into fields."""
+    """A row for each distance, which `_in_height` turns into fields."""
     median = akima.sections(_table(band, MEDIAN), distance_km)
     if curve == MEDIAN:
         return median
@@ -121,10 +144,10 @@ def _sections(band: str, curve: str, distance_km: Floats) -> Floats:
 
 
 @functools.cache
-def _steps(band: str, curve: str) -> tuple[Floats, Floats]:
-    """The distances of the search, and a column of `_sections` for each."""
+def _steps(band: str, curve: str) -> Floats:
+    """A column of `_sections` for each step of the search."""
     steps_km = np.arange(FREE_SPACE_KM, LIMITS_KM[curve] + STEP_KM, STEP_KM, dtype=float)
-    return steps_km, np.ascontiguousarray(_sections(band, curve, steps_km).T)
+    return np.ascontiguousarray(_sections(band, curve, steps_km).T)
 
 
 @functools.cache

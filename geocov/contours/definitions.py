@@ -30,16 +30,9 @@ class CurveLevel:
     def distances_km(self, radials: Radials) -> Floats:
         return self._falloff(radials).distance_km(self._of_1_kw_dbu(radials))
 
-    def headroom_db(self, radials: Radials, within_km: Floats, *, and_less: bool = False) -> Floats:
-        """By how much each radial's ERP may rise, with the contour still within a distance.
-
-        Args:
-            radials: The station's.
-            within_km: On each radial.
-            and_less: Every lower ERP must do too, which in the step at 1.5 km it may not.
-        """
-        least_dbu = self._falloff(radials).least_level_dbu(within_km, and_above=and_less)
-        return self._of_1_kw_dbu(radials) - least_dbu
+    def headroom_db(self, radials: Radials, within_km: Floats) -> Floats:
+        """By how much each radial's ERP may rise, with the contour still within a distance."""
+        return self._of_1_kw_dbu(radials) - self._falloff(radials).least_level_dbu(within_km)
 
     def reservations(self, radials: Radials, distances_km: Floats) -> list[str]:
         """What to warn of, each to follow the contour's name."""
@@ -82,7 +75,7 @@ class Formula:
         distances_km = at_1_w_km * 10.0 ** (exponent * _counted_dbw(radials) / 10.0)
         return _between_cardinals(np.maximum(distances_km, self.least_km))
 
-    def headroom_db(self, radials: Radials, within_km: Floats, *, and_less: bool = False) -> Floats:
+    def headroom_db(self, radials: Radials, within_km: Floats) -> Floats:
         """By how much each radial's ERP may rise, with the contour still within a distance.
 
         A cardinal radial shapes the contour for 45° to each side. One between them counts for

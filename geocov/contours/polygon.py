@@ -24,9 +24,8 @@ def vertices(site: Position, distances_km: Floats) -> tuple[Floats, Floats]:
     return lat, lon
 
 
-def polygon(site: Position, distances_km: Floats) -> BaseGeometry:
-    """A valid polygon, anticlockwise; or two, if the antimeridian cuts it."""
-    lat, lon = vertices(site, distances_km)
+def polygon(lat: Floats, lon: Floats) -> BaseGeometry:
+    """A valid polygon through some `vertices`; or two, if the antimeridian cuts it."""
     whole = shapely.Polygon(np.column_stack([lon, lat])[::-1])
     if not whole.is_valid:  # a deep null's sides are geodesics, which may cross when drawn straight
         whole = polygons_in(shapely.make_valid(whole))

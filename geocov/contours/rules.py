@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from geocov.contours.curves import MEDIAN, RARE, USUAL
 from geocov.contours.definitions import Formula
 
-RULES_DATE = "2017 to 2024"
+RULES_DATE = "2026-12"
 NOTICE = (
     "This is an engineering aid, not a frequency coordination or a finding of the FCC. Its rules "
-    f"are from unofficial copies of 47 CFR, of mixed dates from about {RULES_DATE}; check the "
-    "current text, and your region's plan, before you file."
+    "were compiled in December 2026, from an unofficial copy of 47 CFR of mixed dates: 22.911 is "
+    "from before its 2017 amendment, and 73.625 from before its 2024 one. Check the current text, "
+    "and your region's plan, before you file."
 )
 MOBILE_CORRECTION_DB = 9.0
 
@@ -55,11 +56,11 @@ class Rule:
         return max(min(gaps_mhz), 0.0) / frequency_mhz
 
 
-def _trunking(band: str, levels_dbu: tuple[float, float], *range_mhz: float) -> Rule:
+def _trunking(band: str, levels_dbu: tuple[float, float], range_mhz: tuple[float, float]) -> Rule:
     return Rule(
         name="90.187",
         source="47 CFR 90.187(d)",
-        ranges_mhz=((range_mhz[0], range_mhz[1]),),
+        ranges_mhz=(range_mhz,),
         is_default=True,
         band=band,
         service_dbu=levels_dbu[0],
@@ -123,9 +124,9 @@ _CELL = Formula("22.911(a)(1)", (2.531, 0.34, 0.17))
 TOWARD_BETRS = Formula("22.567(g)", (36.364, 0.2, 0.1))
 
 RULES = (
-    _trunking("high-vhf", (37.0, 19.0), 150.0, 174.0),
-    _trunking("uhf", (39.0, 21.0), 421.0, 470.0),
-    replace(_trunking("uhf", (39.0, 21.0), 470.0, 512.0), averaged_km=(3.2, 16.0)),
+    _trunking("high-vhf", (37.0, 19.0), (150.0, 174.0)),
+    _trunking("uhf", (39.0, 21.0), (421.0, 470.0)),
+    replace(_trunking("uhf", (39.0, 21.0), (470.0, 512.0)), averaged_km=(3.2, 16.0)),
     Rule(
         name="90.763",
         source="47 CFR 90.763(b)(1)",

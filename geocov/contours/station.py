@@ -16,8 +16,9 @@ class Station:
     radials: Radials
     erp_dbw: float
     """At the pattern's peak."""
-    ground_m: float
-    antenna_amsl_m: float
+    ground_m: float | None
+    """None if its HAAT was stated, so that no terrain was read."""
+    antenna_amsl_m: float | None
     is_incumbent: bool = False
     fm_class: str | None = None
     groups: frozenset[str] = frozenset()

@@ -45,6 +45,8 @@ class Terms:
     changed: tuple[str, ...]
     """The keys in which the study departs from the rule, or adds to it."""
     channel_khz: float
+    haat_m: float | None
+    """That of every radial, if the study states one."""
 
     @property
     def service(self) -> Definition:
@@ -78,6 +80,7 @@ def terms_for(frequency_mhz: float, fm_class: str | None, settings: dict[str, An
     """A station's terms. `settings` has those keys of [contours] that it or its study gives."""
     settings = dict(settings)
     channel_khz = settings.pop("channel_khz", USUAL_CHANNEL_KHZ)
+    haat_m = settings.pop("haat_m", None)
     rule = _rule_for(frequency_mhz, settings.pop("rule", None))
     if rule.service_formula and (unusable := [key for key in CURVE_KEYS if key in settings]):
         raise InputError(
@@ -88,12 +91,12 @@ def terms_for(frequency_mhz: float, fm_class: str | None, settings: dict[str, An
     is_unreserved_fm = rule.family == "fm" and frequency_mhz > FM_UNRESERVED_FROM_MHZ
     if is_unreserved_fm and rule.name != "73.509" and fm_class in FM_PROTECTED_DBU:
         rule = replace(rule, service_dbu=FM_PROTECTED_DBU[fm_class])
-    if rule.family == "fm" and fm_class in ("D", "LP100"):
+    if rule.name == "73.509" and fm_class == "D":
         rule = replace(rule, both_ways=False)
     changes = {key: value for key, value in settings.items() if value != getattr(rule, key)}
     rule = replace(rule, **changes)
     _check_whole(rule, frequency_mhz)
-    return Terms(rule, tuple(changes), channel_khz)
+    return Terms(rule, tuple(changes), channel_khz, haat_m)
 
 
 def _rule_for(frequency_mhz: float, name: str | None) -> Rule:

@@ -11,6 +11,7 @@ Band = Annotated[str, one_of(BANDS)] | None
 Curve = Annotated[str, one_of(CURVES)] | None
 Dbu = Annotated[float, ranging((-30, 150))] | None
 CurveCorrection = Annotated[float, ranging((0, 60))] | None
+StatedHaat = Annotated[float, ranging((-3000, 20_000))] | None
 Khz = Annotated[float, ranging((1, 20_000))] | None
 
 
@@ -38,6 +39,8 @@ class ContourSettings(Section):
     """The level of the interference contour toward those. If absent, that of the same channel."""
     channel_khz: Khz = None
     """A channel's width, by which 90.187 decides who is near enough to test. If absent, 12.5."""
+    haat_m: StatedHaat = None
+    """One HAAT for every radial, as a licence states it. No terrain is then read."""
     both_ways: bool | None = None
     """Whether an incumbent's interference contour is barred from a new site's service contour
     too, as in the Industrial/Business pool."""

@@ -12,7 +12,15 @@ from geocov.files.text import check_name
 from geocov.geodesy import Position
 from geocov.propagation.link import POLARIZATIONS
 from geocov.spectra.modulations import SPECTRA
-from geocov.study.contour_settings import Band, Curve, CurveCorrection, Dbu, Khz, RuleName
+from geocov.study.contour_settings import (
+    Band,
+    Curve,
+    CurveCorrection,
+    Dbu,
+    Khz,
+    RuleName,
+    StatedHaat,
+)
 from geocov.study.section import Section, one_of, ranging
 from geocov.study.settings import Ground
 from geocov.units import ELEVATION_RANGE_M, FOOT_M, FREQUENCY_RANGE_MHZ, HEIGHT_RANGE_M
@@ -164,6 +172,8 @@ class Site(Section):
     """In place of `adjacent_dbu` of [contours]."""
     contour_channel_khz: Khz = None
     """In place of `channel_khz` of [contours]."""
+    contour_haat_m: StatedHaat = None
+    """In place of `haat_m` of [contours]."""
     contour_both_ways: bool | None = None
     """In place of `both_ways` of [contours]."""
 

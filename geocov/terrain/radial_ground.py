@@ -3,12 +3,11 @@
 import functools
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats, Ints
+from geocov.arrays import Floats, Ints, Mask
 from geocov.files.downloads.footprint import Footprint
 from geocov.geodesy import Position, positions, unwrap
 from geocov.terrain.gaps import depth_warnings, missing_terrain, sea_warning, void_warning
@@ -29,7 +28,6 @@ class RadialGround(NamedTuple):
     warnings: list[str]
     """Of this site's ground."""
     mosaic: Mosaic
-    files: list[Path]
 
 
 def radial_ground(
@@ -48,7 +46,6 @@ def radial_ground(
     heights_m = np.empty((azimuths_deg.size, POINTS))
     on_voids = np.zeros(heights_m.shape, bool)
     warnings: list[str] = []
-    files: list[Path] = []
     site_m = math.nan
     for fan, surface in _fans(mosaic, site, lat, lon, np.arange(azimuths_deg.size)):
         pixels = [knots @ _spread() for knots in surface.all_pixels(lat[fan], lon[fan])]
@@ -58,9 +55,8 @@ def radial_ground(
             on_voids[fan] = surface.on_voids(track, fan.size * POINTS).reshape(-1, POINTS)
         site_m = float(surface.heights_m(np.array([site.lat]), np.array([site.lon]))[0])
         warnings += surface.disagreements
-        files += surface.files
 
-    def places(chosen: np.ndarray) -> tuple[Floats, Floats]:
+    def places(chosen: Mask) -> tuple[Floats, Floats]:
         return (lat @ _spread())[chosen], (lon @ _spread())[chosen]
 
     if (uncovered := np.isnan(heights_m)).any():
@@ -71,7 +67,7 @@ def radial_ground(
     if on_voids.any():
         warnings.append(void_warning(*places(on_voids), "point"))
     warnings += depth_warnings(heights_m.min())
-    return RadialGround(site_m, heights_m.mean(axis=1), warnings, mosaic, files)
+    return RadialGround(site_m, heights_m.mean(axis=1), warnings, mosaic)
 
 
 def _fans(

@@ -1,5 +1,6 @@
 """A study's sites as stations with contours. It needs terrain only to 16 km, and no area."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from geocov.antenna.pattern import Pattern
 from geocov.arrays import Floats
+from geocov.contours.outlines import Outline
 from geocov.contours.polygon import polygon
 from geocov.contours.radials import (
     AZIMUTHS_DEG,
@@ -34,6 +36,7 @@ from geocov.study.contour_settings import ContourSettings
 from geocov.study.schema import Study, has_heights
 from geocov.study.site import ROOF_HEIGHTS, Site, given, name_key, position
 from geocov.terrain.radial_ground import RadialGround, radial_ground
+from geocov.terrain.sources import TerrainSources
 from geocov.terrain.surface import Surface
 from geocov.units import eirp_dbm_to_erp_dbw, watts_to_dbw
 
@@ -56,20 +59,14 @@ def contour_polygon(
     [station] = open_stations(study, [study.site(site)], provenance)
     definition = station.terms.service if kind == "service" else station.terms.interference
     if definition is None:
+        rule = station.terms.rule
+        remedy = "" if rule.service_formula else "; give interference_dbu under [contours]"
         raise InputError(
-            f'site "{station.name}": rule {station.terms.rule.name} has no interference contour'
-            + (
-                ""
-                if station.terms.rule.service_formula
-                else "; give interference_dbu in [contours]"
-            )
+            f'site "{station.name}": rule {rule.name} has no interference contour{remedy}'
         )
-    distances_km = definition.distances_km(station.radials)
-    provenance.warnings += [
-        f'site "{station.name}": its {kind} contour {text}'
-        for text in definition.reservations(station.radials, distances_km)
-    ]
-    return polygon(station.position, distances_km)
+    outline = Outline(station, kind, definition)
+    provenance.warnings += outline.warnings()
+    return polygon(*outline.vertices)
 
 
 def open_stations(study: Study, sites: Sequence[Site], provenance: Provenance) -> list[Station]:
@@ -106,11 +103,15 @@ class _Ground:
     def __init__(self, study: Study, provenance: Provenance) -> None:
         self._study = study
         self._provenance = provenance
-        self._terrain = landscape.open_terrain(study)
         self._read: dict[tuple[Position, tuple[float, float]], RadialGround] = {}
         self._cache = OpenedCache()
-        provenance.inputs.setdefault("terrain", []).extend(self._terrain.files())
-        provenance.credits += filter(None, [study.terrain.credit])
+
+    @functools.cached_property
+    def _terrain(self) -> TerrainSources:
+        self._provenance.credits += filter(None, [self._study.terrain.credit])
+        terrain = landscape.open_terrain(self._study)
+        self._provenance.inputs.setdefault("terrain", []).extend(terrain.files())
+        return terrain
 
     def around(self, site: Site, stretch_km: tuple[float, float]) -> RadialGround:
         key = position(site), stretch_km
@@ -141,7 +142,8 @@ class _Ground:
             )
         except MissingTerrainError as error:
             slip = likely_slips([site], self._terrain.local).get(site.name)
-            raise MissingTerrainError(f"{name}: {slip}" if slip else str(error)) from None
+            stating = f"{error}; or state its HAAT, as contour_haat_m"
+            raise MissingTerrainError(f"{name}: {slip}" if slip else stating) from None
         if math.isnan(ground.site_m):
             if not self._terrain.sea:
                 raise MissingTerrainError(f"no terrain covers {name}, at {position(site)}")
@@ -154,10 +156,14 @@ class _Ground:
 
 
 def _station(site: Site, terms: Terms, radiation: Radiation, ground: _Ground) -> Station:
-    around = ground.around(site, terms.rule.averaged_km)
-    ground_m, roof_m = ground.under(site, around)
-    antenna_amsl_m = ground_m + equipment.mast_height_m(site, ground_m, roof_m)
-    haat_m = antenna_amsl_m - around.mean_m
+    ground_m = antenna_amsl_m = None
+    if terms.haat_m is None:
+        around = ground.around(site, terms.rule.averaged_km)
+        ground_m, roof_m = ground.under(site, around)
+        antenna_amsl_m = ground_m + equipment.mast_height_m(site, ground_m, roof_m)
+        haat_m = antenna_amsl_m - around.mean_m
+    else:
+        haat_m = np.full(RADIALS, terms.haat_m)
     erp_dbw = eirp_dbm_to_erp_dbw(radiation.eirp_dbm)
     groups = {"contour": site.contour_group, "simulcast": site.simulcast}
     return Station(
@@ -196,10 +202,11 @@ def _as_the_rule_takes_it(station: Station, site: Site) -> Station:
     else:
         return station
     erp_dbw = watts_to_dbw(erp_w)
+    antenna_m = station.antenna_amsl_m
     return replace(
         station,
         radials=Radials(station.radials.haat_m + rise_m, np.full(RADIALS, erp_dbw)),
         erp_dbw=erp_dbw,
-        antenna_amsl_m=station.antenna_amsl_m + rise_m,
+        antenna_amsl_m=None if antenna_m is None else antenna_m + rise_m,
         assumption=assumption,
     )

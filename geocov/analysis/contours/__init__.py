@@ -1,0 +1,1 @@
+"""A study's licence contours, and the overlaps that their rules bar."""
