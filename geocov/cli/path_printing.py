@@ -117,6 +117,8 @@ def _print_terms(loss: "PathLoss", clutter_class: str | None) -> None:
     if clutter_class:
         terms.append((f"Clutter ({clutter_class})", loss.clutter_db))
     terms.append(("Total", loss.total_db))
+    if loss.enhancement_db is not None:
+        terms.append(("Total, at the interferers' time", loss.total_db - loss.enhancement_db))
     console.print_table(["Term", "Loss dB"], [[label, f"{db:.2f}"] for label, db in terms])
     if getattr(loss, "terminal_clutter_db", 0.0):
         parts = [f"{getattr(loss, name):.1f} dB {words}" for name, words in _TOWN_TERMS.items()]
@@ -185,12 +187,16 @@ def print_budget(budget: "LinkBudget") -> None:
     if budget.signal_dbm != budget.level_dbm:
         print(f"With the rest of its simulcast group: {budget.signal_dbm:.2f} dBm")
     print(f"Over the threshold of {budget.threshold_dbm:.2f} dBm: {budget.fade_margin_db:.2f} dB")
+    noise = "noise"
+    if budget.threshold_dbuv_m is not None:
+        noise = "equivalent noise"
+        print(f"That threshold is the level from a field of {budget.threshold_dbuv_m:g} dBµV/m")
     _print_allowances(budget)
     if budget.reliability is not None:
         margin = "none" if budget.margin_db is None else f"{budget.margin_db:.2f} dB"
         print(
             f"C/(I+N): {budget.cinr_db:.2f} dB, where {budget.required_cinr_db:g} dB is needed; "
-            f"the noise is {budget.noise_dbm:.2f} dBm"
+            f"the {noise} is {budget.noise_dbm:.2f} dBm"
         )
         print(f"Margin at {100 * budget.target_reliability:g} % reliability: {margin}")
         print(f"Reliability: {100 * budget.reliability:.1f} %")
@@ -234,6 +240,8 @@ def _print_levels(budget: "LinkBudget") -> None:
     shown = rows[:MOST_SITES_PRINTED] + [
         row for row in rows[MOST_SITES_PRINTED:] if row[0] in worst
     ]
-    console.print_table(["Site", "Level dBm", "Interferes at dBm"], shown)
+    percent = budget.link.options.interferer_time_percent
+    when = "" if percent is None else f", {percent:g} % of the time"
+    console.print_table(["Site", "Level dBm", f"Interferes at dBm{when}"], shown)
     if len(shown) < len(rows):
         print(f"and {len(rows) - len(shown)} weaker, which --json lists")

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocov.clutter.classes import find_class
 from geocov.clutter.losses import table_warnings
+from geocov.engine.opening.broadcast import broadcast_warnings
 from geocov.engine.opening.service import receiver_of
 from geocov.network.network import ChannelPlan
 from geocov.network.noise import HIGHEST_MAN_MADE_MHZ, thermal_dbm
@@ -25,10 +26,17 @@ def setting_warnings(study: Study, channels: ChannelPlan) -> list[str]:
         *_of_simulcast(study),
         *_of_statistics(study, channels),
         *_of_noise(study, channels),
+        *broadcast_warnings(study, channels),
         *_of_talkback(study),
         *_of_adjacent_channels(study, channels),
         *_of_ground(study),
+        *_of_time(study, channels),
     ]
+
+
+def _of_time(study: Study, channels: ChannelPlan) -> Iterator[str]:
+    if study.model.interferer_time_percent is not None and not channels.interferes.any():
+        yield "interferer_time_percent does not change the map, since no site interferes"
 
 
 def _of_sites(study: Study, channels: ChannelPlan) -> Iterator[str]:
