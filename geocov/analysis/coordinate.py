@@ -42,6 +42,8 @@ class InterferenceImpact(ShownAsTables):
     warnings: tuple[str, ...]
     subscriber: str | None = None
     """Whom the figures are for; None for the study's own [receiver]."""
+    interferer_time_percent: float | None = None
+    """The share of time for which interferers are at least as strong as was taken, if stated."""
     within: tuple[str, ...] = ()
     """The contours that were the area, if any, each as "NAME:service" or "NAME:interference"."""
     contours: pandas.DataFrame = dataclasses.field(default_factory=pandas.DataFrame)
@@ -55,6 +57,7 @@ class InterferenceImpact(ShownAsTables):
             "site": self.site,
             "subscriber": self.subscriber,
             "sites": records(self.sites),
+            "interferer_time_percent": self.interferer_time_percent,
             "within": list(self.within),
             "contours": records(self.contours),
             "network": {
@@ -120,6 +123,7 @@ def coordinate(
         with_site=serving.in_all(),
         warnings=tuple(prepared.provenance.warnings),
         subscriber=chosen.name,
+        interferer_time_percent=study.model.interferer_time_percent,
         within=tuple(name.spelt for name in contours_in(study, study.area.contour)),
         contours=harm.table(in_contours),
     )

@@ -48,6 +48,8 @@ def coordinate(
         console.print_json(figures)
         return
     console.print_whom()
+    if (percent := impact.interferer_time_percent) is not None:
+        print(f"Interferers are at the level that they reach for {percent:g} % of the time.\n")
     if figures["contours"]:
         _print_contours(figures["contours"])
     if impact.within:

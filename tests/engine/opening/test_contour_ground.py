@@ -178,6 +178,18 @@ def test_harm_within_an_incumbents_contour_is_one_command(dem, tmp_path):
     assert harm["population_lost"] == pytest.approx(50 * harm["lost_km2"], rel=0.01)
 
 
+def test_harm_within_a_contour_takes_interferers_at_their_own_time(study):
+    far = study.with_site("New", lon=11.2, erp_w=50_000, height_m=300)
+    far = far.replace(terrain={"missing": "sea"}, area={"resolution_m": 500})
+    lost_km2 = {}
+    for percent in 50, 1:
+        model = {"name": "itm", "interferer_time_percent": percent}
+        impact = geocov.coordinate(far.replace(model=model), "New")
+        assert impact.to_dict()["interferer_time_percent"] == percent
+        lost_km2[percent] = impact.contours.lost_km2.item()
+    assert lost_km2[1] > lost_km2[50] + 10
+
+
 def test_servers_that_take_turns_are_not_taken_to_be_harmless(study):
     with pytest.raises(geocov.GeocovError, match="would take turns with the incumbents"):
         geocov.coordinate(study.replace(service={"access": "shared"}), "New")
