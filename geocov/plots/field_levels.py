@@ -1,6 +1,6 @@
 """The table of area and population by level of field strength, for wherever it is shown."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from geocov.engine.summary.summary import FieldLevel, Summary, measures_in
 from geocov.percents import percent_against
@@ -45,6 +45,19 @@ def levels_table(summary: Summary, whom: str = "") -> LevelsTable:
         note=f"The best server's median field, outdoors and {height} above the ground, within "
         "the area studied. Interference is not counted.",
     )
+
+
+def levels_in_brief(summary: Summary) -> dict[str, Any] | None:
+    """For one line of a page: the `figures` of each level in words, and the table's `note`."""
+    if not summary.field_levels:
+        return None
+    measures = measures_in(summary)
+    figures = []
+    for level in summary.field_levels:
+        people = "" if level.population is None else f", {level.population:,.0f} people"
+        text = measures.area_text(level.area_km2) + people
+        figures.append((f"≥ {field_text(level.level_dbuv_m)}", text))
+    return {"figures": figures, "note": levels_table(summary).note}
 
 
 def _row(summary: Summary, level: FieldLevel) -> list[str]:

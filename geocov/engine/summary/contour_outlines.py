@@ -1,5 +1,6 @@
 """The contours that a run used, as its summary keeps them, so that no later edit moves them."""
 
+import hashlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,6 +22,12 @@ def contour_outlines(contours: Contours) -> tuple[ContourOutline, ...]:
         )
         for name, polygon in contours.items()
     )
+
+
+def outlines_digest(summary: Summary) -> str:
+    """A short text that changes whenever one of a result's contours does."""
+    outlines = "".join(each.wkt for each in summary.contours)
+    return hashlib.blake2b(outlines.encode(), digest_size=8).hexdigest()
 
 
 def polygons_of(outlines: Sequence[ContourOutline]) -> Any:
