@@ -1,5 +1,6 @@
 """What the page's forms and cards are told of a session, beside its sites and settings."""
 
+from geocov.engine.summary.contour_outlines import outlines_digest
 from geocov.planner.session import Session
 from geocov.plots.webmap.scene import Json
 
@@ -10,7 +11,8 @@ def editing_state(session: Session) -> Json:
     task = session.task
     return {
         "boundaries": session.document.boundaries,
-        "mapped_area": session.shown.study.area.model_dump_json(exclude={"resolution_m"}),
+        "mapped_area": session.shown.study.area.model_dump_json(exclude={"resolution_m"})
+        + outlines_digest(session.shown.held.summary),
         "promised_map": proposal and {"subscriber": proposal.subscriber, "layer": proposal.layer},
         "is_search_outdated": bool(task and task.was_outdated),
     }

@@ -12,6 +12,7 @@ from geocov.planner.edits import antenna_files
 from geocov.planner.fields import settings_keys, site_keys
 from geocov.planner.figures import headline_figures, table_figures
 from geocov.planner.session import Session
+from geocov.plots.field_levels import levels_in_brief
 from geocov.plots.headlines import whom
 from geocov.plots.webmap.scene import Json
 from geocov.propagation.loss import MODELS
@@ -87,6 +88,7 @@ def _receiver(summary: Summary) -> Json:
         "subscriber": summary.subscriber,
         "title": whom(summary),
         "layers": [{"name": name, "title": LAYERS[name].title} for name in names],
+        "levels": levels_in_brief(summary),
         "served": [(site.name, measures.area(site.served_km2)) for site in summary.sites],
     }
 

@@ -3,6 +3,7 @@
 import { AreaDrawing } from "./area_drawing.js";
 import { showBoundary } from "./boundary.js";
 import { designPanel } from "./design_panel.js";
+import { showFieldLevels } from "./field_levels.js";
 import { figureStrip } from "./figure_strip.js";
 import { isOnScreen, keepRefusalsInView } from "./in_view.js";
 import { siteLinks } from "./links.js";
@@ -47,6 +48,7 @@ byId("tabs").addEventListener("tabshown", () => messages.show());
 placingPrompt(store, markers, coverage.leaflet);
 showBoundary(store, coverage.leaflet);
 figureStrip(store);
+showFieldLevels(store);
 keepRefusalsInView();
 siteLinks(store, coverage);
 designPanel(store, showPromisedMap);
