@@ -102,3 +102,14 @@ def test_numbered_columns_are_kept_in_the_study(tmp_path):
     started(tmp_path / "s.csv", tmp_path, columns=columns, site_defaults={"erp_w": 3})
     study = geocov.Study.load(tmp_path / "study.toml")
     assert [(site.name, site.erp_w) for site in study.sites] == [("A", 3), ("B", 7)]
+
+
+def test_a_purpose_brings_its_own_service_and_placeholders(tmp_path):
+    (tmp_path / "nodes.csv").write_text("name,lat,lon\nA,45,10\n")
+    done = world.command("init", tmp_path / "nodes.csv", "-o", tmp_path, "--purpose", "lora")
+    assert done.returncode == 0
+    study = geocov.Study.load(tmp_path / "study.toml")
+    assert (study.service.criterion, study.service.access) == ("lora-sf11-250", "shared")
+    assert (study.sites[0].frequency_mhz, study.area.radius_km) == (915, 15)
+    with pytest.raises(geocov.GeocovError, match='did you mean "repeater"'):
+        geocov.start_study(tmp_path / "nodes.csv", tmp_path / "b.toml", purpose="repeter")

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import itertools
+import math
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -133,7 +134,9 @@ class Sketch:
         """A field's value in metric units; or the usual one, if the field has a problem."""
         key, limits = NUMBERS[field]
         twin = us_key(key) if self._measures.is_us else None
-        low, high = twin.from_metric(list(limits), 2) if twin else limits
+        low, high = limits
+        if twin:
+            low, high = math.ceil(twin.from_metric(low)), math.floor(twin.from_metric(high))
         typed = getattr(self._choices, field)
         if isinstance(typed, float) and low <= typed <= high:
             return float(twin.to_metric(typed)) if twin else typed

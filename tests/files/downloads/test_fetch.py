@@ -1,10 +1,14 @@
+import threading
 import time
+from concurrent.futures import CancelledError
 from email.utils import formatdate
 
 import pytest
 
 import geocov
 from geocov.files.downloads import fetch
+from geocov.files.downloads.progress import RETRIES
+from geocov.interruption import abandoned_when
 from tests import world
 
 
@@ -33,6 +37,25 @@ def test_a_long_wait_is_neither_made_nor_cut_short(mirror, waits_s, tmp_path):
     with pytest.raises(geocov.GeocovError, match="wait of 3,600 s"):
         download(mirror, tmp_path / "a.tif", (503, "3600"))
     assert mirror.asked == ["a.tif"]
+
+
+@pytest.mark.parametrize("fault", ["stall", "slow", (429, "50")])
+def test_a_wait_of_any_kind_can_be_abandoned(mirror, tmp_path, fault):
+    unwanted = threading.Event()
+    threading.Timer(0.2, unwanted.set).start()
+    started = time.monotonic()
+    with abandoned_when(unwanted), pytest.raises(CancelledError):
+        download(mirror, tmp_path / "tiles" / "a.tif", fault)
+    assert time.monotonic() - started < 5
+    assert not list((tmp_path / "tiles").iterdir())
+
+
+def test_a_retry_is_told_of(mirror, tmp_path):
+    told = []
+    with RETRIES.heard_by(lambda *facts: told.append(facts)):
+        assert download(mirror, tmp_path / "a.tif", 503)
+    assert told == [("the server answered 503", 2, 3)]
+    assert (tmp_path / "a.tif").read_bytes() == b"whole"
 
 
 def test_a_users_own_copernicus_tile_gets_the_licences_words(tmp_path):

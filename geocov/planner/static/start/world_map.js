@@ -47,6 +47,7 @@ export class WorldMap {
     this.isDragging = false;
     part("world-foot").prepend(this.scale.root);
     part("world-foot").append(...this.baseMapSwitch(), element("span", { className: "credit" }, choices.setting.credit));
+    new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
     this.listenToUser();
     choices.listen(() => this.draw());
   }
