@@ -156,6 +156,10 @@ class _Pages:
         self._start = StartRoutes(self.folder, self)
         self._show(self._start.page())
 
+    def choose_base_map(self, is_wanted: bool) -> None:
+        """One that `serve` was given stays."""
+        self.tiles = tile_source(self.basemap or is_wanted, self.basemap_credit)
+
     def open(self, path: Path) -> None:
         """Make a study's first map, and show the planner. If that fails, nothing changes."""
         with contextlib.ExitStack() as opened:

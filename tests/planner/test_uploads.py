@@ -11,6 +11,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from starlette.requests import Request
 from starlette.routing import Router
 
 from geocov.errors import InputError
@@ -89,6 +90,21 @@ def test_a_refused_upload_leaves_nothing(send, folder, kind, files, sizes, words
     error = send(kind, files, sizes)["error"]
     assert words in error
     assert str(folder) not in error
+    assert not list(folder.iterdir())
+
+
+def test_a_cancelled_upload_leaves_nothing(folder):
+    start = packed({"a.csv": TABLE}, [2 * len(TABLE)])
+    messages = [{"type": "http.request", "body": start, "more_body": True}]
+
+    async def receive():
+        if messages:
+            return messages.pop()
+        assert list(folder.rglob("a.csv"))
+        return {"type": "http.disconnect"}
+
+    request = Request({"type": "http", "method": "POST", "path_params": {"kind": "sites"}}, receive)
+    assert asyncio.run(upload_route(folder).endpoint(request)).status_code == 400
     assert not list(folder.iterdir())
 
 

@@ -53,3 +53,7 @@ class ChosenStudy(_Sent):
     """One that is in the folder already."""
 
     file: str
+
+
+class ChosenBaseMap(_Sent):
+    is_wanted: bool

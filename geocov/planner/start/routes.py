@@ -13,10 +13,10 @@ from geocov.planner.place_routes import places_found, towns_in_view
 from geocov.planner.routes import MEDIA_TYPES, STATIC, Asked, endpoint_for, page_files
 from geocov.planner.start import views
 from geocov.planner.start.attempt import Attempt
-from geocov.planner.start.choices import Choices, ChosenStudy
+from geocov.planner.start.choices import Choices, ChosenBaseMap, ChosenStudy
 from geocov.planner.start.sketch import Sketch
 from geocov.plots.webmap.scene import Json
-from geocov.plots.webmap.tiles import TileSource, tile_source
+from geocov.plots.webmap.tiles import TileSource
 
 Answer = Callable[[Asked], Json | bytes]
 
@@ -25,6 +25,9 @@ class Host(Protocol):
     """What the start page needs of the server that it is on."""
 
     tiles: TileSource | None
+
+    def choose_base_map(self, is_wanted: bool) -> None:
+        """Set `tiles` for the pages that load from now on, and their policy with it."""
 
     def open(self, path: Path) -> None:
         """Put the planner, on a study's file, in the start page's place."""
@@ -55,7 +58,7 @@ class StartRoutes:
             "make": self._make,
             "open": self._open,
             "cancel": self._cancel,
-            "base-map": self._allow_base_map,
+            "base-map": self._choose_base_map,
         }
         return [
             Route(f"/starting/{name}", endpoint_for(answer), methods=[method])
@@ -103,7 +106,6 @@ class StartRoutes:
             self._attempt.cancel()
         return views.progress(self._attempt)
 
-    def _allow_base_map(self, _: Asked) -> Json:
-        """From the next time that a page loads, its policy lets it fetch the tiles."""
-        self._host.tiles = self._host.tiles or tile_source(True)
+    def _choose_base_map(self, asked: Asked) -> Json:
+        self._host.choose_base_map(ChosenBaseMap.model_validate_json(asked.body).is_wanted)
         return {}

@@ -1,17 +1,20 @@
 """An uploaded site table, and what the page shows of its columns."""
 
 import contextlib
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from geocov.errors import InputError
+from geocov.files.tables.coordinates import is_locator
 from geocov.files.tables.naming import IGNORE, as_text, handle_of
-from geocov.files.tables.numbers import readings
 from geocov.files.tables.reader import first_rows
 from geocov.planner.start.wording import MEANINGS
 from geocov.plots.webmap.scene import Json
 
 MOST_COLUMNS_SHOWN = 80
+_STARTS_AS_VALUE = re.compile(r"[NSEW+−-]? ?\d")
+"""Such as 45.1 or N 45°06'. A row of values that was taken for a header would lose its site."""
 
 
 def named_columns(meanings: Mapping[str, str]) -> dict[str, str]:
@@ -33,7 +36,7 @@ def columns_of(table: Path) -> list[Json]:
         rows = [] if table.suffix.lower() == ".qth" else first_rows(table)
     if not rows:
         return []
-    has_header = not any(map(readings, rows[0]))
+    has_header = not any(_STARTS_AS_VALUE.match(cell) or is_locator(cell) for cell in rows[0])
     header = rows[0] if has_header else [""] * len(rows[0])
     values = rows[has_header:]
     return [

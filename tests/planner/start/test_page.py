@@ -149,7 +149,7 @@ def test_the_keyboard_alone_makes_a_study_on_a_phone(browser, folder, lombardy):
         type_keys(browser, Keys.ENTER)
         wait_for_words(browser, "#step-terrain", "waiting for the server")
         type_keys(browser, Keys.ESCAPE)
-        browser.wait_for("document.querySelector('#progress-title').textContent === 'Stopping…'")
+        wait_for_words(browser, "#progress-title", "Stopping")
         browser.wait_for("!document.querySelector('#progress').open", seconds=10)
         assert focused(browser) == "make"
 

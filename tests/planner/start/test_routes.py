@@ -119,8 +119,10 @@ def test_the_folders_own_studies_can_be_opened(start, study_file, monkeypatch):
 def test_tiles_are_barred_until_they_are_asked_for(start, folder):
     with start(folder) as planner:
         assert "openstreetmap" not in planner.get("").headers["Content-Security-Policy"]
-        planner.post("starting/base-map", json={})
+        planner.post("starting/base-map", json={"is_wanted": True})
         assert "tile.openstreetmap.org" in planner.get("").headers["Content-Security-Policy"]
+        planner.post("starting/base-map", json={"is_wanted": False})
+        assert planner.get("starting/setting").json()["tiles"] is None
 
 
 def test_a_subscriber_needs_a_study(start, folder):

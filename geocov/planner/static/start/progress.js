@@ -84,6 +84,7 @@ export class ProgressBox {
       let progress = await begun;
       while (progress.outcome === "running") {
         if (this.isStopping && !progress.is_cancelled) this.cancel(); // the first came before it began
+        if (this.isStopping && progress.is_compiling) part("progress-title").textContent = "Stopping, once compiling is done…";
         this.showSteps(progress);
         await new Promise((resume) => setTimeout(resume, ASK_EVERY_MS));
         progress = await get("starting/progress");

@@ -26,7 +26,7 @@ const choices = new Choices(await get("starting/setting"));
 const world = new WorldMap(choices);
 const progress = new ProgressBox(choices);
 const tables = whereStep(choices, () => world.showSites());
-whatStep(choices);
+whatStep(choices, () => world.showSites());
 const terrain = groundStep(choices, () => world.showSites());
 acceptDrops(document.body, (files) => (files.some(({ name }) => TERRAIN_ENDING.test(name)) ? terrain : tables).take(files));
 

@@ -15,9 +15,12 @@ const PICTURES = {
   fm: "M3 9h18v12H3zM6 9l12-6M6 15a3 3 0 1 0 6 0a3 3 0 1 0-6 0M15 13h3M15 17h3",
 };
 
-/** @param {Choices} choices */
-export function whatStep(choices) {
-  part("purposes").append(...choices.setting.purposes.map((purpose) => purposeCard(choices, purpose)));
+/**
+ * @param {Choices} choices
+ * @param {() => void} showSites Brings them into view on the map, with the area around them.
+ */
+export function whatStep(choices, showSites) {
+  part("purposes").append(...choices.setting.purposes.map((purpose) => purposeCard(choices, purpose, showSites)));
   const messages = element("div", { id: "number-messages", className: "messages", "aria-live": "polite" });
   part("numbers").append(...numberFields.map((field) => numberField(choices, field)), messages);
   const interference = part("counts_interference");
@@ -35,10 +38,11 @@ export function whatStep(choices) {
 /**
  * @param {Choices} choices
  * @param {import("./choices.js").Purpose} purpose
+ * @param {() => void} onChosen
  */
-function purposeCard(choices, { name, title, examples }) {
+function purposeCard(choices, { name, title, examples }, onChosen) {
   const input = element("input", { type: "radio", name: "purpose", id: `purpose-${name}`, checked: name === choices.chosen.purpose });
-  input.addEventListener("change", () => choices.change({ purpose: name, typed: {} }));
+  input.addEventListener("change", () => choices.change({ purpose: name, typed: {} }).then(onChosen));
   const picture = document.createElementNS(SVG, "svg");
   picture.setAttribute("viewBox", "0 0 24 24");
   picture.setAttribute("aria-hidden", "true");

@@ -197,7 +197,7 @@ export class WorldMap {
   baseMapSwitch() {
     const source = this.choices.setting.tiles;
     if (!source) {
-      const allow = () => post("starting/base-map").then(() => location.reload());
+      const allow = () => post("starting/base-map", { is_wanted: true }).then(() => location.reload());
       return [checkbox("base-map", "Street map (online)", false, allow)];
     }
     const tiles = L.tileLayer(source.url, { referrerPolicy: "origin" });
@@ -221,6 +221,7 @@ export class WorldMap {
     tiles.addTo(this.map);
     /** @param {boolean} isShown */
     const show = (isShown) => {
+      post("starting/base-map", { is_wanted: isShown });
       say("");
       showTowns(true);
       if (isShown) tiles.addTo(this.map);
