@@ -5,7 +5,7 @@ import { byId, element } from "./webmap/dom.js";
 
 /** @import { Keys, State } from "./settings_fields.js" */
 
-const MOST_FIGURES = 6;
+const MOST_FIGURES = 4;
 
 /** @param {import("./store.js").Store} store */
 export function figureStrip(store) {
@@ -13,24 +13,29 @@ export function figureStrip(store) {
   const header = /** @type {HTMLElement} */ (strip.parentElement);
   const show = () => {
     const { map } = store.state;
-    strip.hidden = headline.getBoundingClientRect().top > header.getBoundingClientRect().bottom - headline.offsetHeight / 2;
     if (strip.hidden) return;
     strip.classList.toggle("rough", map.stage !== "final" || !map.is_current);
     strip.replaceChildren(...figuresOf(store.state).slice(0, MOST_FIGURES).map(drawn));
   };
+  const followScrolling = () => {
+    const wasHidden = strip.hidden;
+    strip.hidden = headline.getBoundingClientRect().top > header.offsetHeight - headline.offsetHeight / 3;
+    if (wasHidden) show();
+  };
   store.listen(show);
-  addEventListener("scroll", show, { passive: true });
-  addEventListener("resize", show);
+  addEventListener("scroll", followScrolling, { passive: true });
+  addEventListener("resize", followScrolling);
 }
 
 /**
- * The headlines; or, of a table, the first figure of each row that can change.
+ * The headlines; or, of a table, the first figure of each row that can change, unmet rows first.
  * @param {State} state
  * @returns {Keys[]}
  */
 function figuresOf({ figures, table }) {
   if (!table) return figures;
-  return table.rows.map((/** @type {Keys} */ { name, cells, met }) => {
+  const rows = table.rows.toSorted((/** @type {Keys} */ one, /** @type {Keys} */ other) => Number(one.met) - Number(other.met));
+  return rows.map((/** @type {Keys} */ { name, cells, met }) => {
     const column = cells.findIndex((/** @type {Keys} */ cell) => cell.percent !== null);
     const label = met === null ? `${table.headings[column]}: ${name}` : met ? name : `Not met: ${name}`;
     return { ...cells[column], label, unit: "%" };
@@ -40,5 +45,5 @@ function figuresOf({ figures, table }) {
 /** @param {Keys} figure */
 function drawn({ label, text, unit, change }) {
   const value = element("span", { className: "value" }, text);
-  return element("div", {}, element("small", {}, label), value, " ", change !== null && changeOf(change, unit));
+  return element("div", {}, element("small", {}, label), value, change !== null && changeOf(change, unit));
 }

@@ -90,14 +90,14 @@ export class Messages {
   }
 
   /** The export or search that is running, or how the last one ended. */
-  workCards({ task, proposal, is_search_outdated: isOutdated }) {
+  workCards({ task, proposal, is_unsaved: isUnsaved, is_search_outdated: isOutdated }) {
     const ok = this.action("dismiss", "OK");
     return [
       task?.is_running && card("task", "", [`${task.label}…`, this.progress], this.action("dismiss", "Stop")),
       task?.error && card("task-error", "bad", [`${task.label}: ${task.error}`], ok),
       task?.was_stopped && card("task-stopped", "warn", [`${task.label} was stopped ${isOutdated ? "because the study changed" : "before it finished"}.`], ok),
       task?.folder && card("exported", task.is_outdated ? "warn" : "", exported(task), ok),
-      proposal && card("proposal", "", proposed(proposal), this.action("accept", "Accept", "primary"), this.action("drop", "Drop")),
+      proposal && card("proposal", "", proposed(proposal, isUnsaved), this.action("accept", "Accept", "primary"), this.action("drop", "Drop")),
     ];
   }
 
@@ -130,11 +130,12 @@ function exported({ folder, files, is_outdated: isOutdated }) {
   ];
 }
 
-function proposed({ changes, warnings }) {
+function proposed({ changes, warnings }, isUnsaved) {
   return [
     element("strong", {}, "The map shows this proposal"),
     element("ul", {}, changes.map((text) => element("li", {}, text))),
     ...warnings.map((text, index) => element("p", { className: index ? "small" : "promise" }, sentence(text))),
+    isUnsaved ? element("p", { className: "small" }, "Until you decide, gains and losses are against your last edit, and not the saved study.") : "",
   ];
 }
 

@@ -14,13 +14,15 @@ import { RefusedValues } from "./refused_values.js";
 import { get } from "./server.js";
 import { settingsPanel, STUDY } from "./settings_panel.js";
 import { siteEditor } from "./site_editor.js";
-import { SiteFinder } from "./site_finder.js";
 import { siteList } from "./site_list.js";
 import { placeOf, SiteMarkers } from "./site_markers.js";
 import { Store } from "./store.js";
 import { showTab, startTabs } from "./tabs.js";
 import { toolbar } from "./toolbar.js";
 import { byId } from "./webmap/dom.js";
+
+/** Show zooms in so far, at least. */
+const SITE_ZOOM = 12;
 
 const [{ scene, choices, subscriber }, state] = await Promise.all([get("scene"), get("state")]);
 const store = new Store(state);
@@ -29,11 +31,10 @@ const coverage = await liveMap(store, scene);
 const markers = new SiteMarkers(store, coverage, () => showTab("sites"));
 const place = new PlacePanel(store, coverage);
 const drawing = new AreaDrawing(store, coverage.leaflet);
-const finder = new SiteFinder(coverage);
-const focusOnList = siteList(store, (site) => finder.point(site));
+const focusOnList = siteList(store, (site) => coverage.showSite(site.name));
 const siteForm = siteEditor(store, {
   startPlacing: (like) => markers.startPlacing(like),
-  zoomTo: (site) => finder.zoomTo(site),
+  zoomTo,
   onFocusLost: focusOnList,
 });
 const settingsForm = settingsPanel(store, choices, drawing);
@@ -70,6 +71,14 @@ document.addEventListener("keydown", ({ key }) => {
   drawing.stop();
 });
 
+function zoomTo(site) {
+  const map = coverage.leaflet;
+  coverage.isFitted = false;
+  map.setView(coverage.at(site), Math.max(map.getZoom(), SITE_ZOOM), { animate: false });
+  map.getContainer().scrollIntoView({ block: "nearest" });
+  coverage.showSite(site.name);
+}
+
 /** For a promise of talk-out, a layer that the user chose, such as gains and losses, stays. */
 function showPromisedMap(subscriber, layer) {
   const shown = coverage.choice.value;
@@ -80,8 +89,8 @@ function showPromisedMap(subscriber, layer) {
 
 // The whole of a new area is brought into view.
 let fittedArea = state.mapped_area;
-document.addEventListener("mapshown", ({ detail: map }) => {
-  if (map.is_busy || store.state.mapped_area === fittedArea) return;
+document.addEventListener("groundshown", () => {
+  if (store.state.mapped_area === fittedArea) return;
   fittedArea = store.state.mapped_area;
   coverage.fit();
 });

@@ -1,6 +1,6 @@
 // The table of sites, each with its switch.
 
-import { mastDetails } from "./masts.js";
+import { mastDetails } from "./mast_details.js";
 import { isUsingKeyboard } from "./prompt.js";
 import { byId, element } from "./webmap/dom.js";
 import { fixed, sentence } from "./words.js";

@@ -69,7 +69,7 @@ function fieldsOfOne(subscriber, number, { settings, length_unit: length }, choi
     const edit = (/** @type {Keys} */ keys) => ({ action: "change_subscriber", number, table, keys });
     const field = fieldsOf(`subscriber-${number}-${table ?? "own"}`, table ? subscriber[table] : subscriber, { edit, whose: `subscriber ${number}` });
     return (/** @type {string} */ key, /** @type {string} */ label, unit = "", /** @type {Keys} */ more = {}) => {
-      const hint = table ? textOf({ value: settings[table]?.[key], factor: more.factor }) : "";
+      const hint = table ? textOf({ value: settings[table]?.[key], factor: more.factor }) || "the study's" : "";
       return field(key, label, unit, { hint, ...more });
     };
   };

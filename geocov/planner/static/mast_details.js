@@ -1,11 +1,10 @@
 // Words that tell apart the sites which share a mast.
 
 import { HEIGHT_UNITS } from "./site_fields.js";
+import { sharingMasts } from "./webmap/masts.js";
 
 /** @typedef {Record<string, any>} Site Its keys, as fields.py gives them. */
 
-/** About 30 m of latitude. */
-const SAME_MAST_DEG = 0.00027;
 const POINTS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
 
 /**
@@ -13,21 +12,13 @@ const POINTS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
  * @param {Site[]} sites
  */
 export function mastDetails(sites) {
-  const firstOnMast = sites.map((site) => sites.findIndex((other) => areTogether(site, other)));
-  const shared = [...new Set(firstOnMast.filter((first, index) => first !== index))].sort((one, other) => one - other);
-  return sites.map((site, index) => {
-    const number = shared.indexOf(firstOnMast[index]) + 1;
-    return number ? `Shared mast ${number}: ${heightOf(site)}, ${aimOf(site)}` : "";
+  const marks = sites.map((site, index) => ({ site, index, marker: L.marker([site.lat, site.lon]) }));
+  const shared = sharingMasts(marks).filter((mast) => mast.length > 1);
+  const details = sites.map(() => "");
+  shared.forEach((mast, place) => {
+    for (const { site, index } of mast) details[index] = `Shared mast ${place + 1}: ${heightOf(site)}, ${aimOf(site)}`;
   });
-}
-
-/**
- * @param {Site} one
- * @param {Site} other
- */
-function areTogether(one, other) {
-  if (Math.abs(one.lat - other.lat) > SAME_MAST_DEG) return false;
-  return Math.abs(one.lon - other.lon) * Math.cos((one.lat * Math.PI) / 180) <= SAME_MAST_DEG;
+  return details;
 }
 
 /** @param {Site} site */
