@@ -39,6 +39,7 @@ export async function liveMap(store, scene) {
     coverage.offerLayers(layers, layer);
     try {
       if (map.ground !== painted.ground) coverage.showGround(await getGround());
+      if (map.ground !== painted.ground) document.dispatchEvent(new Event("groundshown"));
       painted.ground = map.ground;
       if (map.picture !== painted.picture || address !== painted.address) {
         const picture = await getPicture(address, Uint16Array);
