@@ -72,7 +72,8 @@ def test_figures_and_map_are_above_the_fold_and_no_control_is_on_the_map(browser
     assert f"{summary.served_km2:,.1f} km²" in figures
     assert f"{100 * summary.area_reliability:.1f} %" in figures
     assert f"{100 * summary.expected.area_reliability:.1f} %" in figures
-    assert summary.expected_reliability_note in browser.text("#expected-note")
+    note = summary.expected_reliability_note.replace("anderson2d", "the model")
+    assert note in browser.text("#expected-note")
     top = browser.find("#map").rect["y"]
     bottom = top + browser.find("#map").rect["height"]
     assert bottom < 800

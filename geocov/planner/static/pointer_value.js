@@ -1,10 +1,9 @@
 // The layer's value under the pointer, in a tag beside it. After a tap, the tag stays by the mark.
 
 import { latestOnly, post } from "./server.js";
-import { element } from "./webmap/dom.js";
 import { cellAt, unwrap } from "./webmap/frame.js";
+import { ValueTag } from "./webmap/value_tag.js";
 
-const GAP_PIXELS = 14;
 /** The part of a layer's cell that is its band, as in painting.js. */
 const BAND_BITS = 0xff;
 /** The layers whose values need no title. */
@@ -22,15 +21,12 @@ export class PointerValue {
     this.map = coverage.leaflet;
     /** @type {L.LatLng | null} */
     this.position = null;
-    /** @type {HTMLElement} */
-    this.tag = element("div", { id: "pointer-value", hidden: true });
+    this.tag = new ValueTag(this.map);
     this.refresh = latestOnly(() => this.ask());
-    const container = this.map.getContainer();
-    container.append(this.tag);
     this.map.on("mousemove", ({ latlng, originalEvent }) => this.pointAt(originalEvent.buttons ? null : latlng));
     this.map.on("click", ({ latlng }) => this.pointAt(latlng));
     this.map.on("movestart", () => this.pointAt(null));
-    container.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.pointAt(null));
+    this.map.getContainer().addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.pointAt(null));
     document.addEventListener("mapshown", () => this.refresh());
   }
 
@@ -38,7 +34,7 @@ export class PointerValue {
   pointAt(position) {
     this.position = position;
     if (position) this.refresh();
-    else this.tag.hidden = true;
+    else this.tag.hide();
   }
 
   async ask() {
@@ -46,10 +42,9 @@ export class PointerValue {
     const { layer } = this.coverage;
     if (!position || !layer) return;
     const text = await this.valueAt(position).catch(() => null);
-    this.tag.hidden = text === null || this.position === null;
-    const title = SELF_EVIDENT.includes(this.coverage.choice.value) ? "" : `${layer.style.title}: `;
-    this.tag.replaceChildren(title, element("b", {}, text));
-    this.keepBeside(this.position ?? position);
+    const title = SELF_EVIDENT.includes(this.coverage.choice.value) ? "" : layer.style.title;
+    if (text === null || this.position === null) this.tag.hide();
+    else this.tag.show(this.position, title, text);
   }
 
   /**
@@ -65,15 +60,5 @@ export class PointerValue {
     if (layer === "change") return cells[cell] > BAND_BITS ? style.labels[(cells[cell] & BAND_BITS) - 1].split(",")[0] : null;
     const { subscriber } = this.store.receiver;
     return (await post("value", { lat, lon: unwrap(lng, 0), layer, subscriber })).text;
-  }
-
-  /** @param {L.LatLng} position */
-  keepBeside(position) {
-    const { x, y } = this.map.latLngToContainerPoint(position);
-    const size = this.map.getSize();
-    const { offsetWidth: width, offsetHeight: height } = this.tag;
-    const left = Math.max(0, Math.min(x + GAP_PIXELS, size.x - width));
-    const top = y + GAP_PIXELS + height > size.y ? y - GAP_PIXELS - height : y + GAP_PIXELS;
-    this.tag.style.transform = `translate(${Math.round(left)}px, ${Math.round(top)}px)`;
   }
 }

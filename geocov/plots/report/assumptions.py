@@ -1,5 +1,6 @@
 """What a result takes for granted, in a client's words."""
 
+import re
 from typing import Any
 
 from geocov.engine.summary.summary import Summary, measures_in
@@ -14,7 +15,7 @@ def assumptions(summary: Summary) -> dict[str, str]:
     model, receiver = settings["model"], settings["receiver"]
     method = MODELS.get(model["name"], model["name"])
     ratio = f"The signal must be {signed(summary.required_cinr_db)} dB above interference and noise"
-    grade = quality(summary).replace("DAQ", "delivered audio quality")
+    grade = re.sub(r"DAQ (\S+)", r"a delivered audio quality of \1 out of 5", quality(summary))
     has_cover = "source" in settings.get("clutter", {})
     side = measures.length_text(summary.grid.resolution_m, ",.3g")
     facts = {

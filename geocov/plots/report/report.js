@@ -6,6 +6,7 @@ import { byId, element } from "../webmap/static/dom.js";
 import { cellAt } from "../webmap/static/frame.js";
 import { IN_AREA, SERVED } from "../webmap/static/painting.js";
 import { PlaceMark } from "../webmap/static/place_mark.js";
+import { ValueTag } from "../webmap/static/value_tag.js";
 import { printWhole } from "./printing.js";
 
 /** The inverse of _squeeze in packing.py. */
@@ -58,6 +59,7 @@ let markedCell = -1;
 const coverage = new CoverageMap(byId("coverage-map"), report.scene, { frame, shade }, showMap);
 coverage.showUnits(report.units);
 const placeMark = new PlaceMark(coverage.leaflet);
+const valueTag = new ValueTag(coverage.leaflet);
 const demandPoints = report.demand && new DemandPoints(coverage, byId("demand"), showPlace);
 
 /** A subscriber who lacks the layer is shown by its first. */
@@ -69,6 +71,7 @@ function showMap(subscriber, layerName) {
   coverage.offerLayers(layers.map((each) => ({ name: each.name, title: each.style.title })), layer.name);
   const cells = cellsOf(layer, rasters[layer.raster], rasters[receiver.service]);
   coverage.showLayer({ frame, style: layer.style, cells }, report.has_captions ? layer.caption : "");
+  valueTag.hide();
   byId("meaning").textContent = layer.meaning;
   demandPoints?.show(report.demand, receivers.indexOf(receiver));
   showValues();
@@ -94,6 +97,11 @@ function markPosition(position) {
   placeMark.show(position);
   markedCell = cellAt(frame, position.lat, position.lng);
   pointAt(markedCell);
+  // On a phone the table of values is out of sight.
+  const layer = receiver.layers.find((each) => each.name === coverage.choice.value);
+  const code = markedCell < 0 ? 0 : rasters[layer.raster][markedCell];
+  if (code) valueTag.show(position, layer.name === "cause" ? "" : layer.style.title, valueText(layer, code));
+  else valueTag.hide();
 }
 
 function showPlace(place) {
@@ -106,6 +114,13 @@ for (const button of document.querySelectorAll(".tender button")) {
   button.addEventListener("click", () => {
     showMap(button.dataset.subscriber || null, button.dataset.layer);
     byId("coverage-map").scrollIntoView({ block: "nearest" });
+  });
+}
+for (const button of document.querySelectorAll("#sites button")) {
+  button.addEventListener("click", () => {
+    byId("coverage-map").scrollIntoView({ block: "nearest" });
+    coverage.sites.pick(button.dataset.site);
+    coverage.showSite(button.dataset.site);
   });
 }
 coverage.leaflet.on("mousemove", ({ latlng }) => pointAt(cellAt(frame, latlng.lat, latlng.lng)));

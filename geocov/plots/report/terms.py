@@ -49,6 +49,8 @@ def leading_terms(summary: Summary) -> dict[str, str]:
         terms["Talk-out"] = "is from the sites to the radio,"
         terms["talk-back"] = "from the radio to the sites, and"
         terms["two-way"] = "is both."
+    else:
+        terms["Talk-out"] = "is from the sites to the radio, and all figures are of that."
     if summary.demand and summary.demand.kind != "area":
         is_weighted = "weighted" in summary.demand.unit
         terms["Demand"] = "is what the network is there to serve" + (
