@@ -117,6 +117,7 @@ def test_hovering_gives_the_layers_value(browser, planner, layers):
 
 def test_on_a_phone_a_tap_leaves_a_mark_and_the_value(browser, planner):
     open_page(browser, planner, 380)
+    Select(browser.find("#layer")).select_by_value("reliability")
     answers.tap(browser, 44.975, 10.0)
     browser.wait_for("document.getElementById('cause')")
     browser.wait_for("!document.getElementById('pointer-value').hidden")
@@ -149,8 +150,8 @@ def test_the_demands_points_follow_the_subscriber_and_each_edit(browser, tmp_pat
     with served(study) as planner:
         open_page(browser, planner)
         outdoors = check(study, None)
-        planner.change("X", erp_w=100)
-        louder = geocov.Study.load(study).with_site("X", erp_w=100)
+        planner.change("X", erp_w=4)
+        louder = geocov.Study.load(study).with_site("X", erp_w=4)
         interfered = check(louder, None)
         Select(browser.find("#subscriber")).select_by_visible_text("Indoors")
         assert check(louder, "Indoors") < interfered < outdoors
