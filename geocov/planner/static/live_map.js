@@ -27,6 +27,7 @@ export async function liveMap(store, scene) {
   const places = servedPlaces(() => coverage.leaflet.getCenter());
   const coverage = new CoverageMap(byId("coverage-map"), scene, await getGround(), choose, places);
   followSurroundings(store, coverage);
+  document.addEventListener("mapwanted", ({ detail }) => choose(detail.subscriber, detail.layer));
 
   const catchUp = latestOnly(async () => {
     const { map, figures, table, receivers, units } = store.state;
