@@ -18,15 +18,18 @@ class Purpose(NamedTuple):
     radius_km: float
     tables: str
     """Those of the study that say who listens and what they need, in TOML."""
+    takes_turns: bool = False
+    """Whether its sites share a channel without interfering."""
 
     @property
-    def equipment(self) -> dict[str, float]:
-        """By key, the values for a site that gives none."""
+    def usual(self) -> dict[str, float]:
+        """By key, the values for a site that gives none, and for the area."""
         return {
             "frequency_mhz": self.frequency_mhz,
             "height_m": self.height_m,
             "erp_w": self.erp_w,
             "gain_dbi": DIPOLE_GAIN_DBI,
+            "radius_km": self.radius_km,
         }
 
 
@@ -93,9 +96,9 @@ gain_dbi = 0
 
 [service]
 criterion = "lora-sf11-250"  # Meshtastic's LongFast; it gives the noise too
-access = "shared"  # nodes take turns, and so do not interfere
 target_reliability = 0.9
 {_SPREAD}""",
+    takes_turns=True,
 )
 
 _FM = Purpose(
