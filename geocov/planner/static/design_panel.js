@@ -31,10 +31,12 @@ export function designPanel(store, showMap) {
     assign,
     refusals.assign,
   );
-  store.onRevision(() => {
-    refusals.suggest.textContent = "";
-    const promised = store.state.promised_map;
-    if (promised) showMap(promised.subscriber, promised.layer);
+  store.onRevision(() => (refusals.suggest.textContent = ""));
+  let hadProposal = false;
+  store.listen(({ promised_map: promised }) => {
+    const isNew = promised && !hadProposal;
+    hadProposal = Boolean(promised);
+    if (isNew) showMap(promised.subscriber, promised.layer);
   });
   store.listen((state) => {
     const { title } = store.receiver;

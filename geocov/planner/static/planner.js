@@ -86,7 +86,7 @@ function showPromisedMap(subscriber, layer) {
   const shown = coverage.choice.value;
   const isWanted = shown.endsWith("reliability") || layer !== "reliability";
   document.dispatchEvent(new CustomEvent("mapwanted", { detail: { subscriber, layer: isWanted ? layer : shown } }));
-  scrollTo(0, 0);
+  coverage.leaflet.getContainer().scrollIntoView({ block: "start" });
 }
 
 // The whole of a new area is brought into view.
