@@ -8,14 +8,22 @@ from numpy.typing import NDArray
 from geocov.arrays import Floats
 from geocov.errors import InputError, check_number
 from geocov.places.gazetteer import SQUARE_DEG, Place, places_in, squares
+from geocov.units import METRES_PER_DEG
 
 HALVINGS = 10
+MOST_CITIES = 40
+CITY_RADIUS_M = 8.0
+"""Times the square root of its population: 8 km for a million people."""
+DISTRICT_SHARE = 0.2
 
 
 def towns_within(
     south: float, west: float, north: float, east: float, most: int = 200
 ) -> list[Place]:
-    """The towns within bounds, the most populous first.
+    """The towns within bounds, the most important first.
+
+    That is by population; but the list has cities' districts too, so a place within a city over
+    five times its size counts for a fifth.
 
     Args:
         south: In degrees, as are the other bounds.
@@ -49,10 +57,23 @@ def towns_within(
         side_deg = max(north - south, width_deg) or 1.0
         up = (places.lat[ranked] - south) / side_deg
         ranked = ranked[_spread_out(east_deg[ranked] / side_deg, up, max(most, 0))]
+    importance = _importance(places.lat[ranked], east_deg[ranked], places.population[ranked])
+    ranked = ranked[np.argsort(-importance, kind="stable")]
     return [
         places.place(index)._replace(lon=round(west + float(east_deg[index]), 3))
         for index in ranked
     ]
+
+
+def _importance(lat: Floats, lon: Floats, population: NDArray[np.int64]) -> Floats:
+    """Of some places, the most populous first."""
+    cities = slice(MOST_CITIES)
+    north_deg = lat[:, None] - lat[cities]
+    east_deg = (lon[:, None] - lon[cities]) * np.cos(np.radians(lat[cities]))
+    distance_m = METRES_PER_DEG * np.hypot(north_deg, east_deg)
+    is_within = distance_m < CITY_RADIUS_M * np.sqrt(population[cities])
+    is_district = is_within & (population[:, None] < DISTRICT_SHARE * population[cities])
+    return population * np.where(is_district.any(axis=1), DISTRICT_SHARE, 1.0)
 
 
 def _spread_out(across: Floats, up: Floats, count: int) -> NDArray[np.intp]:

@@ -6,12 +6,12 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import matplotlib
+import numpy as np
 from matplotlib import patheffects
 from matplotlib.figure import Figure
-from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path as Outline
 
 from geocov.engine.summary.summary import SiteSummary
@@ -19,7 +19,7 @@ from geocov.errors import InputError
 from geocov.geodesy import GEOD
 from geocov.grid.grid import Grid
 from geocov.plots.fonts import find_fonts
-from geocov.plots.labels import label_place, shortened
+from geocov.plots.labels import BEAM_POINTS, label_place, shortened
 from geocov.study.site import Site
 
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
@@ -32,6 +32,11 @@ FILE_BEAM_DEG = 40.0
 NARROWEST_BEAM_DEG = 12.0
 _RIM = [patheffects.withStroke(linewidth=3, foreground="white")]
 SiteLabels = Literal["names", "numbers", "none"]
+
+
+class _Beam(NamedTuple):
+    azimuth_deg: float
+    width_deg: float
 
 
 def picture_format(path: Path) -> str:
@@ -64,9 +69,11 @@ def mark_sites(
     grid: Grid,
     labels: SiteLabels = "names",
     fills: Sequence[str] = (),
+    site_keys: Iterable[Mapping[str, Any]] = (),
 ) -> None:
-    """On axes in km from the grid's lower left corner. `fills` has a colour for each, if any.
+    """On axes in km from the grid's lower left corner.
 
+    `fills` has a colour for each site, if any. `site_keys` are the study's, which tell the sectors.
     Names are given only if few enough sites are in view; on a whole page, more fit in small type.
     """
     places = [_place_km(site.lat, site.lon, grid) for site in sites]
@@ -74,37 +81,41 @@ def mark_sites(
     count = len(sites) if axes.get_autoscale_on() else in_view
     are_few = count <= MOST_NAMED
     have_room = count <= NAMES_A_SQUARE_INCH * math.prod(axes.bbox.size / axes.figure.dpi)
+    beams = {keys["name"]: _beam_of(keys) for keys in site_keys}
     size = 4 if labels == "none" else 8 if are_few else 6
     for number, (site, at) in enumerate(zip(sites, places, strict=True), 1):
         marker = "^" if site.role == "server" else "D"
         fill = fills[number - 1] if fills and site.role == "server" else "white"
+        beam = beams.get(site.name)
+        beam_deg = _draw_beam(axes, site, beam, grid, fill) if beam else None
         axes.plot(*at, marker, mfc=fill, mec="black", ms=size, path_effects=_RIM if fills else [])
         if labels == "numbers" and len(sites) <= MOST_NUMBERED:
-            label_place(axes, str(number), at, size=8)
+            label_place(axes, str(number), at, 8, beam_deg)
         elif labels == "names" and are_few:
-            label_place(axes, site.name, at)
+            label_place(axes, site.name, at, None, beam_deg)
         elif labels == "names" and have_room:
-            label_place(axes, shortened(site.name, LONGEST_AMONG_MANY), at, size=6)
+            label_place(axes, shortened(site.name, LONGEST_AMONG_MANY), at, 6, beam_deg)
 
 
-def mark_beams(axes: Any, sites: Iterable[Mapping[str, Any]], grid: Grid) -> None:
-    """A wedge for each sector, from the keys of a study's sites, on the axes of `mark_sites`.
+def _beam_of(keys: Mapping[str, Any]) -> _Beam | None:
+    """An antenna's file has one only if the site aims it, since the pattern may be round."""
+    is_aimed_file = keys.get("antenna") and "azimuth_deg" in keys
+    width_deg = keys.get("beamwidth_deg", FILE_BEAM_DEG if is_aimed_file else 360.0)
+    if width_deg >= 360.0:
+        return None
+    return _Beam(keys.get("azimuth_deg", 0.0), max(width_deg, NARROWEST_BEAM_DEG))
 
-    An antenna's file has one only if the site aims it, since the pattern may be round.
-    """
-    for site in sites:
-        is_aimed_file = site.get("antenna") and "azimuth_deg" in site
-        width_deg = site.get("beamwidth_deg", FILE_BEAM_DEG if is_aimed_file else 360.0)
-        if width_deg >= 360.0 or not site.get("enabled", True):
-            continue
-        at = _place_km(site["lat"], site["lon"], grid)
-        lon, lat, _ = GEOD.fwd(site["lon"], site["lat"], site.get("azimuth_deg", 0.0), 100.0)
-        ahead = _place_km(lat, lon, grid)
-        angle_deg = math.degrees(math.atan2(ahead[1] - at[1], ahead[0] - at[0]))
-        half_deg = max(width_deg, NARROWEST_BEAM_DEG) / 2
-        wedge = Outline.wedge(angle_deg - half_deg, angle_deg + half_deg)
-        marker = MarkerStyle(wedge).scaled(float(abs(wedge.vertices).max()))
-        axes.plot(*at, marker=marker, ms=30, mfc="#ffffffa6", mec="black", mew=0.6, zorder=1.97)
+
+def _draw_beam(axes: Any, site: SiteSummary | Site, beam: _Beam, grid: Grid, fill: str) -> float:
+    """Draw a sector's wedge, and return its bearing from the top of the map."""
+    at = _place_km(site.lat, site.lon, grid)
+    lon, lat, _ = GEOD.fwd(site.lon, site.lat, beam.azimuth_deg, 100.0)
+    ahead = _place_km(lat, lon, grid)
+    angle_deg = math.degrees(math.atan2(ahead[1] - at[1], ahead[0] - at[0]))
+    wedge = Outline.wedge(angle_deg - beam.width_deg / 2, angle_deg + beam.width_deg / 2)
+    size = 2 * BEAM_POINTS * abs(np.asarray(wedge.vertices)).max()  # a marker is scaled to its box
+    axes.plot(*at, marker=wedge, ms=size, mfc=(fill, 0.7), mec="black", mew=0.6, zorder=1.97)
+    return 90.0 - angle_deg
 
 
 def _place_km(lat: float, lon: float, grid: Grid) -> tuple[float, float]:

@@ -26,8 +26,10 @@ TOWN_DOT_POINTS = 1.5
 TOWN_GAPS_POINTS = (2.5, 6.5)
 """The second clears a site's marker, where one stands on the town."""
 TOWN_MARGIN_POINTS = 3.0
-FEW_NAMES = 12
-"""Among more, the chief towns are placed first, or there would be no room for any."""
+SHARE_OF_TOWNS_FIRST = 0.3
+"""They are placed before the marked places, whose names can stand further off, on a line."""
+BEAM_POINTS = 17.0
+"""The length of a sector's wedge."""
 MOST_MARKERS_KEPT_CLEAR = 300
 _BACKING = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.72}
 _HALO: list[Any] = [patheffects.withStroke(linewidth=2.5, foreground="white")]
@@ -44,8 +46,17 @@ def shortened(name: str, longest: int = LONGEST_NAME) -> str:
     return f"{head.rstrip()}…{tail.lstrip()}"
 
 
-def label_place(axes: Any, name: str, at: tuple[float, float], size: float | None = None) -> None:
-    """Name a marked place. If room is short, the names that were given first get it."""
+def label_place(
+    axes: Any,
+    name: str,
+    at: tuple[float, float],
+    size: float | None = None,
+    beam_deg: float | None = None,
+) -> None:
+    """Name a marked place. If room is short, the names that were given first get it.
+
+    A sector is named beyond its wedge, which points `beam_deg` clockwise from the top of the map.
+    """
     placer = _placer_of(axes)
     label = axes.annotate(
         shortened(name),
@@ -67,11 +78,11 @@ def label_place(axes: Any, name: str, at: tuple[float, float], size: float | Non
         in_layout=False,
         zorder=4,
     )
-    placer.labels.append(label)
+    placer.labels[label] = beam_deg
 
 
 def label_town(axes: Any, name: str, at: tuple[float, float], size: float) -> None:
-    """Name a town, with a dot, if it has room once the marked places are named."""
+    """Name a town, with a dot, if it has room. Give the most important first."""
     placer = _placer_of(axes)
     label = axes.annotate(
         name,
@@ -117,7 +128,8 @@ class _Placer(Artist):
 
     def __init__(self, axes: Any) -> None:
         super().__init__()
-        self.labels: list[Annotation] = []
+        self.labels: dict[Annotation, float | None] = {}
+        """Each with the bearing of its beam, if it has one."""
         self._towns: list[Annotation] = []
         self._map = axes
         in_corner = {"transform": axes.transAxes, "in_layout": False, "zorder": 4}
@@ -141,9 +153,7 @@ class _Placer(Artist):
         square_inches = np.prod(self._map.bbox.size / point / 72)
         most_towns = max(round(square_inches / SQUARE_INCHES_A_TOWN), 3)
         waiting = iter(self._towns)
-        named = 0
-        if len(self.labels) > FEW_NAMES:
-            named = self._place_towns(renderer, room, waiting, most_towns // 4)
+        named = self._place_towns(renderer, room, waiting, int(SHARE_OF_TOWNS_FIRST * most_towns))
         left_out = sum(not self._place_name(renderer, room, label) for label in self.labels)
         self._apology.set_text(f"Labels left out for want of room: {left_out}" if left_out else "")
         if left_out:
@@ -172,6 +182,8 @@ class _Placer(Artist):
         if not self._towns:
             return
         self._credit.set(text=PLACES_CREDIT, visible=True)
+        if self._credit.get_window_extent(renderer).width > self._map.bbox.width:
+            self._credit.set_text(PLACES_CREDIT.replace(" (", "\n("))
         for up, alignment in (0.006, "bottom"), (0.994, "top"):
             self._credit.set(position=(0.994, up), va=alignment)
             box = self._credit.get_window_extent(renderer).extents / renderer.points_to_pixels(1.0)
@@ -183,13 +195,19 @@ class _Placer(Artist):
         """False if it is in view, but has no room."""
         place, half = self._measure(renderer, label)
         if not _is_within(np.tile(place, 2), room.frame):
+            label.set_visible(False)
             return True
-        for gap, offset in _offsets(half, GAPS_POINTS, BEARINGS_DEG):
+        gaps: Sequence[float] = GAPS_POINTS
+        bearings_deg: Sequence[float] = BEARINGS_DEG
+        if (beam_deg := self.labels[label]) is not None:
+            gaps = [BEAM_POINTS, *(gap for gap in GAPS_POINTS if gap > BEAM_POINTS)]
+            bearings_deg = [beam_deg + turn_deg for turn_deg in (0, 20, -20, 45, -45, 90, -90, 180)]
+        for gap, offset in _offsets(half, gaps, bearings_deg):
             box = np.concatenate([place + offset - half, place + offset + half])
             if room.is_free(box):
                 label.xyann = tuple(offset)
                 if label.arrow_patch:
-                    label.arrow_patch.set_visible(gap > GAPS_POINTS[0])
+                    label.arrow_patch.set_visible(gap > gaps[0])
                 room.take(box)
                 return True
         label.set_visible(False)

@@ -137,7 +137,7 @@ def _draw_lines(
     if len(drawn) <= MOST_LABELLED:
         for each in drawn:
             middle_km = (sites_km[each.site] + receivers_km[each.station]) / 2.0
-            _label(axes, f"{math.floor(each.margin_db)} dB", middle_km, fontsize=7, va="center")
+            _label_line(axes, f"{math.floor(each.margin_db)} dB", middle_km)
 
 
 def _best_few(links: Links, working: Sequence[WorkingLink]) -> list[WorkingLink]:
@@ -189,9 +189,9 @@ def _kind_of(site: LinkEnd, links: Links) -> str:
     return "Site"
 
 
-def _label(axes: Any, text: str, place_km: Any, **style: Any) -> None:
+def _label_line(axes: Any, text: str, middle_km: Any) -> None:
     halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
-    axes.annotate(text, place_km, ha="center", path_effects=halo, **style)
+    axes.annotate(text, middle_km, ha="center", va="center", fontsize=7, path_effects=halo)
 
 
 def _title(links: Links, working: int) -> str:

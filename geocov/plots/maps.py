@@ -19,7 +19,7 @@ from geocov.geodesy import Position, offsets_m
 from geocov.grid.grid import Grid
 from geocov.measures import Measures
 from geocov.network.layers import kind_of
-from geocov.plots.figures import MOST_NAMED, SiteLabels, mark_beams, mark_sites, new_figure, render
+from geocov.plots.figures import MOST_NAMED, SiteLabels, mark_sites, new_figure, render
 from geocov.plots.headlines import caption
 from geocov.plots.labels import label_place, shortened
 from geocov.plots.overlays import Overlay, boundary_overlays, outlines_of
@@ -35,6 +35,7 @@ MOST_SMALL_KEYS = 150
 SMALL_KEYS_AN_INCH = 8
 LONGEST_LABEL = 28
 LONGEST_CAPTION = 95
+CAPTION_BESIDE_LONG_KEY = 70
 MOST_LARGE_DOTS = 1000
 UNDER_SITES = 1.9
 """The order in which overlays are drawn: just before the markers of sites."""
@@ -86,7 +87,8 @@ def draw_map(
         subtitle = subtitle or caption(summary, layer)
         if view.window and kind_of(layer).direction:
             subtitle = f"Over the whole area. {subtitle}"
-        axes.set_title(textwrap.fill(subtitle, LONGEST_CAPTION))
+        longest = CAPTION_BESIDE_LONG_KEY if figure.legends else LONGEST_CAPTION
+        axes.set_title(textwrap.fill(subtitle, longest))
         what = ", ".join(filter(None, [results.style(layer).title, summary.subscriber]))
         figure.suptitle(textwrap.fill(title or f"{summary.name}: {what}", 85), fontsize=14)
         add_credits(figure, results)
@@ -180,9 +182,9 @@ def paint(
     axes.set(title=style.title, xticks=[], yticks=[])
     axes.set_xlim(window.left * cell_km, window.right * cell_km)
     axes.set_ylim(top_km - window.bottom * cell_km, top_km - window.top * cell_km)
-    mark_beams(axes, results.summary.settings.get("sites", ()), grid)
+    site_keys = results.summary.settings.get("sites", ())
     fills = style.colours if style.of_sites else ()
-    mark_sites(axes, results.summary.sites, grid, view.site_labels, fills)
+    mark_sites(axes, results.summary.sites, grid, view.site_labels, fills, site_keys)
     for overlay in *boundary_overlays(results.summary), *overlays:
         keys.append(_draw_overlay(axes, overlay, grid))
     name_towns_on_grid(axes, grid)

@@ -1,11 +1,10 @@
 """A colour for each server, such that neighbours differ."""
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
-from geocov.arrays import Floats, Mask
+from geocov.arrays import Floats, Ints, Mask
 from geocov.engine.summary.summary import SiteSummary
 from geocov.geodesy import Position, offsets_m
 
@@ -17,13 +16,16 @@ PALETTE = (
 """First Okabe and Ito's, with purple for the sky blue that would pass for water. None is so pale
 that it would pass for another where that is faded."""
 SHADINGS = (0.0, 0.2, -0.2, 0.36, 0.1, -0.1)
-"""For each use of a colour in turn, as among hills even distant sites meet here and there."""
+"""For each use of a colour in turn, as among hills even distant sites meet here and there. Each
+is a share of white or black: toward grey, or away from it if it is negative."""
 SAFE_COLOURS = 7
 """So many of them can be told apart by every reader."""
 ALIKE_LEVELS = 55.0
 """Colours that are this far apart in red, green and blue count as a third alike."""
 DARK_LEVELS = 300
+PLAINLY_APART_LEVELS = 30.0
 MAST_M = 50.0
+_LEVELS = np.array([list(bytes.fromhex(colour[1:])) for colour in PALETTE], float)
 
 
 def server_colours(sites: Sequence[SiteSummary]) -> list[str]:
@@ -39,37 +41,43 @@ def server_colours(sites: Sequence[SiteSummary]) -> list[str]:
     lat, lon = np.array([(site.lat, site.lon) for site in sites]).T
     places_m = np.column_stack(offsets_m(Position(lat[0], lon[0]), lat[numbers], lon[numbers]))
     colours = [PALETTE[0]] * len(sites)
-    shadings = [itertools.cycle(SHADINGS) for _ in PALETTE]
-    for number, choice in zip(numbers, _choices(places_m), strict=True):
-        colours[number] = _shaded(PALETTE[choice], next(shadings[choice]))
+    is_short = len(numbers) > len(PALETTE)
+    are_neighbours = _neighbours(places_m) if is_short else np.ones((len(numbers),) * 2, bool)
+    shaded = _shaded(_choices(places_m, are_neighbours), are_neighbours)
+    for number, levels in zip(numbers, shaded, strict=True):
+        colours[number] = f"#{bytes(map(int, levels)).hex()}"
     return colours
 
 
-def _shaded(colour: str, shading: float) -> str:
-    """Mixed with that share of white or black: toward grey, or away from it if it is negative."""
-    levels = bytes.fromhex(colour[1:])
-    is_dark = sum(levels) < DARK_LEVELS
-    toward = 255 if is_dark == (shading > 0) else 0
-    mixed = (round(level + abs(shading) * (toward - level)) for level in levels)
-    return f"#{bytes(mixed).hex()}"
-
-
-def _choices(places_m: Floats) -> list[int]:
+def _choices(places_m: Floats, are_neighbours: Mask) -> Ints:
     """Each place's colour, as an index into the palette."""
-    count = len(places_m)
-    levels = np.array([list(bytes.fromhex(colour[1:])) for colour in PALETTE], float)
-    likeness = np.exp(-np.square(levels[:, None] - levels).sum(axis=2) / ALIKE_LEVELS**2)
-    is_short = count > len(PALETTE)
-    are_neighbours = _neighbours(places_m) if is_short else np.ones((count, count), bool)
-    chosen = np.arange(count)
-    for index in range(SAFE_COLOURS, count):
+    likeness = np.exp(-np.square(_LEVELS[:, None] - _LEVELS).sum(axis=2) / ALIKE_LEVELS**2)
+    chosen = np.arange(len(places_m))
+    for index in range(SAFE_COLOURS, len(places_m)):
         earlier = chosen[:index]
         nearness = 1 / (np.square(places_m[:index] - places_m[index]).sum(axis=1) + MAST_M**2) ** 2
         clash = likeness @ np.bincount(earlier, nearness, len(PALETTE))
         is_used = np.bincount(earlier, minlength=len(PALETTE)) > 0
         is_next_door = np.bincount(earlier[are_neighbours[index, :index]], None, len(PALETTE)) > 0
         chosen[index] = np.lexsort((clash, is_used, is_next_door))[0]
-    return list(chosen)
+    return chosen
+
+
+def _shaded(choices: Ints, are_neighbours: Mask) -> Floats:
+    """Red, green and blue: each colour in its least used shade that is unlike the neighbours'."""
+    levels = np.empty((len(choices), 3))
+    uses = np.zeros((len(PALETTE), len(SHADINGS)))
+    shadings = np.array(SHADINGS)[:, None]
+    for index, choice in enumerate(choices):
+        own = _LEVELS[choice]
+        toward = np.where((shadings > 0) == (own.sum() < DARK_LEVELS), 255.0, 0.0)
+        shades = np.rint(own + np.abs(shadings) * (toward - own))
+        next_door = levels[:index][are_neighbours[index, :index]]
+        apart = np.linalg.norm(shades[:, None] - next_door, axis=2).min(axis=1, initial=np.inf)
+        shade = np.lexsort((uses[choice], -np.minimum(apart, PLAINLY_APART_LEVELS)))[0]
+        uses[choice, shade] += 1
+        levels[index] = shades[shade]
+    return levels
 
 
 def _neighbours(places_m: Floats) -> Mask:

@@ -84,8 +84,14 @@ def test_the_towns_within_bounds_are_all_of_those_inside(world, south, west, hei
     is_inside = (world.lat >= south) & (world.lat <= south + height)
     is_inside &= (world.lon - west) % 360 <= (west + width) - west
     assert sorted(town.lat for town in towns) == sorted(world.lat[is_inside])
-    people = [town.population for town in towns]
-    assert people == sorted(people, reverse=True)
+    assert all(town.population <= towns[0].population for town in towns)
+
+
+def test_a_town_comes_before_a_more_populous_district_of_a_city():
+    towns = {town.name: town for town in towns_within(37.5, -122.6, 37.9, -122.2)}
+    assert towns["Mission District"].population > towns["Pacifica"].population
+    expected = ["San Francisco", "Oakland", "Daly City", "Pacifica", "Mission District"]
+    assert [name for name in towns if name in expected] == expected
 
 
 @pytest.mark.parametrize("east", [190, -170])

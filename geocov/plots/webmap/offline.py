@@ -5,6 +5,7 @@ import zlib
 
 import numpy as np
 
+from geocov.arrays import Bytes
 from geocov.engine.summary.summary import Summary
 from geocov.geodesy import unwrap
 from geocov.grid.grid import Grid
@@ -54,7 +55,7 @@ def _sites(summary: Summary) -> list[Json]:
     return sites
 
 
-def _packed(grid: Grid, shade: np.ndarray) -> Json:
+def _packed(grid: Grid, shade: Bytes) -> Json:
     stepped = np.maximum(shade // SHADE_STEP * SHADE_STEP, 1)
     kept = np.where((shade == WATER) | (shade == UNKNOWN), shade, stepped).astype(np.uint8)
     deflated = base64.b64encode(zlib.compress(kept.tobytes())).decode()

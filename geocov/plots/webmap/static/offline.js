@@ -80,7 +80,7 @@ function fitOf(name, typed) {
   return isWhole ? 3 : -1;
 }
 
-/** @param {PackedTowns} [packed] The most populous first. */
+/** @param {PackedTowns} [packed] The most important first. */
 export function offlinePlaces({ rows, regions } = { rows: [], regions: [] }) {
   const towns = rows.map(([name, lat, lon, population, region]) => ({ name, lat, lon, population, label: name + regions[region] }));
   return {

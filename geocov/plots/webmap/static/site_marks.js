@@ -71,8 +71,8 @@ export class SiteMarks {
     const beam = document.createElementNS("http://www.w3.org/2000/svg", "svg");
     beam.classList.add("beam");
     const html = element("div", {}, beam, element("i", { className: "mark" }), name);
-    marker.options.title = site.name;
     marker.setIcon(L.divIcon({ html, className: ["site", site.role, ...states].join(" "), iconSize: [ICON_PIXELS, ICON_PIXELS] }));
+    marker.getElement()?.setAttribute("title", site.name);
     marker.setZIndexOffset(states.includes("selected") ? 1000 : 0);
     this.marks.set(site.name, { site, marker, states, look, name, beam });
     this.hasChanged = true;

@@ -19,7 +19,7 @@ const TOWN_TYPE = [[250_000, 600, 13], [25_000, 500, 12], [0, 400, 11]];
 export class TownLabels {
   /**
    * @param {L.Map} map
-   * @param {(bounds: Bounds) => Town[] | Promise<Town[]>} townsWithin The most populous first. It is
+   * @param {(bounds: Bounds) => Town[] | Promise<Town[]>} townsWithin The most important first. It is
    *   asked each time that the map has moved.
    * @param {(space: LabelSpace, nameTowns: (share: number) => void) => void} [reserve] Takes the room
    *   of what matters more than a town. Part way, it may let a share of the towns be named.
