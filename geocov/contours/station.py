@@ -16,12 +16,13 @@ class Station:
     radials: Radials
     erp_dbw: float
     """At the pattern's peak."""
-    ground_m: float
-    antenna_amsl_m: float
+    ground_m: float | None
+    """None if its HAAT was stated, so that no terrain was read."""
+    antenna_amsl_m: float | None
     is_incumbent: bool = False
     fm_class: str | None = None
-    systems: frozenset[str] = frozenset()
-    """Its licensee and its simulcast group. Stations that share one are not tested."""
+    groups: frozenset[str] = frozenset()
+    """Its contour group and its simulcast group. Stations that share one are not tested."""
     assumption: str | None = None
     """What its rule takes it to have, in place of its own facilities."""
 

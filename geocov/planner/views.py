@@ -7,10 +7,12 @@ from geocov.engine.summary.summary import Summary, measures_in
 from geocov.grid.paths import ENGINES
 from geocov.network.layers import LAYERS
 from geocov.planner.aims import designs_for_requirements
+from geocov.planner.editing_state import editing_state
 from geocov.planner.edits import antenna_files
 from geocov.planner.fields import settings_keys, site_keys
 from geocov.planner.figures import headline_figures, table_figures
 from geocov.planner.session import Session
+from geocov.plots.field_levels import levels_in_brief
 from geocov.plots.headlines import whom
 from geocov.plots.webmap.scene import Json
 from geocov.propagation.loss import MODELS
@@ -65,6 +67,7 @@ def state_of(session: Session) -> Json:
             "designs_for_requirements": designs_for_requirements(study, summary),
             "task": _task(session),
             "proposal": _proposal(session),
+            **editing_state(session),
         }
 
 
@@ -85,6 +88,7 @@ def _receiver(summary: Summary) -> Json:
         "subscriber": summary.subscriber,
         "title": whom(summary),
         "layers": [{"name": name, "title": LAYERS[name].title} for name in names],
+        "levels": levels_in_brief(summary),
         "served": [(site.name, measures.area(site.served_km2)) for site in summary.sites],
     }
 

@@ -27,6 +27,7 @@ export async function liveMap(store, scene) {
   const places = servedPlaces(() => coverage.leaflet.getCenter());
   const coverage = new CoverageMap(byId("coverage-map"), scene, await getGround(), choose, places);
   followSurroundings(store, coverage);
+  document.addEventListener("mapwanted", ({ detail }) => choose(detail.subscriber, detail.layer));
 
   const catchUp = latestOnly(async () => {
     const { map, figures, table, receivers, units } = store.state;
@@ -38,6 +39,7 @@ export async function liveMap(store, scene) {
     coverage.offerLayers(layers, layer);
     try {
       if (map.ground !== painted.ground) coverage.showGround(await getGround());
+      if (map.ground !== painted.ground) document.dispatchEvent(new Event("groundshown"));
       painted.ground = map.ground;
       if (map.picture !== painted.picture || address !== painted.address) {
         const picture = await getPicture(address, Uint16Array);
