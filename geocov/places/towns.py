@@ -73,7 +73,7 @@ def _importance(lat: Floats, lon: Floats, population: NDArray[np.int64]) -> Floa
     distance_m = METRES_PER_DEG * np.hypot(north_deg, east_deg)
     is_within = distance_m < CITY_RADIUS_M * np.sqrt(population[cities])
     is_district = is_within & (population[:, None] < DISTRICT_SHARE * population[cities])
-    return population * np.where(is_district.any(axis=1), DISTRICT_SHARE, 1.0)
+    return np.where(is_district.any(axis=1), DISTRICT_SHARE * population, population)
 
 
 def _spread_out(across: Floats, up: Floats, count: int) -> NDArray[np.intp]:

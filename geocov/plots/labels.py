@@ -102,7 +102,7 @@ def label_town(axes: Any, name: str, at: tuple[float, float], size: float) -> No
 
 def _placer_of(axes: Any) -> "_Placer":
     placer = next((each for each in axes.artists if isinstance(each, _Placer)), None)
-    return placer or axes.add_artist(_Placer(axes))  # type: ignore[no-any-return]
+    return placer or axes.add_artist(_Placer(axes))
 
 
 class _Room:

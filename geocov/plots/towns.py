@@ -27,7 +27,8 @@ def name_towns(axes: Any, to_degrees: Conversion, from_degrees: Conversion) -> N
         to_degrees: From its x and y to latitudes and longitudes.
         from_degrees: The reverse.
     """
-    x, y = np.meshgrid(np.linspace(*axes.get_xlim(), 9), np.linspace(*axes.get_ylim(), 9))
+    left, bottom, right, top = axes.viewLim.extents
+    x, y = np.meshgrid(np.linspace(left, right, 9), np.linspace(bottom, top, 9))
     lat, lon = to_degrees(x.ravel(), y.ravel())
     is_known = np.isfinite(lat) & np.isfinite(lon)
     if not is_known.any():

@@ -182,8 +182,10 @@ def test_delay_spread_turns_dark_red_at_its_limit(simulcast, table, limit_us):
 
 def boxes_of(browser, selector):
     return browser.execute_script(
-        """return [...document.querySelectorAll(arguments[0])].map((each) => each.getBoundingClientRect())
-            .filter((box) => box.width).map(({left, top, right, bottom}) => [left, top, right, bottom])""",
+        """return [...document.querySelectorAll(arguments[0])]
+            .map((each) => each.getBoundingClientRect())
+            .filter((box) => box.width)
+            .map(({left, top, right, bottom}) => [left, top, right, bottom])""",
         selector,
     )
 
@@ -293,7 +295,8 @@ def test_the_map_is_painted_again_at_once_for_paper(browser, simulcast):
         """const map = document.getElementById("map");
         map.style.cssText += "flex: none; width: 402px; height: 302px";
         dispatchEvent(new Event("beforeprint"));
-        return [coverage.groundCanvas, coverage.layerCanvas].map(({canvas}) => [canvas.width, canvas.height]);"""
+        return [coverage.groundCanvas, coverage.layerCanvas]
+            .map(({canvas}) => [canvas.width, canvas.height]);"""
     )
     assert sizes == [[400, 300]] * 2
     check_names(browser)
