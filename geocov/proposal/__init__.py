@@ -11,4 +11,5 @@ wording.py      figures and settings in a client's words
 sections/       one file for each part of the document
 blocks.py       the headings, paragraphs, tables and pictures that sections are made of
 typesetting.py  from those to a PDF, by template.typ
+contour_exhibit.py  a second document of the same blocks: contours, for a licence filing
 """

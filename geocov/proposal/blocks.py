@@ -64,6 +64,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell | str]]
     keeps_to_a_page: bool = False
+    is_tight: bool = False
+    """Whether its rows are set close, for a long table of figures."""
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@
   block(breakable: not part.keeps_to_a_page, table(
     columns: part.columns.map(each => if each.share > 0 { each.share * 1fr } else { auto }),
     align: part.columns.map(each => if each.share > 0 and not each.is_figures { left } else { right }),
-    inset: (x: 4.5pt, y: 4.5pt),
+    inset: (x: 4.5pt, y: if part.is_tight { 3pt } else { 4.5pt }),
     stroke: (x, y) => (bottom: 0.4pt + rule),
     fill: (x, y) => if y == 0 { ink },
     table.header(..part.columns.map(each => text(fill: white, weight: "bold", each.heading))),

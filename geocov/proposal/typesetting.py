@@ -1,6 +1,7 @@
 """Blocks set as a PDF, by Typst. Its template imports no package, so nothing is downloaded."""
 
 import dataclasses
+import datetime
 import json
 import re
 import tempfile
@@ -55,6 +56,12 @@ def typeset(cover: Cover, blocks: Sequence[Block], paper: Paper, logo: Path | No
         source = folder / "document.typ"
         source.write_bytes(resources.files(__package__).joinpath("template.typ").read_bytes())
         return typst.compile(str(source))
+
+
+def today(is_us: bool) -> str:
+    """The date, for a cover."""
+    date = datetime.date.today()
+    return f"{date:%B} {date.day}, {date.year}" if is_us else f"{date.day} {date:%B %Y}"
 
 
 def _copy_logo(logo: Path, folder: Path) -> str:

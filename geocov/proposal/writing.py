@@ -1,6 +1,5 @@
 """A result as a proposal that can be handed to a client."""
 
-import datetime
 import os
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from geocov.proposal.sections.method import method
 from geocov.proposal.sections.requirements import requirements
 from geocov.proposal.sections.sites import sites
 from geocov.proposal.subject import Subject
-from geocov.proposal.typesetting import check_logo, typeset
+from geocov.proposal.typesetting import check_logo, today, typeset
 from geocov.results.reader import ResultsLike, as_results
 
 USUAL_NAME = "proposal.pdf"
@@ -82,7 +81,7 @@ def write_proposal(
         subtitle="Radio coverage proposal",
         author=_words("author", author),
         client=_words("client", client),
-        date=_words("date", date) or _today(subject.measures.is_us),
+        date=_words("date", date) or today(subject.measures.is_us),
     )
     logo_file = None if logo is None else Path(logo)
     if logo_file:
@@ -130,8 +129,3 @@ def _words(name: str, given: object) -> str:
     if len(words) > LONGEST_ON_THE_COVER:
         raise InputError(f"the {name} has {len(words)} letters; keep to {LONGEST_ON_THE_COVER}")
     return words
-
-
-def _today(is_us: bool) -> str:
-    today = datetime.date.today()
-    return f"{today:%B} {today.day}, {today.year}" if is_us else f"{today.day} {today:%B %Y}"

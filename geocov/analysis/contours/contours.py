@@ -3,7 +3,6 @@
 import math
 import os
 from collections import defaultdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np

@@ -1,6 +1,7 @@
 """What `geocov.site_contours` returns."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from geocov.arrays import Floats
 from geocov.contours.outlines import Outline
-from geocov.contours.polygon import polygon, polygons_in
+from geocov.contours.polygon import polygon
 from geocov.contours.rules import NOTICE, RULES_DATE
 from geocov.contours.terms import KINDS
 from geocov.errors import InputError, check_choice, suggest
@@ -166,27 +167,33 @@ def vertices_of(contour: Contour) -> tuple[Floats, Floats]:
     return contour._outline.vertices
 
 
-def overlap_shapes(contours: Contours, pairs: tuple[ContourPair, ...]) -> list[BaseGeometry]:
-    """The ground that each of some pairs shares, in WGS 84."""
-    names = {pair.interferer for pair in pairs} | {pair.victim for pair in pairs}
-    shapes = {
-        (each.site, each.kind, each.level_dbu, each.curve): each.polygon
+def contours_of(contours: Contours, pairs: Sequence[ContourPair]) -> list[tuple[Contour, Contour]]:
+    """The interference contour and the service contour of each of some pairs."""
+    services = {each.site: each for each in contours.contours if each.kind == "service"}
+    others = {
+        (each.site, each.level_dbu, each.curve): each
         for each in contours.contours
-        if each.site in names
+        if each.kind == "interference"
     }
-    services = {key[0]: shape for key, shape in shapes.items() if key[1] == "service"}
     return [
-        polygons_in(
-            shapes[pair.interferer, "interference", pair.interference_dbu, pair.curve]
-            & services[pair.victim]
-        )
+        (others[pair.interferer, pair.interference_dbu, pair.curve], services[pair.victim])
         for pair in pairs
     ]
 
 
-def _plain(record: Any) -> dict[str, Any]:
+def single_figures(record: Contour | ContourSite) -> dict[str, Any]:
+    """Those of its fields that fit in one cell of a table."""
+    fields = _public_fields(record).items()
+    return {name: value for name, value in fields if not isinstance(value, np.ndarray | tuple)}
+
+
+def _public_fields(record: Any) -> dict[str, Any]:
     names = (each.name for each in dataclasses.fields(record) if not each.name.startswith("_"))
-    return {name: _plain_value(getattr(record, name)) for name in names}
+    return {name: getattr(record, name) for name in names}
+
+
+def _plain(record: Any) -> dict[str, Any]:
+    return {name: _plain_value(value) for name, value in _public_fields(record).items()}
 
 
 def _plain_value(value: Any) -> Any:
