@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from geocov.analysis.check import StudyCheck, check
     from geocov.analysis.compare import Comparison
     from geocov.analysis.congestion import Congestion, congestion
+    from geocov.analysis.contours.contours import site_contours
+    from geocov.analysis.contours.result import Contours
     from geocov.analysis.coordinate import InterferenceImpact, coordinate
     from geocov.analysis.delay_profile import DelayProfile, delay_profile
     from geocov.analysis.delays import DelayProposal, propose_delays
@@ -43,6 +45,7 @@ if TYPE_CHECKING:
     from geocov.outputs.acceptance import write_acceptance_outcome, write_acceptance_plan
     from geocov.outputs.calibration import write_calibration
     from geocov.outputs.comparison import compare
+    from geocov.outputs.contours import write_contours
     from geocov.outputs.failures import write_failures
     from geocov.outputs.links import write_links
     from geocov.outputs.models import compare_models
@@ -72,6 +75,7 @@ __all__ = [
     "Clearance",
     "Comparison",
     "Congestion",
+    "Contours",
     "DelayProfile",
     "DelayProposal",
     "Failures",
@@ -120,12 +124,14 @@ __all__ = [
     "propose_delays",
     "run",
     "serve",
+    "site_contours",
     "size_acceptance_test",
     "start_study",
     "stats",
     "write_acceptance_outcome",
     "write_acceptance_plan",
     "write_calibration",
+    "write_contours",
     "write_failures",
     "write_links",
     "write_optimization",
@@ -143,6 +149,7 @@ _HOMES = {
     "Clearance": "propagation.clearance",
     "Comparison": "analysis.compare",
     "Congestion": "analysis.congestion",
+    "Contours": "analysis.contours.result",
     "DelayProfile": "analysis.delay_profile",
     "DelayProposal": "analysis.delays",
     "Failures": "analysis.failures.result",
@@ -189,11 +196,13 @@ _HOMES = {
     "propose_delays": "analysis.delays",
     "run": "engine.run.dataset",
     "serve": "planner.server",
+    "site_contours": "analysis.contours.contours",
     "size_acceptance_test": "analysis.acceptance.sizing",
     "start_study": "starting.starter",
     "write_acceptance_outcome": "outputs.acceptance",
     "write_acceptance_plan": "outputs.acceptance",
     "write_calibration": "outputs.calibration",
+    "write_contours": "outputs.contours",
     "write_failures": "outputs.failures",
     "write_links": "outputs.links",
     "write_optimization": "outputs.optimization",
