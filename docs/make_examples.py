@@ -22,7 +22,7 @@ from geocov.starting.demo import write_demo
 DOCS = Path(__file__).parent
 PAGES = (
     *("tutorial.md", "tender.md", "budget.md", "optimize.md", "simulcast.md", "talkback.md"),
-    *("adjacent.md", "echoes.md", "congestion.md", "models.md", "heights.md"),
+    *("adjacent.md", "echoes.md", "congestion.md", "models.md", "heights.md", "broadcast.md"),
 )
 SCRIPTS = ("acceptance.py", "calibrate.py")
 DRAWN_AS = {

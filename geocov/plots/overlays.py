@@ -49,6 +49,8 @@ class Overlay(NamedTuple):
     shapes: Any
     """Shapely geometries in WGS 84."""
     labels: Sequence[str]
+    is_whole: bool = False
+    """Whether its lines are kept however far they run from the map."""
 
 
 class Outlines(NamedTuple):
@@ -119,7 +121,9 @@ def _contours(summary: Summary) -> list[Overlay]:
             name = f"{kind} contour{'s' * (len(outlines) > 1)}"
             shapes = np.array(list(map(_without_seam, polygons_of(outlines))))
             labels = [""] * len(shapes)
-            overlays.append(Overlay(name.capitalize(), colour, Path(f"the {name}"), shapes, labels))
+            overlays.append(
+                Overlay(name.capitalize(), colour, Path(name), shapes, labels, is_whole=True)
+            )
     return overlays
 
 
@@ -165,7 +169,9 @@ def outlines_of(overlay: Overlay, grid: Grid) -> Outlines:
     dimensions = shapely.get_dimensions(shapes)
 
     rings = shapely.get_rings(shapes[dimensions == 2])
-    lines = shapely.clip_by_rect(np.concatenate([shapes[dimensions == 1], rings]), *near.bounds)
+    lines = np.concatenate([shapes[dimensions == 1], rings])
+    if not overlay.is_whole:
+        lines = shapely.clip_by_rect(lines, *near.bounds)
     lines = _simplified(shapely.get_parts(lines))
     chosen = np.flatnonzero((dimensions == 0) & shapely.intersects(shapes, near))
     if not len(lines) and not len(chosen):
