@@ -25,13 +25,13 @@ from geocov.study.settings import AreaSettings
 DRAWN_FOLDER = "drawn"
 MOST_CORNERS = 400
 SIDES = ("west", "south", "east", "north")
-_FORM_KEYS = ("radius_km", "centres", "bounds", "boundary", "layer")
+_FORM_KEYS = ("radius_km", "centres", "bounds", "boundary", "layer", "contour")
 
 
 class ChangeArea(Request):
     action: Literal["change_area"]
     keys: Keys = Field(min_length=1)
-    """A `form`, a `boundary`, a radius, or some of the sides of a rectangle."""
+    """A `form`, a `boundary`, a `contour`, a radius, or some of the sides of a rectangle."""
 
     def apply(self, study: Study, known_files: Collection[str], set_aside: SetAside) -> Edited:
         check_files(AreaSettings, self.keys, known_files)
@@ -46,6 +46,8 @@ class ChangeArea(Request):
             keys = _in_form(study, str(value), set_aside)
         elif key == "boundary":
             keys = dict(set_aside.get(f"area boundary {value}", {"boundary": value}))
+        elif key == "contour":
+            keys = {key: value}
         elif key in ("radius_km", "radius_mi"):
             keys = {key: value, "centres": study.area.centres}
         else:
@@ -90,9 +92,11 @@ class DrawArea(Request):
 
 
 def form_of(area: AreaSettings) -> str:
-    """`radius`, around the servers; `centres`; `bounds`; or `boundary`."""
+    """`radius`, around the servers; `centres`; `bounds`; `contour`; or `boundary`."""
     if area.radius_km:
         return "centres" if area.centres else "radius"
+    if area.contour:
+        return "contour"
     return "bounds" if area.bounds else "boundary"
 
 

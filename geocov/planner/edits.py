@@ -25,7 +25,7 @@ LORA_NODE_W = 0.1
 """The powers with which talk-back is first switched on."""
 _OPEN_KEYS = {
     "study": ("name", "units"),
-    "area": ("resolution_m", "resolution_ft"),
+    "area": ("resolution_m", "resolution_ft", "draw_contours"),
     "talkback": ("power_w", "power_dbm", "required_cinr_db", "combining"),
     "simulcast": ("max_delay_spread_us",),
 }

@@ -1,5 +1,6 @@
 // The area's fields, and the buttons that draw it or take it from a file.
 
+import { contourGrounds, contourValue, drawnContours } from "./contour_fields.js";
 import { fileChooser } from "./file_chooser.js";
 import { fieldsOf } from "./settings_fields.js";
 import { element } from "./webmap/dom.js";
@@ -28,16 +29,17 @@ export function areaFields(store, drawing) {
   ];
   const row = element("div", {}, element("div", { className: "buttons" }, buttons), file.refusal);
 
-  return ({ settings: { area }, boundaries, length_unit: length, units }) => {
+  return ({ settings: { area }, boundaries, sites, length_unit: length, units }) => {
     const field = fieldsOf("area", area, { edit });
     const distance = units === "us" ? "mi" : "km";
-    const value = area.boundary ? `file:${area.boundary}` : area.form;
+    const value = area.boundary ? `file:${area.boundary}` : area.contour ? contourValue(area.contour) : area.form;
     return [
-      field("form", "Ground to map", "", { choices: formsOf(area, boundaries), value }),
+      field("form", "Ground to map", "", { choices: [...formsOf(area, boundaries), ...contourGrounds(area, sites)], value }),
       area.radius_km && field(`radius_${distance}`, "Radius", distance),
       ...(area.bounds ? Object.entries(SIDES).map(([side, label]) => field(side, label, "°")) : []),
       { key: "area-buttons", make: () => row },
       fieldsOf("area", area)(`resolution_${length}`, "Cell size", length),
+      fieldsOf("area", area)("draw_contours", "Contours drawn", "", drawnContours(area)),
     ];
   };
 }

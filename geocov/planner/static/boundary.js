@@ -1,4 +1,4 @@
-// The line around an area that comes from a file. It follows the study's edits.
+// The line around an area that comes from a file, and the contours. They follow the study's edits.
 
 import { get, latestOnly } from "./server.js";
 import { addOverlay } from "./webmap/overlays.js";
@@ -17,12 +17,14 @@ export function showBoundary(store, map) {
     if (area === drawnArea || stage === "coarse") return;
     const answer = await get("boundary").catch(() => null);
     if (!answer) return;
+    const hidden = switches.filter((old) => !old.querySelector(":checked")).map((old) => old.textContent);
     for (const old of switches) {
       old.querySelector(":checked")?.parentElement?.click(); // which takes its line off the map
       old.remove();
     }
-    switches = answer.overlays.map((/** @type {object} */ overlay) => addOverlay(map, overlay, "boundary"));
+    switches = answer.overlays.map((/** @type {{name: string}} */ overlay) => addOverlay(map, overlay, overlay.name.toLowerCase().replace(" ", "-")));
     document.querySelector(".map-foot")?.append(...switches);
+    for (const each of switches) if (hidden.includes(each.textContent)) each.click();
     drawnArea = area;
   });
   store.listen(catchUp);
