@@ -15,7 +15,7 @@ def serve(
     study: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[STUDY]",
+            metavar="STUDY",
             help="The study file. With none, or with a folder, a start page makes one there.",
         ),
     ] = None,
