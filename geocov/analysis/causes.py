@@ -8,6 +8,7 @@ import numpy as np
 from geocov.grid.cells import Cells
 from geocov.network.layers import STANDARD, Layers
 from geocov.network.network import Network, Service
+from geocov.network.receiver import Receiver
 from geocov.network.served import Cause, Criterion, Verdicts
 from geocov.network.site_losses import SiteLoss
 from geocov.percents import percent_against, stated_percent
@@ -54,7 +55,7 @@ def explain(
     cause = Cause(verdicts.causes[0])
     interferer = None
     if cause is Cause.TOO_WEAK:
-        reason = _of_weakness(values)
+        reason = _of_weakness(network.receiver, values)
     elif cause is Cause.INTERFERENCE:
         interferer = network.sites[verdicts.interferers[0]].name
         reason = f'interference, most of all from "{interferer}"'
@@ -68,10 +69,13 @@ def explain(
     return Explanation(False, CAUSES[cause], interferer, f"Not served: {reason}.")
 
 
-def _of_weakness(values: Mapping[str, float | None]) -> str:
+def _of_weakness(receiver: Receiver, values: Mapping[str, float | None]) -> str:
     if values["signal_dbm"] is None:
         return "no server is within range"
-    return f"the signal, at {values['signal_dbm']:.1f} dBm, is too weak even with no interferer"
+    level = f"the signal, at {values['signal_dbm']:.1f} dBm"
+    if receiver.threshold_dbuv_m is not None:
+        level = f"the field, at {values['field_strength_dbuv_m']:.1f} dBµV/m"
+    return f"{level}, is too weak even with no interferer"
 
 
 def _of_delay_spread(service: Service, spread_us: float) -> str:

@@ -119,14 +119,6 @@ LAYERS = {
         (-20, -10, -5, 0, 5, 10, 20),
         pass_mark=0,
     ),
-    "cause": LayerKind(
-        "Why not served",
-        "1 served, 2 too weak, 3 interference, 4 delay spread, 5 talk-back",
-        "class",
-        "class",
-        labels=("Served", "Too weak", "Interference", "Delay spread", "Talk-back"),
-        **_CLASSES,
-    ),
     "talkback_reliability": _reliability(
         "Talk-back reliability", "Probability that the mobile is heard", "talk-back"
     ),
@@ -189,6 +181,14 @@ LAYERS = {
         "height",
         (2, 5, 10, 20, 50, 100),
         direction=None,
+    ),
+    "cause": LayerKind(
+        "Why not served",
+        "1 served, 2 too weak, 3 interference, 4 delay spread, 5 talk-back",
+        "class",
+        "class",
+        labels=("Served", "Too weak", "Interference", "Delay spread", "Talk-back"),
+        **_CLASSES,
     ),
     "path_loss_db": LayerKind(
         "Path loss",

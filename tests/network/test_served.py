@@ -51,6 +51,7 @@ CITY_RECEIVER = {"environment": "city", "bandwidth_khz": 8, "noise_figure_db": 7
         ([site("A", -96.9, 0)], {}, "too weak", "at -96.9 dBm, is too weak"),
         ([site("A", -96.9, 0), rival("X", -90, 90)], {}, "too weak", "even with no interferer"),
         ([site("A", -70, 0), rival("X", -90, 90)], {}, "interference", '"X"'),
+        ([site("A", -80, 0)], {"service": {"threshold_dbuv_m": 60}}, "too weak", "50.3 dBµV/m"),
         (PAIR, LIMIT, "delay spread", "delay spread 34.5 µs, over the limit of 30."),
         ([*PAIR, rival("X", -70, 90)], LIMIT, "interference", '"X"; and delay spread 34.5'),
         ([site("A", -60, 0)], {"talkback": {"power_dbm": -15}}, "talk-back", "has 36.7 %"),

@@ -140,7 +140,7 @@ def test_a_base_map_lies_in_the_right_place(browser, result, tmp_path):
     assert colour_at(browser, 45.01, 10) == pytest.approx([255, 0, 255], abs=2)
     # The tiles beside it fail.
     assert "shaded terrain" in browser.wait_for("document.getElementById('map-notice').textContent")
-    assert 100 < colour_at(browser, 44.98, 10).mean() < 250
+    assert 100 < colour_at(browser, 45.01, 9.955).mean() < 250
 
 
 def test_a_page_opened_as_a_file_asks_openstreetmap_for_nothing(browser, result, tmp_path):

@@ -29,6 +29,8 @@ def assumptions(summary: Summary) -> dict[str, str]:
         "Buildings and trees": "Counted by land cover" if has_cover else "No land cover was used",
         "Map": f"{summary.grid.cells:,} cells of {side}, each judged at its centre",
     }
+    if summary.threshold_dbuv_m is not None and "talkback" not in settings:
+        del facts["Talk-back"]  # which a broadcaster does not miss
     if any(site.get("simulcast") for site in settings["sites"]):
         facts["Sites that send as one (simulcast)"] = simulcast_rule(settings.get("simulcast", {}))
     return facts

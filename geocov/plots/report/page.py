@@ -77,6 +77,7 @@ def report_html(
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
+    environment.policies["json.dumps_kwargs"] = {"sort_keys": True, "separators": (",", ":")}
     environment.filters["percent"] = _percent
     page = environment.from_string((_HERE / "page.html").read_text("utf-8")).render(
         s=summary,
