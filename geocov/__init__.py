@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from geocov.outputs.models import compare_models
     from geocov.outputs.optimization import write_optimization
     from geocov.outputs.results import WrittenResults, write_results
+    from geocov.places import Place, find_places
     from geocov.planner.server import serve
     from geocov.propagation.building_entry import building_entry_loss_db
     from geocov.propagation.clearance import Clearance, path_clearance
@@ -85,6 +86,7 @@ __all__ = [
     "ModelComparison",
     "Optimization",
     "PathLoss",
+    "Place",
     "Profile",
     "Site",
     "SiteFailure",
@@ -109,6 +111,7 @@ __all__ = [
     "evaluate_acceptance_test",
     "export_results",
     "failures",
+    "find_places",
     "link_budget",
     "links",
     "open_results",
@@ -153,6 +156,7 @@ _HOMES = {
     "Links": "analysis.links.links",
     "ModelComparison": "analysis.models",
     "Optimization": "analysis.optimization.result",
+    "Place": "places",
     "PathLoss": "propagation.model",
     "Profile": "terrain.profile",
     "Site": "study.site",
@@ -178,6 +182,7 @@ _HOMES = {
     "evaluate_acceptance_test": "analysis.acceptance.evaluate",
     "export_results": "export.formats",
     "failures": "analysis.failures.failures",
+    "find_places": "places",
     "link_budget": "analysis.budget",
     "links": "analysis.links.links",
     "open_results": "results.reopen",
