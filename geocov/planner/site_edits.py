@@ -1,10 +1,13 @@
 """Changing, adding and deleting sites. A simulcast group stays on one channel through them all."""
 
+import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field
 
+from geocov.files.text import split_layer
 from geocov.planner.edits import Cause, Edited, Keys, Request, check_files, check_text, unused_name
 from geocov.study.schema import Study
 from geocov.study.section import keys_of
@@ -22,7 +25,7 @@ class ChangeSite(Request):
 
     def apply(self, study: Study, known_files: Collection[str]) -> Edited:
         check_text(self.keys)
-        check_files(Site, self.keys, known_files)
+        check_files(Site, self.keys, [*known_files, *_pattern_in(self.keys, known_files)])
         site = study.site(self.site)
         cause = Cause(site=self.site, key=next(iter(self.keys)))
         if self.keys.keys() == {"frequency_mhz"} and site.simulcast:
@@ -63,6 +66,15 @@ class RemoveSite(Request):
 
     def apply(self, study: Study, known_files: Collection[str]) -> Edited:
         return Edited(study.without_site(self.site), f"delete {self.site}")
+
+
+def _pattern_in(keys: Keys, known_files: Collection[str]) -> list[str]:
+    """The antenna of some keys, if it is a known file or one of its patterns, as `file:name`."""
+    antenna = str(keys.get("antenna"))
+    file, _ = split_layer(Path(antenna))
+    is_known = file in {split_layer(Path(known))[0] for known in known_files}
+    stays_within = ".." not in re.split(r"[/\\]", antenna.partition(f"{file.name}:")[2])
+    return [antenna] if is_known and stays_within else []
 
 
 def _is_group(name: object, group: str | None) -> bool:

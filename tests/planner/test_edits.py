@@ -98,6 +98,16 @@ def test_retuning_a_tables_group_says_truly_whether_the_table_is_kept(study_file
     assert saved.site_defaults["frequency_mhz"] == 460
 
 
+def test_a_pattern_can_be_named_only_within_a_known_file(study_file):
+    document = opened(study_file, STUDY + 'antenna = "maker.txt:Panel 65"\n')
+    for antenna in "maker.txt:Panel 90/12", "maker.txt":
+        study = do(document, "change_site", site="A", keys={"antenna": antenna})
+        assert study.site("A").antenna == antenna
+    for antenna in "other.txt:Panel 65", "maker.txt:/../other.txt":
+        with pytest.raises(InputError, match="only a file that"):
+            do(document, "change_site", site="A", keys={"antenna": antenna})
+
+
 def test_the_limit_on_delay_spread_comes_and_goes_and_leaves_a_makers_table(study_file):
     document = Document(study_file)
     assert change(document, "simulcast", max_delay_spread_us=30).simulcast.limit_us == 30

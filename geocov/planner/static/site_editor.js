@@ -11,7 +11,14 @@ import { sentence } from "./words.js";
  * when the form goes away with the focus in it. Returns the form.
  */
 export function siteEditor(store, { startPlacing, zoomTo, onFocusLost }) {
-  const form = new Form("site", (keys, _, site) => store.changeSite(site.name, keys), () => store.tell());
+  /** By each site's identity, the antenna file that was last sent for it, until it has another. */
+  const sentFiles = new WeakMap();
+  const send = (typed, field, site) => {
+    const keys = field.keysOf?.(typed) ?? typed;
+    if (field.key === "antenna") sentFiles.delete(site);
+    return store.changeSite(site.name, keys);
+  };
+  const form = new Form("site", send, () => store.tell());
   const refusal = element("p", { id: "site-refusal", className: "refusal", role: "alert" });
   const show = element("button", { id: "show-site", title: "Zoom the map to it", onclick: () => zoomTo(store.site) }, "Show");
   const copy = element("button", { id: "copy-site", onclick: () => startPlacing(store.selected) }, "Copy");
@@ -19,7 +26,10 @@ export function siteEditor(store, { startPlacing, zoomTo, onFocusLost }) {
   const title = element("h2", { id: "site-title", tabIndex: -1 });
   const antenna = fileChooser(store, "antenna-file", "Antenna from a file…", "antenna", () => {
     const site = store.identityOf(store.selected);
-    return (file) => store.changeSite(site.name, { antenna: file });
+    return (file) => {
+      sentFiles.set(site, file);
+      return store.changeSite(site.name, { antenna: file });
+    };
   });
   const antennaRow = element("div", { className: "field" }, antenna.button, antenna.refusal);
   const editor = element("div", {}, element("div", { className: "editor-head" }, title, show, copy, remove), refusal, form.root);
@@ -44,7 +54,9 @@ export function siteEditor(store, { startPlacing, zoomTo, onFocusLost }) {
     if (title.textContent !== site.name) refusal.textContent = antenna.refusal.textContent = "";
     title.textContent = site.name;
     copy.disabled = remove.disabled = !store.isOpen;
-    form.show(store.identityOf(site.name), siteFields(site, state, antennaRow), store.isOpen);
+    const identity = store.identityOf(site.name);
+    const sent = sentFiles.get(identity);
+    form.show(identity, siteFields(site, state, antennaRow, site.antenna?.startsWith(sent) ? null : sent), store.isOpen);
   });
   return form;
 }

@@ -13,6 +13,8 @@ export const HEIGHT_UNITS = {
 const POWER = /^(erp|eirp|power)_(w|kw|dbw|dbm)$/;
 const POWER_LABELS = { erp: "Power (ERP)", eirp: "Power (EIRP)", power: "Transmitter" };
 const POWER_UNITS = { w: "W", kw: "kW", dbw: "dBW", dbm: "dBm" };
+/** A file that may hold several patterns, and the name of one. */
+const FILE_OF_SEVERAL = /^(.*?\.(?:pafx|txt|csv|out))(?::(.+))?$/i;
 const NO_PATTERN = {
   antenna: null,
   beamwidth_deg: null,
@@ -23,8 +25,11 @@ const NO_PATTERN = {
   downtilt_deg: null,
 };
 
-/** `fileRow` is the element with which an antenna file is chosen. */
-export function siteFields(site, { antennas, sites, settings }, fileRow) {
+/**
+ * `fileRow` is the element with which an antenna file is chosen. `sentFile` is the last one that was
+ * sent for this site, which it may not have: a file of several antennas needs a pattern's name.
+ */
+export function siteFields(site, { antennas, sites, settings }, fileRow, sentFile) {
   const field = (key, label, unit, more) => ({ key, label, unit, value: site[key], ...more });
   const height = Object.keys(HEIGHT_UNITS).find((key) => key in site);
   const power = Object.keys(site).find((key) => POWER.test(key)) ?? "erp_w";
@@ -42,6 +47,7 @@ export function siteFields(site, { antennas, sites, settings }, fileRow) {
     field("frequency_mhz", "Frequency", "MHz", { remark: mates > 1 ? `All ${mates} sites of group ${site.simulcast} retune as one.` : "" }),
     antennaField(site, antennas, isSector),
     { key: "antenna-file", make: () => fileRow },
+    patternField(sentFile ?? site.antenna ?? ""),
     isAimed && field("azimuth_deg", "Azimuth", "°", { hint: "0" }),
     isSector && field("beamwidth_deg", "Beamwidth", "°"),
     isSector && field("vertical_beamwidth_deg", "Vertical beam", "°", { hint: "none" }),
@@ -55,6 +61,12 @@ export function siteFields(site, { antennas, sites, settings }, fileRow) {
     field("lat", "Latitude", "°"),
     field("lon", "Longitude", "°"),
   ].filter(Boolean);
+}
+
+function patternField(antenna) {
+  const [, file, pattern] = antenna.match(FILE_OF_SEVERAL) ?? [];
+  const keysOf = ({ pattern: name }) => ({ antenna: name ? `${file}:${name}` : file });
+  return file && { key: "pattern", label: "Pattern", isText: true, value: pattern, hint: "by frequency", file, keysOf };
 }
 
 function antennaField(site, antennas, isSector) {
