@@ -65,7 +65,8 @@ export function siteFields(site, { antennas, sites, settings }, fileRow, sentFil
 
 function patternField(antenna) {
   const [, file, pattern] = antenna.match(FILE_OF_SEVERAL) ?? [];
-  const keysOf = ({ pattern: name }) => ({ antenna: name ? `${file}:${name}` : file });
+  // A refusal shows the name as a study has it, after its file's, so it may be typed that way.
+  const keysOf = ({ pattern: name }) => ({ antenna: name ? `${file}:${name.match(FILE_OF_SEVERAL)?.[2] ?? name}` : file });
   return file && { key: "pattern", label: "Pattern", isText: true, value: pattern, hint: "by frequency", file, keysOf };
 }
 
