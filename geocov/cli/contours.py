@@ -90,7 +90,7 @@ def _print_contours(found: "Contours") -> None:
         [
             site.site,
             site.rule,
-            f"{measures.length(site.haat_m):,.0f}",
+            f"{measures.length(site.haat_m):z,.0f}",
             wording.watts_text(site.erp_w),
             wording.limit_text(site),
         ]

@@ -2,12 +2,10 @@
 
 import html
 import io
-import math
 import os
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -17,11 +15,14 @@ from shapely.geometry.base import BaseGeometry
 from geocov.analysis.contours.result import (
     ContourPair,
     Contours,
+    ContourSite,
     contours_of,
     single_figures,
 )
 from geocov.analysis.contours.wording import level_text, levels_text, rule_text
+from geocov.arrays import Floats
 from geocov.contours.polygon import polygons_in
+from geocov.contours.radials import AZIMUTHS_DEG, RADIALS
 from geocov.errors import InputError, warn
 from geocov.export.csv_file import encoded_csv, safe_cell
 from geocov.export.kml import document, element, placemark, xml_bytes
@@ -43,6 +44,10 @@ _FILES = (
     *("contours.gpkg", "contours.kmz", "radials.csv"),
     *("overlaps.csv", "contours.png", "exhibit.pdf"),
 )
+_ENDINGS_OF_FIGURES = ("_m", "_km", "_km2", "_w", "_db", "_dbu", "_khz", "population")
+"""Their columns are numbers even when all are empty."""
+
+Drawn = list[tuple[ContourPair, BaseGeometry]]
 
 
 def write_contours(contours: Contours, folder: str | os.PathLike[str]) -> list[Path]:
@@ -83,9 +88,6 @@ def write_contours(contours: Contours, folder: str | os.PathLike[str]) -> list[P
     return written
 
 
-Drawn = list[tuple[ContourPair, BaseGeometry]]
-
-
 def _overlap_shapes(contours: Contours, shapes: Sequence[BaseGeometry]) -> Drawn:
     shape_of = dict(zip(contours.contours, shapes, strict=True))
     pairs = contours.overlaps[:MOST_OVERLAPS_DRAWN]
@@ -97,33 +99,30 @@ def _overlap_shapes(contours: Contours, shapes: Sequence[BaseGeometry]) -> Drawn
 
 def _radials_csv(contours: Contours) -> bytes:
     """A row for each site and azimuth. Each further level of interference has its own column."""
-    distances: dict[str, dict[str, Any]] = {site.site: {} for site in contours.sites}
+    distances: dict[str, dict[str, Floats]] = {site.site: {} for site in contours.sites}
     for contour in contours.contours:
         own = distances[contour.site]
         heading = f"{contour.kind}_km"
         if heading in own:
             level = "betrs" if contour.level_dbu is None else f"{contour.level_dbu:g}_dbu"
             heading = f"interference_{level}_km"
-        own[heading] = contour.distances_km.tolist()
+        own[heading] = contour.distances_km
     further = sorted({name for own in distances.values() for name in own} - {*RADIAL_COLUMNS})
+    rows = [_radial_rows(site, distances[site.site], further) for site in contours.sites]
+    text = ",".join([*RADIAL_COLUMNS, *further]) + "\r\n" + "".join(rows)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
-    def rows() -> Iterator[Sequence[Any]]:
-        for site in contours.sites:
-            count = site.radial_erp_w.size
-            yield from zip(
-                [safe_cell(site.site)] * count,
-                range(count),
-                site.radial_haat_m.tolist(),
-                site.radial_erp_w.tolist(),
-                [each if math.isfinite(each) else "" for each in site.radial_max_erp_w.tolist()],
-                *(
-                    distances[site.site].get(name, [""] * count)
-                    for name in (*RADIAL_COLUMNS[-2:], *further)
-                ),
-                strict=True,
-            )
 
-    return encoded_csv([*RADIAL_COLUMNS, *further], rows())
+def _radial_rows(site: ContourSite, distances_km: dict[str, Floats], further: list[str]) -> str:
+    """Formatted a site at a time, which is four times as quick as a cell at a time."""
+    headings = (*RADIAL_COLUMNS[-2:], *further)
+    columns = [AZIMUTHS_DEG, site.radial_haat_m, site.radial_erp_w, site.radial_max_erp_w]
+    columns += [distances_km[name] for name in headings if name in distances_km]
+    styles = ["%d,%.2f,%.9g,%.9g", *("%.4f" if name in distances_km else "" for name in headings)]
+    numbers = tuple(np.column_stack(columns).ravel().tolist())
+    lines = (f"{','.join(styles)}\r\n" * RADIALS % numbers).replace("inf", "").splitlines(True)
+    name = encoded_csv([site.site], []).decode("utf-8-sig").removesuffix("\r\n")
+    return "".join([f"{name},{line}" for line in lines])
 
 
 def _overlaps_csv(contours: Contours) -> bytes:
@@ -163,10 +162,6 @@ def _write_geopackage(
         add_layer(path, name, features, kind, contours.notice, credit_line(contours.credits))
 
 
-_ENDINGS_OF_FIGURES = ("_m", "_km", "_km2", "_w", "_db", "_dbu", "_khz", "population")
-"""Their columns are numbers even when all are empty."""
-
-
 def _kmz(contours: Contours, shapes: Sequence[BaseGeometry], overlaps: Drawn) -> bytes:
     measures = Measures(contours.units)
     about = html.escape(credit_line([contours.notice, *contours.credits]))
@@ -180,6 +175,7 @@ def _kmz(contours: Contours, shapes: Sequence[BaseGeometry], overlaps: Drawn) ->
         data = {key: value for key, value in single_figures(site).items() if value is not None}
         placemark(folder, site.site, site.lat, site.lon, record_as_read(data, measures))
     whose_is = {site.site: "incumbent" if site.incumbent else "new" for site in contours.sites}
+    rings: list[bytes] = []
     folder = element(parent, "Folder", name="Contours")
     for contour, shape in zip(contours.contours, shapes, strict=True):
         mark = element(
@@ -189,7 +185,7 @@ def _kmz(contours: Contours, shapes: Sequence[BaseGeometry], overlaps: Drawn) ->
             description=f"Rule {contour.rule}, {measures.area_text(contour.area_km2)}",
             styleUrl=f"#{whose_is[contour.site]}-{contour.kind}",
         )
-        _add_polygons(mark, shape)
+        rings += _add_polygons(mark, shape)
     folder = element(parent, "Folder", name="Overlaps")
     for pair, shape in overlaps:
         mark = element(
@@ -199,10 +195,12 @@ def _kmz(contours: Contours, shapes: Sequence[BaseGeometry], overlaps: Drawn) ->
             description=f"{levels_text(pair)}, {measures.area_text(pair.area_km2, ',.2f')}",
             styleUrl="#overlap",
         )
-        _add_polygons(mark, shape)
+        rings += _add_polygons(mark, shape)
+    first, *rest = xml_bytes(root).split(b"<coordinates />")
+    kml = b"".join([first, *(ring + after for ring, after in zip(rings, rest, strict=True))])
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as file:
-        file.writestr(zipfile.ZipInfo("doc.kml"), xml_bytes(root), zipfile.ZIP_DEFLATED, 1)
+        file.writestr(zipfile.ZipInfo("doc.kml"), kml, zipfile.ZIP_DEFLATED, 1)
     return archive.getvalue()
 
 
@@ -214,12 +212,17 @@ def _add_style(parent: Element, name: str, colour: str, width: float, opacity: i
     element(style, "PolyStyle", color=f"{opacity:02x}{blue_first}", fill=int(opacity > 0))
 
 
-def _add_polygons(mark: Element, shape: BaseGeometry) -> None:
-    """The ground that two fans share has no holes, so each part is its outer ring."""
+def _add_polygons(mark: Element, shape: BaseGeometry) -> list[bytes]:
+    """Add a shape's parts with no coordinates, and return those, which need no slow escaping."""
     parts = shapely.get_parts(shape)
     parent = mark if len(parts) == 1 else element(mark, "MultiGeometry")
+    rings = []
     for part in parts:
-        corners = shapely.get_coordinates(part.exterior)
-        text = "%.6f,%.6f " * len(corners) % tuple(np.ravel(corners).tolist())
-        boundary = element(element(parent, "Polygon", tessellate=1), "outerBoundaryIs")
-        element(boundary, "LinearRing", coordinates=text.rstrip())
+        polygon = element(parent, "Polygon", tessellate=1)
+        for number, ring in enumerate(shapely.get_rings(part)):
+            boundary = element(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
+            element(element(boundary, "LinearRing"), "coordinates")
+            corners = shapely.get_coordinates(ring)
+            text = b"%.6f,%.6f " * len(corners) % tuple(corners.ravel().tolist())
+            rings.append(b"<coordinates>" + text.rstrip() + b"</coordinates>")
+    return rings

@@ -15,7 +15,7 @@ from geocov.analysis.contours.wording import finding, level_text
 from geocov.arrays import Floats
 from geocov.geodesy import unwrap
 from geocov.measures import Measures
-from geocov.places import PLACES_CREDIT, towns_within
+from geocov.places import towns_within
 from geocov.plots.figures import MOST_NAMED, new_figure, render
 from geocov.plots.labels import label_place, label_town, shortened
 from geocov.results.credits import credit_line
@@ -24,15 +24,13 @@ from geocov.units import METRES_PER_DEG
 NEW_COLOUR = "#0b5cad"
 INCUMBENT_COLOUR = "#5c5c5c"
 OVERLAP_COLOUR = "#d7301f"
-MOST_SHADED = 60
+MOST_SHADED = 20
 MOST_TOWNS = 25
+FRAME_IN = (0.6, 1.5)
+"""Across and down, what the labels and the legend take from the map."""
 ERP_SPAN_DB = 40.0
 """The chart shows limits to this far from a site's own ERP."""
 _DASHES = {"service": "solid", "interference": (0, (4, 2))}
-
-
-def map_credits(contours: Contours) -> str:
-    return credit_line([*contours.credits, PLACES_CREDIT])
 
 
 def draw_contours(contours: Contours) -> bytes:
@@ -42,7 +40,7 @@ def draw_contours(contours: Contours) -> bytes:
         _paint(axes, contours)
         axes.set_title(f"{shortened(contours.name, 80)}\n{finding(contours)}")
         footer = f"An engineering aid, by rules compiled in {contours.rules_date}."
-        figure.supxlabel(f"{footer} {map_credits(contours)}", fontsize=7, color="0.35", wrap=True)
+        figure.supxlabel(credit_line([footer, *contours.credits]), size=7, color="0.35", wrap=True)
         return render(figure, "png")
 
 
@@ -73,30 +71,35 @@ def draw_erp(site: ContourSite, size_in: tuple[float, float]) -> bytes:
 
 
 def _paint(axes: Any, contours: Contours) -> None:
-    """In degrees, which a filing wants on its map, with the scale true at the middle."""
+    """In degrees, which a filing wants on its map, with the scale true at the middle.
+
+    Of a crowd of sites, only the interference contours that make the largest overlaps are drawn.
+    """
     first_lon = contours.sites[0].lon
     sites = {site.site: site for site in contours.sites}
     is_crowded = len(sites) > MOST_NAMED
 
     def ring(contour: Contour) -> Floats:
-        lat, lon = vertices_of(contour)
+        lat, lon = (each[:: 4 if is_crowded else 1] for each in vertices_of(contour))
         own_lon = sites[contour.site].lon
         return np.column_stack([lon - own_lon + unwrap(own_lon, first_lon), lat])
 
+    shaded = contours_of(contours, contours.overlaps[:MOST_SHADED])
+    drawn = contours.contours
+    if is_crowded:
+        needed = {interference for interference, _ in shaded}
+        drawn = tuple(each for each in drawn if each.kind == "service" or each in needed)
     for kind, dashes in _DASHES.items():
-        chosen = [each for each in contours.contours if each.kind == kind]
+        chosen = [each for each in drawn if each.kind == kind]
         lines = PolyCollection(
-            [ring(each)[:: 3 if is_crowded else 1] for each in chosen],
+            [ring(each) for each in chosen],
             facecolors="none",
             edgecolors=[_colour(sites[each.site]) for each in chosen],
-            linewidths=0.3 if is_crowded else 1.5 if kind == "service" else 1.0,
-            linestyles="solid" if is_crowded else dashes,
-            alpha=0.2 if is_crowded and kind == "interference" else None,
-            rasterized=is_crowded,
+            linewidths=(1.5 if kind == "service" else 1.0) * (0.3 if is_crowded else 1.0),
+            linestyles=dashes,
         )
         axes.add_collection(lines)
-    shaded = contours.overlaps[:MOST_SHADED]
-    for interference, service in contours_of(contours, shaded):
+    for interference, service in shaded:
         patch = axes.add_patch(Polygon(ring(service), fc=OVERLAP_COLOUR, alpha=0.3, lw=0))
         patch.set_clip_path(Polygon(ring(interference), transform=axes.transData))
     _frame(axes)
@@ -106,7 +109,7 @@ def _paint(axes: Any, contours: Contours) -> None:
         label_town(axes, town.name, (town.lon, town.lat), 7)
     _scale_bar(axes, Measures(contours.units))
     axes.legend(
-        handles=_keys(contours, is_crowded),
+        handles=_keys(contours, drawn),
         loc="upper center",
         bbox_to_anchor=(0.5, -0.05),
         ncols=2,
@@ -123,7 +126,7 @@ def _frame(axes: Any) -> None:
     west, south, east, north = axes.dataLim.extents
     narrowing = math.cos(math.radians((south + north) / 2.0))
     width_in, height_in = axes.figure.get_size_inches()
-    shape = (height_in - 1.0) / (width_in - 0.3)
+    shape = (height_in - FRAME_IN[1]) / (width_in - FRAME_IN[0])
     half_lat = 0.55 * max(north - south, (east - west) * narrowing * shape)
     half_lon = half_lat / shape / narrowing
     axes.set_xlim((west + east) / 2.0 - half_lon, (west + east) / 2.0 + half_lon)
@@ -162,15 +165,13 @@ def _scale_bar(axes: Any, measures: Measures) -> None:
     axes.annotate(text, ((start + end) / 2, lat), (0, 4), textcoords="offset points", ha="center")
 
 
-def _keys(contours: Contours, is_crowded: bool) -> list[Any]:
+def _keys(contours: Contours, drawn: Sequence[Contour]) -> list[Any]:
     keys: list[Any] = []
     for kind, dashes in _DASHES.items():
-        levels = dict.fromkeys(level_text(each) for each in contours.contours if each.kind == kind)
+        levels = dict.fromkeys(level_text(each) for each in drawn if each.kind == kind)
         if levels:
             label = kind.capitalize() + (f": {', '.join(levels)}" if len(levels) < 3 else "")
-            is_faint = is_crowded and kind == "interference"
-            style = {"alpha": 0.25} if is_faint else {"linestyle": dashes}
-            keys.append(Line2D([], [], color=NEW_COLOUR, label=label, **style))
+            keys.append(Line2D([], [], color=NEW_COLOUR, label=label, linestyle=dashes))
     if any(site.incumbent for site in contours.sites):
         keys.append(Line2D([], [], color=INCUMBENT_COLOUR, marker="^", label="Of an incumbent"))
     if count := len(contours.overlaps):

@@ -9,7 +9,7 @@ from geocov.analysis.contours import wording
 from geocov.analysis.contours.result import Contour, ContourPair, Contours, ContourSite
 from geocov.geodesy import Position
 from geocov.measures import Measures
-from geocov.plots.contours import draw_bare_contours, draw_erp, map_credits
+from geocov.plots.contours import draw_bare_contours, draw_erp
 from geocov.proposal.blocks import (
     PAPERS,
     Block,
@@ -27,6 +27,7 @@ from geocov.proposal.blocks import (
 )
 from geocov.proposal.drawing import room_in
 from geocov.proposal.typesetting import today, typeset
+from geocov.results.credits import credit_line
 from geocov.version import VERSION
 
 MOST_PAIRS = 40
@@ -62,16 +63,16 @@ def exhibit(contours: Contours) -> bytes:
         client="",
         date=today(measures.is_us),
     )
-    caption = f"Contours, on a grid of WGS 84 degrees. {map_credits(contours)}"
+    caption = credit_line(["Contours, on a grid of WGS 84 degrees", *contours.credits])
     the_map = Picture(draw_bare_contours(contours, room_in(paper, 1.0)), caption)
     blocks = [
         *_finding(contours, measures),
-        Page([Heading("Map"), the_map]),
         *_stations(contours, measures),
+        Page([Heading("Map"), the_map]),
         *_radials(contours, measures, paper),
-        Heading("Method"),
+        Heading("Method", starts_page=True),
         Bullets(METHOD),
-        Paragraph(f"Made by geocov {VERSION}. {map_credits(contours)}", is_small=True),
+        Paragraph(credit_line([f"Made by geocov {VERSION}", *contours.credits]), is_small=True),
     ]
     return typeset(cover, blocks, paper, None)
 
@@ -133,7 +134,7 @@ def _stations(contours: Contours, measures: Measures) -> Iterator[Block]:
             f"{site.frequency_mhz:.10g}",
             site.rule,
             wording.watts_text(site.erp_w),
-            f"{measures.length(site.haat_m):,.0f}",
+            f"{measures.length(site.haat_m):z,.0f}",
             wording.limit_text(site),
         ]
         for site in _new_first(contours)[:MOST_STATIONS]
@@ -193,7 +194,7 @@ def _radial_table(site: ContourSite, own: Sequence[Contour], measures: Measures)
         limit_w = site.radial_max_erp_w[azimuth]
         row = [
             f"{azimuth}°",
-            f"{measures.length(site.radial_haat_m[azimuth]):,.0f}",
+            f"{measures.length(site.radial_haat_m[azimuth]):z,.0f}",
             wording.watts_text(site.radial_erp_w[azimuth]),
             *(f"{measures.distance(each.distances_km[azimuth]):,.2f}" for each in own),
             wording.watts_text(limit_w) if math.isfinite(limit_w) else "no limit",

@@ -105,7 +105,8 @@ def _matters(name: str, value: Any) -> bool:
 
 
 def _stated(keys: Keys) -> dict[str, Any]:
-    for name, value in keys.items():
+    stated = {name: value for name, value in keys.items() if value is not None}
+    for name, value in stated.items():
         if is_data(value):
             raise InputError(f"a site's {name} cannot be a {type(value).__name__}")
-    return {name: value for name, value in keys.items() if value is not None}
+    return stated

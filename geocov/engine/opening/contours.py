@@ -1,6 +1,5 @@
 """A study's sites as stations with contours. It needs terrain only to 16 km, and no area."""
 
-import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,13 +29,12 @@ from geocov.engine.opening.position_errors import likely_slips
 from geocov.engine.opening.provenance import Provenance
 from geocov.engine.opening.radiation import Antennas, Radiation
 from geocov.errors import InputError, MissingTerrainError, check_choice
-from geocov.geodesy import Position, positions
-from geocov.interruption import checkpoint
+from geocov.geodesy import positions
 from geocov.study.contour_settings import ContourSettings
 from geocov.study.schema import Study, has_heights
 from geocov.study.site import ROOF_HEIGHTS, Site, given, name_key, position
-from geocov.terrain.radial_ground import RadialGround, radial_ground
-from geocov.terrain.sources import TerrainSources
+from geocov.terrain.gaps import missing_terrain
+from geocov.terrain.radial_ground import RadialGround, Star, radial_grounds
 from geocov.terrain.surface import Surface
 from geocov.units import eirp_dbm_to_erp_dbw, watts_to_dbw
 
@@ -71,18 +69,18 @@ def contour_polygon(
 
 def open_stations(study: Study, sites: Sequence[Site], provenance: Provenance) -> list[Station]:
     """Some of a study's sites, each with its rule, and its HAAT and ERP on every radial."""
-    all_terms = [terms_of(study, site) for site in sites]
+    on_terms = [(site, _terms_of(study, site)) for site in sites]
     antennas = Antennas(study, provenance)
-    ground = _Ground(study, provenance)
-    stations = []
-    for site, terms in zip(sites, all_terms, strict=True):
-        checkpoint()
-        station = _station(site, terms, antennas.radiation(site), ground)
-        stations.append(_as_the_rule_takes_it(station, site))
-    return stations
+    radiations = [antennas.radiation(site) for site in sites]
+    stars = [_star(site, terms) for site, terms in on_terms if terms.haat_m is None]
+    ground = _Ground(study, stars, provenance)
+    return [
+        _as_the_rule_takes_it(_station(site, terms, radiation, ground), site)
+        for (site, terms), radiation in zip(on_terms, radiations, strict=True)
+    ]
 
 
-def terms_of(study: Study, site: Site) -> Terms:
+def _terms_of(study: Study, site: Site) -> Terms:
     """A site's rule, under the study's settings and then its own."""
     if site.role == "receiver":
         raise InputError(f'site "{site.name}" only receives, so it has no contour')
@@ -98,26 +96,37 @@ def terms_of(study: Study, site: Site) -> Terms:
 
 
 class _Ground:
-    """Reads the terrain around each mast once."""
+    """The terrain around some sites. It is not opened if there are none."""
 
-    def __init__(self, study: Study, provenance: Provenance) -> None:
+    def __init__(self, study: Study, stars: Sequence[Star], provenance: Provenance) -> None:
         self._study = study
         self._provenance = provenance
-        self._read: dict[tuple[Position, tuple[float, float]], RadialGround] = {}
         self._cache = OpenedCache()
+        if stars:
+            self._terrain = landscape.open_terrain(study)
+            self._around = radial_grounds(self._terrain, stars, AZIMUTHS_DEG)
+            provenance.inputs.setdefault("terrain", []).extend(self._terrain.files())
+            provenance.credits += filter(None, [study.terrain.credit])
 
-    @functools.cached_property
-    def _terrain(self) -> TerrainSources:
-        self._provenance.credits += filter(None, [self._study.terrain.credit])
-        terrain = landscape.open_terrain(self._study)
-        self._provenance.inputs.setdefault("terrain", []).extend(terrain.files())
-        return terrain
-
-    def around(self, site: Site, stretch_km: tuple[float, float]) -> RadialGround:
-        key = position(site), stretch_km
-        if key not in self._read:
-            self._read[key] = self._read_around(site, stretch_km)
-        return self._read[key]
+    def around(self, site: Site, terms: Terms) -> RadialGround:
+        ground = self._around[_star(site, terms)]
+        name = f'site "{site.name}"'
+        is_on_nothing = math.isnan(ground.site_m)
+        if ground.missing or (is_on_nothing and not self._terrain.sea):
+            if slip := likely_slips([site], self._terrain.local).get(site.name):
+                raise MissingTerrainError(f"no terrain covers {name}; {slip}")
+            lat, lon = ground.missing or np.array(position(site))[:, None]
+            raise MissingTerrainError(
+                f"{missing_terrain(lat, lon, f'the HAAT of {name}')}; or else state its HAAT, as "
+                "contour_haat_m"
+            )
+        self._provenance.warnings += ground.mosaic.warnings
+        self._provenance.warnings += [f"{name}: {text}" for text in ground.warnings]
+        self._provenance.credits += ground.mosaic.credits
+        if not is_on_nothing:
+            return ground
+        self._provenance.warnings.append(f"{name} is on no terrain, and was put at sea level")
+        return ground._replace(site_m=0.0)
 
     def under(self, site: Site, ground: RadialGround) -> tuple[float, float]:
         """The ground above sea level, and the roof above that, or NaN if it is not needed."""
@@ -133,32 +142,15 @@ class _Ground:
         bare_m = np.nan_to_num(heights.bare_earth.heights_m(lat[:1], lon[:1]))
         return float(bare_m[0]), float(heights.at(lat[:1], lon[:1])[0])
 
-    def _read_around(self, site: Site, stretch_km: tuple[float, float]) -> RadialGround:
-        name = f'site "{site.name}"'
-        needed_by = f"the HAAT of {name}"
-        try:
-            ground = radial_ground(
-                self._terrain, position(site), AZIMUTHS_DEG, stretch_km, needed_by
-            )
-        except MissingTerrainError as error:
-            slip = likely_slips([site], self._terrain.local).get(site.name)
-            stating = f"{error}; or state its HAAT, as contour_haat_m"
-            raise MissingTerrainError(f"{name}: {slip}" if slip else stating) from None
-        if math.isnan(ground.site_m):
-            if not self._terrain.sea:
-                raise MissingTerrainError(f"no terrain covers {name}, at {position(site)}")
-            ground.warnings.append("it is on no terrain, and was put at sea level")
-            ground = ground._replace(site_m=0.0)
-        self._provenance.warnings += ground.mosaic.warnings
-        self._provenance.warnings += [f"{name}: {text}" for text in ground.warnings]
-        self._provenance.credits += ground.mosaic.credits
-        return ground
+
+def _star(site: Site, terms: Terms) -> Star:
+    return Star(position(site), terms.rule.averaged_km)
 
 
 def _station(site: Site, terms: Terms, radiation: Radiation, ground: _Ground) -> Station:
     ground_m = antenna_amsl_m = None
     if terms.haat_m is None:
-        around = ground.around(site, terms.rule.averaged_km)
+        around = ground.around(site, terms)
         ground_m, roof_m = ground.under(site, around)
         antenna_amsl_m = ground_m + equipment.mast_height_m(site, ground_m, roof_m)
         haat_m = antenna_amsl_m - around.mean_m
