@@ -38,6 +38,7 @@ class Trial(NamedTuple):
     definition: Definition
     standing: Standing
     victims: Ints
+    """The nearest first."""
     offset_khz: Floats
     distance_km: Floats
 
@@ -81,6 +82,7 @@ class Pairing:
             is_left &= ~applies
             for standing in Standing:
                 if (victims := np.flatnonzero(applies & (standings == standing))).size:
+                    victims = victims[np.argsort(distance_km[victims], kind="stable")]
                     figures = victims, offset_khz[victims], distance_km[victims]
                     trials.append(Trial(source, definition, standing, *figures))
         if not self._is_incumbent[source] and is_left.any():

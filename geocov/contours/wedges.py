@@ -27,6 +27,9 @@ class Wedges(NamedTuple):
     """Of each radial's unit vector."""
     east: Floats
     radius_km: Floats
+    x: Floats
+    """Of each radial's end."""
+    y: Floats
     normal_x: Floats
     """Of each wedge's outer side, scaled so that its product with a point on that side is 1."""
     normal_y: Floats
@@ -36,7 +39,8 @@ class Wedges(NamedTuple):
         radius_km = np.append(distances_km, distances_km[0])
         x, y = radius_km * _NORTH, radius_km * _EAST
         twice_area = x[:-1] * y[1:] - y[:-1] * x[1:]
-        return cls(_NORTH, _EAST, radius_km, np.diff(y) / twice_area, -np.diff(x) / twice_area)
+        normals = np.diff(y) / twice_area, -np.diff(x) / twice_area
+        return cls(_NORTH, _EAST, radius_km, x, y, *normals)
 
 
 class Walk(NamedTuple):
