@@ -86,11 +86,12 @@ class Store(Protocol):
 
 
 @functools.cache
-def _code_digest() -> str:
+def source_digest(folders: tuple[str, ...]) -> str:
+    """Of the package's single modules, and of the code and data within some of its folders."""
     package = Path(__file__).parents[1]
-    paths = list(package.glob("*.py"))
-    for folder in _SOURCES:
-        paths += [*(package / folder).rglob("*.py"), *(package / folder).rglob("*.json")]
+    paths = set(package.glob("*.py"))
+    for folder in folders:
+        paths |= {*(package / folder).rglob("*.py"), *(package / folder).rglob("*.json")}
     digest = hashlib.sha256()
     for path in sorted(paths):
         digest.update(path.read_bytes())
@@ -99,7 +100,8 @@ def _code_digest() -> str:
 
 def digest_of(*parts: object) -> str:
     """Of some values' reprs, and of the code that computes loss."""
-    return hashlib.sha256(repr((_code_digest(), *parts)).encode(errors="replace")).hexdigest()[:32]
+    text = repr((source_digest(_SOURCES), *parts))
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32]
 
 
 class LossStore:
@@ -129,10 +131,8 @@ class LossStore:
                 patch.fill_from(self._load(key, patch.blank_over(square)))
 
     def write(self, key: str, patch: Patch) -> None:
-        """Nothing comes of failing to."""
-        square = next(
-            squares[0] for side in SIDES if len(squares := squares_of(patch.box, side)) == 1
-        )
+        """An entry is a bit for each cell, and the known cells' values, plane by plane."""
+        square = _square_around(patch.box)
         entry = patch
         if square != patch.box:  # at the grid's edge, beyond which a wider study may have been
             entry = self._load(key, patch.blank_over(square))
@@ -141,7 +141,11 @@ class LossStore:
         cells = slice(None) if known.all() else known
         values = (np.asarray(plane[cells], plane.dtype.newbyteorder("<")) for plane in entry.planes)
         body = b"".join(part.data for part in (np.packbits(known), *values))
-        path = self.folder / key / _file_name(square)
+        self.write_entry(key, square, body)
+
+    def write_entry(self, key: str, block: Box, body: bytes) -> None:
+        """Keep any bytes, as those of the square around a block. Nothing comes of failing to."""
+        path = self.folder / key / _file_name(_square_around(block))
         part = path.with_name(f"{secrets.token_hex(8)}.part")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -153,21 +157,25 @@ class LossStore:
             with contextlib.suppress(OSError):
                 part.unlink()
 
-    def _load(self, key: str, entry: Patch) -> Patch:
-        """An entry, with the cells that its file knows, if that is sound.
-
-        A file is a checksum, a bit for each cell, and the known cells' values, plane by plane.
-        """
-        path = self.folder / key / _file_name(entry.box)
+    def read_entry(self, key: str, block: Box) -> memoryview | None:
+        """What `write_entry` was given, if its file is there and sound."""
+        path = self.folder / key / _file_name(_square_around(block))
         try:
             data = path.read_bytes()
             os.utime(path)
         except OSError:
-            return entry
+            return None
         body = memoryview(data)[4:]
         if data[:4] != _checksum(path, body):
-            return entry
+            return None
         self._claim(len(data))
+        return body
+
+    def _load(self, key: str, entry: Patch) -> Patch:
+        """A square of the lattice, with the cells that its file knows."""
+        body = self.read_entry(key, entry.box)
+        if body is None:
+            return entry
         start = entry.loss_db.size // 8
         known = np.unpackbits(np.frombuffer(body, np.uint8, start)).view(bool)
         count = int(np.count_nonzero(known))
@@ -227,6 +235,12 @@ def squares_of(block: Box, side: int) -> list[Box]:
         for top in range(block.top // side * side, block.bottom, side)
         for left in range(block.left // side * side, block.right, side)
     ]
+
+
+@functools.lru_cache(64)
+def _square_around(block: Box) -> Box:
+    """The least that holds it."""
+    return next(squares[0] for side in SIDES if len(squares := squares_of(block, side)) == 1)
 
 
 @functools.lru_cache(64)

@@ -92,8 +92,9 @@ class OutdoorLevels:
 
     def _simplest(self, chosen: Chosen) -> Chosen:
         """Picking every cell needs no copy."""
-        is_all = isinstance(chosen, np.ndarray) and chosen.size == self.cells.size
-        return EVERY_CELL if is_all else chosen
+        if isinstance(chosen, slice) or chosen.size != self.cells.size or chosen.size == 0:
+            return chosen
+        return EVERY_CELL if chosen[-1] == chosen.size - 1 else chosen
 
     def _kept(self, key: Hashable, chosen: Chosen, work_out: Callable[[], Value]) -> Value:
         """The last value of a key, if that was for the same cells."""

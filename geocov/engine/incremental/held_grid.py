@@ -1,21 +1,27 @@
 """All that is held for one resolution: the ground, the path loss, and each block's last layers."""
 
-import hashlib
-import pickle
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Mask
-from geocov.engine.incremental.edits import is_local, touched_cells
 from geocov.engine.incremental.retuning import nearest_traced, retuned
 from geocov.engine.opening.cache import OpenedCache
 from geocov.engine.opening.prepared import PreparedStudy, prepare
 from geocov.engine.opening.reach import Reach
 from geocov.engine.run.blocks import ComputedBlock, block_layers, joined, tallied
+from geocov.engine.run.edits import (
+    SiteDigests,
+    is_local,
+    loss_digest,
+    mask_digest,
+    renewed_layers,
+    setting_digests,
+    settings_digest,
+    short_digest,
+    site_digests,
+)
 from geocov.errors import InputError
 from geocov.files.rasters.mosaic import Box
 from geocov.files.rasters.side_files import stamps
@@ -25,15 +31,11 @@ from geocov.grid.held_store import HeldStore
 from geocov.grid.losses import Mast
 from geocov.grid.paths import MastPaths, store_key
 from geocov.network.layers import Layers
-from geocov.network.network import Network
 from geocov.network.site_losses import SiteLoss, site_loss
 from geocov.study.schema import Study
-from geocov.study.site import Site
 
 MOST_SITE_CELLS = 250_000_000
 """Sites times cells: about 3.5 GB."""
-WORTH_PICKING = 0.7
-"""With more than this share of a block's cells touched, it is quicker to evaluate them all."""
 LARGE_SIDE = 512
 """With no paths to trace, Python's part in each block is much of an edit: so have fewer blocks."""
 
@@ -48,8 +50,6 @@ class Version(NamedTuple):
     """A digest of what the cells' classes depend on."""
     settings: bytes
     """A digest of all else but the sites."""
-    sites: tuple[Site, ...]
-    network: Network
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,6 +61,8 @@ class Plan:
     sources: dict[Mast, MastPaths]
     """Its own paths, or those of a mast on a nearby frequency."""
     loss_digests: tuple[bytes, ...]
+    """By site."""
+    setting_digests: Sequence[bytes]
     """By site."""
     retuned: tuple[str, ...]
     masts_to_trace: int = 0
@@ -74,6 +76,7 @@ class Plan:
 
 class HeldBlock(NamedTuple):
     version: Version
+    digests: SiteDigests
     cells: Cells
     keys: list[LossKey]
     losses: list[SiteLoss]
@@ -115,19 +118,15 @@ class HeldGrid:
         study = prepared.study
         sites = prepared.network.sites
         sources = {mast: self._source(paths, exact) for mast, paths in prepared.paths.items()}
-        ground = _digest(prepared.landscape.tracing.digest, study.clutter, self._ground_stamps)
-        settings = _digest(
-            study.model_dump(exclude={"sites", "subscribers", "requirements"}),
-            stamps(_radio_files(prepared)),
-        )
+        ground = short_digest(prepared.landscape.tracing.digest, study.clutter, self._ground_stamps)
         return Plan(
             prepared=prepared,
-            version=Version(ground, settings, tuple(study.sites), prepared.network),
+            version=Version(ground, settings_digest(prepared)),
             sources=sources,
             loss_digests=tuple(
-                _loss_digest(prepared, index, sources[site.mast])
-                for index, site in enumerate(sites)
+                loss_digest(prepared, index, sources[site.mast]) for index, site in enumerate(sites)
             ),
+            setting_digests=setting_digests(prepared),
             retuned=tuple(site.name for site in sites if sources[site.mast].mast != site.mast),
         )
 
@@ -198,9 +197,11 @@ class HeldGrid:
             if own_last:
                 known = dict(zip(own_last.keys, own_last.losses, strict=True)) | known
             keys, losses, traced = self._losses(own, cells, known)
-            layers = _layers(own, cells, keys, losses, own_last)
+            digests = _digests(own, keys)
+            layers = _layers(own, cells, digests, losses, own_last)
             computed[name] = tallied(own.prepared, cells, losses, layers)
-            self._blocks[place, name] = HeldBlock(own.version, cells, keys, losses, computed[name])
+            held = HeldBlock(own.version, digests, cells, keys, losses, computed[name])
+            self._blocks[place, name] = held
             paths_computed += traced
         cells.forget_distances()
         return joined(prepared, cells, computed, paths_computed)
@@ -215,7 +216,7 @@ class HeldGrid:
         paths_computed = 0
         for mast, sites in prepared.network.sites_by_mast().items():
             wanted = reach.wanted(mast, prepared.faint_m[mast])
-            keys |= {site: (plan.loss_digests[site], _mask_digest(wanted)) for site in sites}
+            keys |= {site: (plan.loss_digests[site], mask_digest(wanted)) for site in sites}
             lacking = [site for site in sites if keys[site] not in known]
             if lacking:
                 of_mast = retuned(plan.sources[mast].losses(cells, wanted, self._store), mast)
@@ -226,76 +227,24 @@ class HeldGrid:
         return in_order_of_sites, [known[key] for key in in_order_of_sites], paths_computed
 
 
+def _digests(plan: Plan, keys: list[LossKey]) -> SiteDigests:
+    own = [b"".join((each, *key)) for each, key in zip(plan.setting_digests, keys, strict=True)]
+    return site_digests(plan.prepared.network, own)
+
+
 def _layers(
-    plan: Plan, cells: Cells, keys: list[LossKey], losses: list[SiteLoss], last: HeldBlock | None
+    plan: Plan, cells: Cells, digests: SiteDigests, losses: list[SiteLoss], last: HeldBlock | None
 ) -> Layers:
     """The last layers, with the cells that the edit touches evaluated again."""
     prepared = plan.prepared
-    now = plan.version
-    is_patchable = (
-        last is not None
-        and last.version.settings == now.settings
-        and is_local(last.version.network, now.network)
-        and not prepared.echoes
-        and last.computed.layers.keys() == prepared.layer_kinds.keys()
-    )
-    if not (last and is_patchable):
+    if not (last and last.version == plan.version and is_local(prepared)):
         return block_layers(prepared, cells, losses)
-    edited = [
-        index
-        for index, site in enumerate(now.sites)
-        if keys[index] != last.keys[index] or site != last.version.sites[index]
-    ]
     layers = last.computed.layers
-    if not edited:
-        return layers
-    touched = touched_cells(cells, last.version.network, now.network, edited, losses, layers)
-    if touched.mean() > WORTH_PICKING:
-        return block_layers(prepared, cells, losses)
-    chosen = np.flatnonzero(touched)
-    if chosen.size == 0:
-        return layers
-    renewed = block_layers(prepared, cells.part(chosen), [loss.part(chosen) for loss in losses])
-    layers = {name: values.copy() for name, values in layers.items()}
-    for name, values in renewed.items():
-        layers[name][chosen] = values
-    return layers
+    return renewed_layers(prepared, cells, last.digests, digests, layers, lambda _: losses)
 
 
 def _same_cells(last: HeldBlock, piece: Piece) -> bool:
     return np.array_equal(last.computed.piece.inside, piece.inside)
-
-
-def _loss_digest(prepared: PreparedStudy, index: int, source: MastPaths) -> bytes:
-    """A digest of all that a site's whole loss depends on, which is not its power."""
-    site = prepared.network.sites[index]
-    calibration = None
-    if site.correction:  # which part of it a site takes depends on all their names and places
-        places = [
-            (each.name, each.mast)
-            for each in prepared.network.sites
-            if each.mast.position == site.mast.position
-        ]
-        calibration = stamps(prepared.opening.inputs["calibration"]), site.name, places
-    pattern = pickle.dumps(site.pattern)
-    class_losses = prepared.network.class_loss_db(index).tobytes()
-    return _digest(source.store_key, site.mast, pattern, class_losses, calibration)
-
-
-def _radio_files(prepared: PreparedStudy) -> list[Path]:
-    """Antennas, spectra and the like. The study's own files are known by its value."""
-    inputs = prepared.opening.inputs
-    return [
-        path for role, paths in inputs.items() if role not in ("study", "terrain") for path in paths
-    ]
-
-
-def _digest(*parts: object) -> bytes:
-    return hashlib.blake2b(repr(parts).encode(errors="replace"), digest_size=16).digest()
-
-
-def _mask_digest(wanted: Mask) -> bytes:
-    return b"" if wanted.all() else hashlib.blake2b(np.packbits(wanted).tobytes()).digest()
 
 
 def _check_size(sites: int, cells: int) -> None:

@@ -123,9 +123,8 @@ def tallied(
     demand = prepared.landscape.demand
     weights = None if demand.kind == "area" else demand.weights(cells)
     tally = Tally.of(cells, prepared.network, layers, weights, levels_of(prepared.study.service))
-    if quiet := prepared.network.with_servers_taking_turns:
-        lost_km2 = regained_km2(cells, quiet, losses, layers)
-        tally = dataclasses.replace(tally, lost_to_servers_km2=lost_km2)
+    lost_km2 = regained_km2(cells, prepared.network, losses, layers)
+    tally = dataclasses.replace(tally, lost_to_servers_km2=lost_km2)
     (piece,) = cells.pieces
     return ComputedBlock(piece, layers, tally, 0)
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from geocov.engine.opening.prepared import PreparedStudy
 from geocov.engine.run.blocks import ComputedBlock, compute_block
+from geocov.engine.run.reruns import KeptLayers, is_worth_keeping
 from geocov.engine.summary.summarising import summarise
 from geocov.engine.summary.summary import Summary
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import in_order, thread_count
-from geocov.grid.store import open_store
+from geocov.grid.store import LossStore, open_store
 from geocov.network.layers import LAYERS, Layers, layer_key
 
 Sink = Callable[[Box, Layers], None]
@@ -115,11 +116,16 @@ def _computed(prepared: PreparedStudy, options: RunOptions) -> Generator[Compute
                 prepared, options.scheduler, options.threads, options.per_site, options.store
             )
         else:
-            yield from in_order(
-                lambda block: compute_block(prepared, block, options.per_site, store),
-                prepared.blocks(),
-                thread_count(options.threads),
-            )
+            work = _block_work(prepared, options.per_site, store)
+            yield from in_order(work, prepared.blocks(), thread_count(options.threads))
     finally:
         if store:
             store.trim()
+
+
+def _block_work(
+    prepared: PreparedStudy, per_site: bool, store: LossStore | None
+) -> Callable[[Box], ComputedBlock]:
+    if store and not per_site and is_worth_keeping(prepared):
+        return KeptLayers(prepared, store).block
+    return lambda block: compute_block(prepared, block, per_site, store)

@@ -8,6 +8,7 @@ from geocov.grid.cells import Cells
 from geocov.network.evaluate import evaluate
 from geocov.network.layers import Layers
 from geocov.network.network import Network
+from geocov.network.served import Cause
 from geocov.network.site_losses import SiteLoss
 from geocov.network.target import meets_target
 
@@ -15,8 +16,22 @@ SAMPLE_CELLS = 1000
 """Of each block's."""
 
 
-def regained_km2(cells: Cells, quiet: Network, losses: Sequence[SiteLoss], layers: Layers) -> float:
-    """The unserved area that a quieter network would serve, from a sample of the cells."""
+def needs_losses(network: Network) -> bool:
+    """Whether `regained_km2` does. If only servers interfere, the layer of causes tells it."""
+    if not network.with_servers_taking_turns:
+        return False
+    return any(site.role == "interferer" or site.group for site in network.sites)
+
+
+def regained_km2(
+    cells: Cells, network: Network, losses: Sequence[SiteLoss], layers: Layers
+) -> float:
+    """The unserved area that would have talk-out if no server interfered. It may be a sample's."""
+    quiet = network.with_servers_taking_turns
+    if not quiet:
+        return 0.0
+    if not needs_losses(network):
+        return float(cells.area_km2[layers["cause"] == Cause.INTERFERENCE + 1].sum())
     target = quiet.service.target
     is_lost = ~meets_target(layers["reliability"], target) & (layers["best_server"] > 0)
     lost = np.flatnonzero(is_lost)

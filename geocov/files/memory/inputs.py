@@ -170,6 +170,8 @@ def _label(form: str, role: str, number: int | None) -> str:
 
 
 def _form_of(value: Any) -> str | None:
+    if isinstance(value, str | int | float | None):
+        return None
     if isinstance(value, InMemory):
         return value.ending
     if _is_a(value, "xarray", "DataArray") or _is_a(value, "xarray", "Dataset"):
