@@ -12,6 +12,7 @@ import rasterio.shutil
 
 from geocov.files.rasters.files import RESULT_TAG
 from geocov.grid.grid import Grid
+from geocov.results.bare_rows import BareRows
 from geocov.results.cog import COG_OPTIONS, CogWriter
 from geocov.results.geotiff import Raster, RasterSpool
 
@@ -23,15 +24,14 @@ _GDAL_TYPES = {"float32": "Float32", "uint16": "UInt16", "uint8": "Byte"}
 
 
 class GdalWriter(CogWriter):
-    """It keeps only `write`, which fills the scratch file."""
+    """It keeps only `rows`, the scratch file."""
 
     def __init__(self, spool: RasterSpool, raster: Raster) -> None:
         self._raster = raster
         self._grid: Grid = spool._grid
-        self._width = self._grid.width
         self.dtype = np.dtype(raster.kind.dtype)
-        self._rows_path = spool._staging.scratch_path(".rows")
-        self._rows_path.touch()
+        scratch = spool._staging.scratch_path(".rows")
+        self.rows = BareRows(scratch, self._grid.box.shape, raster.kind.dtype)
 
     def compress_above(self, whole_rows: int) -> None:
         """GDAL can start only when the raster is whole."""
@@ -42,9 +42,9 @@ class GdalWriter(CogWriter):
             grid=self._grid,
             place=",".join(repr(float(term)) for term in self._grid.transform.to_gdal()),
             type=_GDAL_TYPES[kind.dtype],
-            name=self._rows_path.name,
+            name=self.rows.path.name,
         )
-        vrt = self._rows_path.with_suffix(".vrt")
+        vrt = self.rows.path.with_suffix(".vrt")
         vrt.write_text(text)
         with (
             rasterio.Env(COG_TMP_COMPRESSION="NONE", GDAL_CACHEMAX=32 * 2**20),
@@ -56,7 +56,6 @@ class GdalWriter(CogWriter):
             rows.set_band_unit(1, kind.unit)
             rows.update_tags(**{RESULT_TAG: self._raster.layer}, **self._raster.tags)
             rasterio.shutil.copy(rows, path, level=1, **COG_OPTIONS)
-        self._rows_path.unlink()
 
 
 def install() -> None:

@@ -13,6 +13,7 @@ from geocov.grid.cells import Cells
 from geocov.network.layers import EXPECTED, LAYERS, STANDARD, Layers
 from geocov.network.network import Network
 from geocov.network.outdoors import EVERY_CELL, OutdoorLevels
+from geocov.network.receiver import field_at_0_dbm
 from geocov.network.reliability import (
     Wanted,
     expected_reliability,
@@ -22,8 +23,7 @@ from geocov.network.signals import Interferers, Signals
 from geocov.network.site_losses import SiteLoss
 from geocov.network.talkback import talk_back_reliability
 from geocov.network.target import meets_target
-from geocov.propagation.free_space import lossless_field_dbuv_m
-from geocov.units import NEPERS_PER_DB, eirp_dbm_to_erp_dbw
+from geocov.units import NEPERS_PER_DB
 
 HOPELESS_DB = 60.0
 """A server this far under the noise is not tried when servers are counted."""
@@ -106,8 +106,7 @@ def _serve(signals: Signals, wanted: Wanted, names: Collection[str]) -> Layers:
     layers: Layers = {"signal_dbm": wanted.level_dbm, "best_server": wanted.group[:1] + 1}
     if "field_strength_dbuv_m" in names:
         outdoors_dbm = wanted.level_dbm - signals.gain_in(wanted.served)
-        at_0_dbm = lossless_field_dbuv_m(eirp_dbm_to_erp_dbw(0.0), site.mast.frequency_mhz)
-        layers["field_strength_dbuv_m"] = outdoors_dbm + at_0_dbm
+        layers["field_strength_dbuv_m"] = outdoors_dbm + field_at_0_dbm(site.mast.frequency_mhz)
     if site.group:
         overlap = signals.outdoors.overlap(wanted.group, wanted.served)
         layers["best_server"] = overlap.strongest_site + 1

@@ -19,6 +19,8 @@ import numpy as np
 from isal import isal_zlib
 from numpy.typing import NDArray
 
+from geocov.results.bare_rows import BareRows
+
 TILE_SIDE = 256
 _WIDTH_TAG = 256
 _HEIGHT_TAG = 257
@@ -63,17 +65,8 @@ class CogWriter:
         self._height = self._images[0].height
         self.dtype = np.dtype(dtype)
         self._no_data = no_data
-        self._rows_path = scratch.with_suffix(".rows")
+        self.rows = BareRows(scratch.with_suffix(".rows"), (self._height, self._width), dtype)
         self._tiles_path = scratch.with_suffix(".tiles")
-        self._rows_path.touch()
-
-    def write(self, top: int, left: int, values: NDArray[Any]) -> None:
-        values = np.ascontiguousarray(values, self.dtype)
-        pieces = [values] if values.shape[1] == self._width else values
-        with self._rows_path.open("r+b") as file:
-            for row, piece in enumerate(pieces, top):
-                file.seek((row * self._width + left) * self.dtype.itemsize)
-                file.write(piece.data)
 
     def compress_above(self, whole_rows: int) -> None:
         """Compress every tile that needs only the first `whole_rows` rows."""
@@ -89,7 +82,6 @@ class CogWriter:
     def finish(self, path: Path) -> None:
         """Write the file: the header, and then the tiles, from the smallest overview up."""
         self.compress_above(self._height)
-        self._rows_path.unlink()
         header = bytearray(self._header)
         with self._tiles_path.open("rb") as tiles, path.open("wb") as file:
             file.seek(len(header))
@@ -111,17 +103,8 @@ class CogWriter:
         band = np.empty((TILE_SIDE, image.width + -image.width % TILE_SIDE), self.dtype)
         band[rows.size :] = self._no_data
         band[:, image.width :] = self._no_data
-        source = np.empty((rows.size, self._width), self.dtype)
-        row_bytes = self._width * self.dtype.itemsize
-        is_overview = image is not self._images[0]
-        with self._rows_path.open("rb", buffering=0) as file:
-            for row, piece in zip(rows.tolist(), source if is_overview else [source], strict=False):
-                file.seek(row * row_bytes)
-                if file.readinto(piece.data) != piece.nbytes:
-                    raise OSError("a scratch file was cut short")
-        if is_overview:
-            source = source.take(_nearest(image.width, self._width), axis=1)
-        band[: rows.size, : image.width] = source
+        cols = slice(None) if image is self._images[0] else _nearest(image.width, self._width)
+        band[: rows.size, : image.width] = self.rows.read(rows.tolist(), cols)
         return band
 
     def _compress_band(self, image: _Image, band: NDArray[Any]) -> None:

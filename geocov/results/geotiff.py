@@ -1,7 +1,7 @@
 """Layers as cloud-optimised GeoTIFFs, written a block at a time."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import in_order
 from geocov.grid.grid import Grid
 from geocov.network.layers import LayerKind
+from geocov.results.bare_rows import BareRows
 from geocov.results.cog import COG_OPTIONS, CogWriter
 from geocov.results.folder import Staging
 from geocov.results.precision import rounded, step_of
@@ -65,21 +66,31 @@ class RasterSpool:
         rows = block.shape[0]
         ends_row = block.right == self._grid.width
         if rows * self._grid.width * self._cell_bytes > STRIPS_BYTES:
-            writer.write(block.top, block.left, values)
+            writer.rows.write(block.top, block.left, values)
         else:
             if block.left == 0:
                 self._strips[name] = np.empty((rows, self._grid.width), writer.dtype)
             self._strips[name][:, block.left : block.right] = values
             if ends_row:
-                writer.write(block.top, 0, self._strips.pop(name))
+                writer.rows.write(block.top, 0, self._strips.pop(name))
         if ends_row and block.bottom < self._grid.height:  # `finish` has threads for the last
             writer.compress_above(block.bottom)
 
-    def finish(self, threads: int) -> dict[str, Path]:
-        """Stage the GeoTIFFs, and return where they wait."""
+    def finish(self, threads: int, kept: Collection[str] = ()) -> dict[str, Path]:
+        """Stage the GeoTIFFs, and return where they wait. Some may keep their `bare_rows`."""
         paths = {name: self._staging.reserve(name) for name in self._rasters}
-        list(in_order(lambda name: self._writers[name].finish(paths[name]), list(paths), threads))
+
+        def finish_one(name: str) -> None:
+            self._writers[name].finish(paths[name])
+            if name not in kept:
+                self.bare_rows(name).path.unlink()
+
+        list(in_order(finish_one, list(paths), threads))
         return paths
+
+    def bare_rows(self, name: str) -> BareRows:
+        """A raster's values as its GeoTIFF has them, which are much quicker to read."""
+        return self._writers[name].rows
 
     def _start(self, raster: Raster) -> CogWriter:
         kind = raster.kind

@@ -13,6 +13,8 @@ from geocov.engine.opening.ground import CellHeights, is_water
 from geocov.engine.opening.landscape import open_clutter
 from geocov.engine.opening.prepared import PreparedStudy
 from geocov.files.downloads.footprint import Footprint
+from geocov.files.rasters.mosaic import Box
+from geocov.grid.blocks import in_order
 from geocov.grid.grid import Grid
 from geocov.network.layers import LayerKind
 from geocov.results.folder import Staging
@@ -42,16 +44,23 @@ class Hillshade(NamedTuple):
     """From 1 to 255, or `WATER`."""
 
 
-def shade_terrain(prepared: PreparedStudy) -> Hillshade:
+def shade_terrain(prepared: PreparedStudy, threads: int = 1) -> Hillshade:
     """Over the study's grid, in cells no more than `MOST_PIXELS` to a side."""
     stride = -(-max(prepared.area.grid.box.shape) // MOST_PIXELS)
     grid = coarsened(prepared.area.grid, stride)
     clutter = prepared.landscape.clutter if stride == 1 else _land_cover_on(grid, prepared)
     heights = CellHeights(prepared.landscape.tracing.surface, grid)
+
+    def shade_of(tile: Box) -> Bytes:
+        classes = None
+        if clutter:
+            classes = prepared.landscape.classes(tile) if stride == 1 else clutter.classes(tile)
+        return lit(heights.over(tile.grown(1)), grid.resolution_m, classes)
+
     shade = np.empty(grid.box.shape, np.uint8)
-    for tile in grid.box.tiles(256):
-        classes = clutter.classes(tile) if clutter else None
-        shade[tile.slices] = lit(heights.over(tile.grown(1)), grid.resolution_m, classes)
+    tiles = grid.box.tiles(256)
+    for tile, part in zip(tiles, in_order(shade_of, tiles, threads), strict=True):
+        shade[tile.slices] = part
     return Hillshade(grid, shade)
 
 
@@ -66,8 +75,8 @@ def lit(ground_m: Floats, cell_m: float, classes: Bytes | None = None) -> Bytes:
     return np.where(is_wet, WATER, np.clip(255.0 * light, 1, 255)).astype(np.uint8)
 
 
-def stage_hillshade(staging: Staging, prepared: PreparedStudy) -> dict[str, Path]:
-    return stage_shade(staging, HILLSHADE, shade_terrain(prepared))
+def stage_hillshade(staging: Staging, prepared: PreparedStudy, threads: int) -> dict[str, Path]:
+    return stage_shade(staging, HILLSHADE, shade_terrain(prepared, threads))
 
 
 def stage_shade(staging: Staging, name: str, hillshade: Hillshade) -> dict[str, Path]:

@@ -21,6 +21,7 @@ from geocov.files.rasters.mosaic import Box
 from geocov.geodesy import Position, Projection, parse_crs
 from geocov.grid.grid import Grid, cell_step
 from geocov.network.layers import SUBSCRIBER_PREFIX, Layers, kind_of, layer_key
+from geocov.results.bare_rows import BareRows
 from geocov.results.names import site_files, subscriber_folders
 from geocov.results.study_inputs import study_inputs
 from geocov.results.styles import Style, style_of
@@ -43,7 +44,7 @@ class Results:
 
     Attributes:
         paths: Where each file is, by its name in the result's folder.
-        held: Layers that are in memory, by the names that their files would have.
+        held: Layers that are in memory or in scratch files, by the names of their GeoTIFFs.
         layers: The names of the layers, without each site's path loss.
         files: Each layer's file name. A site's path loss is the layer path_loss_db:NAME.
         folder: The one that it was opened from, if any.
@@ -54,7 +55,7 @@ class Results:
         summary: Summary,
         paths: Mapping[str, Path],
         *,
-        held: Mapping[str, NDArray[Any]] | None = None,
+        held: Mapping[str, NDArray[Any] | BareRows] | None = None,
         grid: Grid | None = None,
         folder: Path | None = None,
     ) -> None:
@@ -176,16 +177,14 @@ class Results:
         layer = self.layer_named(layer)
         file = self.files[layer]
         if file in self.held:
-            values: Singles = self.held[file][block.slices].astype(np.float32)
-            no_data = kind_of(layer).no_data
-        else:
-            with self._opened(file) as dataset:
-                window = Window.from_slices(*block.slices)
-                values = dataset.read(1, window=window, out_dtype="float32")
-                no_data = dataset.nodata
-        if not np.isnan(no_data):
-            values[values == no_data] = np.nan
-        return values
+            return self._read_held(layer, block.slices)
+        with self._opened(file) as dataset:
+            values = dataset.read(1, window=Window.from_slices(*block.slices), out_dtype="float32")
+            return _with_nan(values, dataset.nodata)
+
+    def _read_held(self, layer: str, where: tuple[slice, slice]) -> Singles:
+        values = self.held[self.files[layer]][where].astype(np.float32)
+        return _with_nan(values, kind_of(layer).no_data)
 
     def read_as_stored(self, layer: str, block: Box) -> NDArray[Any]:
         """In the layer's own type, with its own no-data value."""
@@ -197,6 +196,9 @@ class Results:
 
     def reduced(self, layer: str, stride: int) -> Singles:
         """Every `stride`-th cell each way, from the first."""
+        layer = self.layer_named(layer)
+        if self.files[layer] in self.held:
+            return self._read_held(layer, np.s_[::stride, ::stride])
         side = stride * max(2 * TILE // stride, 1)
         reduced = np.empty([-(-size // stride) for size in self.grid.box.shape], np.float32)
         for tile in self.grid.box.tiles(side):
@@ -335,3 +337,9 @@ def _from_dataset(dataset: "xarray.Dataset") -> Results:
         planes = dataset["path_loss_db"].transpose(..., "y", "x").to_numpy()
         layers["path_loss_db"] = planes.reshape(-1, *grid.box.shape)
     return Results.in_memory(summary, grid, layers)
+
+
+def _with_nan(values: Singles, no_data: float) -> Singles:
+    if not np.isnan(no_data):
+        values[values == no_data] = np.nan
+    return values

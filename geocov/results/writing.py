@@ -8,7 +8,6 @@ from geocov.engine.run.running import RunOptions, RunOutcome, run_blocks
 from geocov.engine.summary.summary import Summary
 from geocov.files.rasters.mosaic import Box
 from geocov.grid.blocks import thread_count
-from geocov.grid.grid import Grid
 from geocov.network.layers import LAYERS, LayerKind, Layers, layer_key
 from geocov.results.credits import credit_line
 from geocov.results.folder import RESULT, Staging, staged
@@ -59,9 +58,12 @@ def run_into(
                 spool.write(file, block, layers["path_loss_db"][index])
 
         outcome = run_blocks(prepared, write, options)
-        paths = spool.finish(thread_count(options.threads))
+        threads = thread_count(options.threads)
+        held = {file: spool.bare_rows(file) for file in files.values()} if extras else {}
+        paths = spool.finish(threads, kept=held)
         summary = with_site_files(outcome.summary, loss_files)
-        summary = _complete(staging, summary, grid, paths, prepared, extras or {})
+        staged_results = Results(summary, paths, held=held, grid=grid)
+        summary = _complete(staging, staged_results, prepared, extras or {}, threads)
     return outcome._replace(summary=summary)
 
 
@@ -90,8 +92,9 @@ def store_into(
             for file in part.files.values():
                 for tile in results.grid.box.tiles(TILE):
                     spool.write(prefix + file, tile, part.read_as_stored(file, tile))
-        paths = spool.finish(thread_count(None))
-        return _complete(staging, summary, results.grid, paths, prepared, extras or {})
+        threads = thread_count(None)
+        staged_results = Results(summary, spool.finish(threads), grid=results.grid)
+        return _complete(staging, staged_results, prepared, extras or {}, threads)
 
 
 def _rasters_of(summary: Summary) -> dict[str, Raster]:
@@ -128,17 +131,13 @@ def _check_names(staging: Staging, rasters: Mapping[str, Raster], extras: Extras
 
 
 def _complete(
-    staging: Staging,
-    summary: Summary,
-    grid: Grid,
-    paths: dict[str, Path],
-    prepared: PreparedStudy | None,
-    extras: Extras,
+    staging: Staging, rasters: Results, prepared: PreparedStudy | None, extras: Extras, threads: int
 ) -> Summary:
     """Add what goes with the rasters, and put it all in place, the summary last."""
+    summary, paths = rasters.summary, dict(rasters.paths)
     if extras and prepared:
-        paths = paths | stage_hillshade(staging, prepared) | stage_surroundings(staging, prepared)
-    results = Results(summary, paths, grid=grid)
+        paths |= stage_hillshade(staging, prepared, threads) | stage_surroundings(staging, prepared)
+    results = Results(summary, paths, held=rasters.held, grid=rasters.grid)
     styles = staging.add_styles(style_files(results))
     of_subscribers = []
     for name, within in subscriber_folders(summary.subscribers).items():

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geocov.arrays import Floats
+from geocov.arrays import Bytes, Floats
 from geocov.clutter.classes import NO_COVER
 from geocov.clutter.losses import open_table
 from geocov.clutter.schemes import open_scheme
@@ -84,14 +84,16 @@ class Landscape:
     def cells(self, block: Box) -> Cells:
         """Those of a block that are inside the area."""
         piece = Piece(block, self.area.inside[block.slices])
+        return Cells(self.area.grid, [piece], piece.pick(self.classes(block)))
+
+    def classes(self, block: Box) -> Bytes:
+        """The clutter class of every cell of a block."""
         if self.path_cover:
             within = self.area.grid.on_lattice(block).within(self.path_cover.on_lattice)
-            classes = piece.pick(self.path_cover.overlay.values[within])
-        elif self.clutter:
-            classes = piece.pick(self.clutter.classes(block))
-        else:
-            classes = np.full(np.count_nonzero(piece.inside), NO_COVER, np.uint8)
-        return Cells(self.area.grid, [piece], classes)
+            return self.path_cover.overlay.values[within]
+        if self.clutter:
+            return self.clutter.classes(block)
+        return np.full(block.shape, NO_COVER, np.uint8)
 
 
 def open_landscape(

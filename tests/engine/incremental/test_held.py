@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import geocov
 from geocov.engine.incremental import held_grid
 from geocov.engine.incremental.held import HeldMaps
+from geocov.engine.run import edits
 from geocov.interruption import abandoned_when
 from tests import world
 
@@ -94,13 +95,14 @@ def test_a_change_of_service_reaches_every_cell(dem):
 
 def test_only_what_an_edit_touches_is_worked_out(dem, monkeypatch):
     evaluated = []
-    block_layers = held_grid.block_layers
+    block_layers = edits.block_layers
 
     def counted(prepared, cells, losses):
         evaluated.append(cells.size)
         return block_layers(prepared, cells, losses)
 
     monkeypatch.setattr(held_grid, "block_layers", counted)
+    monkeypatch.setattr(edits, "block_layers", counted)
     held = HeldMaps()
     first = held.map(study_of(dem))
     cells = first.summary.grid.cells

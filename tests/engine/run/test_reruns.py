@@ -14,6 +14,7 @@ from geocov.grid.paths import MastPaths
 from tests import world
 from tests.engine.incremental.test_held import BOUNDS, EDITS, SITES, assert_same, edited, study_of
 
+FREE_SPACE = {"name": "free-space"}
 NEWCOMER = world.site("E", 45.03, 9.96, erp_w=3, frequency_mhz=470)
 
 
@@ -77,12 +78,12 @@ def test_any_edits_give_the_map_of_a_run_from_nothing(dem, tables, edits):
 
 def test_only_the_sites_that_an_edit_involves_are_read(dem, asked):
     servers = [*SITES[:3], NEWCOMER, world.site("F", 45.0, 10.09, erp_w=1e-4, frequency_mhz=470)]
-    first = geocov.run(study_of(dem, servers))
+    first = geocov.run(study_of(dem, servers, model=FREE_SPACE))
     assert 5 not in first.best_server
     asked.clear()
-    assert_same(geocov.run(study_of(dem, servers)), first)
+    assert_same(geocov.run(study_of(dem, servers, model=FREE_SPACE)), first)
     assert not asked
-    study = study_of(dem, edited(4, servers, lat=45.01))
+    study = study_of(dem, edited(4, servers, lat=45.01), model=FREE_SPACE)
     rerun = geocov.run(study)
     assert asked == {"E", "F"}
     assert_same(rerun, from_nothing(study))
