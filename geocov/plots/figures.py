@@ -87,7 +87,7 @@ def mark_sites(
         marker = "^" if site.role == "server" else "D"
         fill = fills[number - 1] if fills and site.role == "server" else "white"
         beam = beams.get(site.name)
-        beam_deg = _draw_beam(axes, site, beam, grid, fill) if beam else None
+        beam_deg = _draw_beam(axes, site, beam, grid) if beam else None
         axes.plot(*at, marker, mfc=fill, mec="black", ms=size, path_effects=_RIM if fills else [])
         if labels == "numbers" and len(sites) <= MOST_NUMBERED:
             label_place(axes, str(number), at, 8, beam_deg)
@@ -106,7 +106,7 @@ def _beam_of(keys: Mapping[str, Any]) -> _Beam | None:
     return _Beam(keys.get("azimuth_deg", 0.0), max(width_deg, NARROWEST_BEAM_DEG))
 
 
-def _draw_beam(axes: Any, site: SiteSummary | Site, beam: _Beam, grid: Grid, fill: str) -> float:
+def _draw_beam(axes: Any, site: SiteSummary | Site, beam: _Beam, grid: Grid) -> float:
     """Draw a sector's wedge, and return its bearing from the top of the map."""
     at = _place_km(site.lat, site.lon, grid)
     lon, lat, _ = GEOD.fwd(site.lon, site.lat, beam.azimuth_deg, 100.0)
@@ -114,7 +114,7 @@ def _draw_beam(axes: Any, site: SiteSummary | Site, beam: _Beam, grid: Grid, fil
     angle_deg = math.degrees(math.atan2(ahead[1] - at[1], ahead[0] - at[0]))
     wedge = Outline.wedge(angle_deg - beam.width_deg / 2, angle_deg + beam.width_deg / 2)
     size = 2 * BEAM_POINTS * abs(np.asarray(wedge.vertices)).max()  # a marker is scaled to its box
-    axes.plot(*at, marker=wedge, ms=size, mfc=(fill, 0.7), mec="black", mew=0.6, zorder=1.97)
+    axes.plot(*at, marker=wedge, ms=size, mfc="#ffffffa6", mec="black", mew=0.6, zorder=1.97)
     return 90.0 - angle_deg
 
 

@@ -82,11 +82,12 @@ def _shaded(choices: Ints, are_neighbours: Mask) -> Floats:
 
 def _neighbours(places_m: Floats) -> Mask:
     """Which pairs share a mast, or have masts whose nearest ground would meet on a plain."""
-    from scipy.spatial import Delaunay
+    import shapely
 
     masts, mast_of = np.unique(np.round(places_m / MAST_M), axis=0, return_inverse=True)
-    touch = np.full((len(masts), len(masts)), len(masts) < 4)
-    if len(masts) >= 4:
-        corners = Delaunay(masts, qhull_options="QJ").simplices  # joggled, for masts in a line
-        touch[corners[:, :, None], corners[:, None, :]] = True
+    numbers = {tuple(mast): number for number, mast in enumerate(masts)}
+    edges = shapely.delaunay_triangles(shapely.multipoints(masts), only_edges=True)
+    ends = np.array([numbers[tuple(end)] for end in shapely.get_coordinates(edges)], int)
+    touch = np.eye(len(masts), dtype=bool)
+    touch[ends[::2], ends[1::2]] = touch[ends[1::2], ends[::2]] = True
     return touch[np.ix_(mast_of.ravel(), mast_of.ravel())]
