@@ -12,6 +12,8 @@ const ICON_PIXELS = 28;
 const MARK_RADIUS_PIXELS = 9;
 /** Among more in view than this, names are shorter and smaller, and the chief towns come before them. */
 const FEW_SITES = 12;
+/** Among more in view than this, few names would have room, and to seek it would be slow. */
+const MOST_SITES_NAMED = 300;
 const SHARE_OF_TOWNS_FIRST = 0.2;
 const SMALL_MARK_RADIUS_PIXELS = 7;
 const SITE_TYPE = { few: { pixels: 12, widest: 230 }, many: { pixels: 10, widest: 100 }, tight: { pixels: 10, widest: 56 } };
@@ -143,6 +145,7 @@ export class SiteMarks {
     const isChosen = ({ mark }) => mark.site.name === this.picked || mark.states.some((state) => state !== "off");
     for (const each of inView.filter(isChosen)) this.placeName(space, each, [few, many], true);
     if (areMany) nameTowns(SHARE_OF_TOWNS_FIRST);
+    if (inView.length > MOST_SITES_NAMED) return;
     const types = areMany ? [many, tight] : [few, many, tight];
     for (const each of inView.filter((each) => !isChosen(each))) this.placeName(space, each, types, false);
   }
@@ -156,6 +159,7 @@ export class SiteMarks {
     icon.style.margin = `${offset.y - ICON_PIXELS / 2}px 0 0 ${offset.x - ICON_PIXELS / 2}px`;
     icon.style.setProperty("--fill", mark.site.role === "server" ? (this.fills.get(mark.site.name) ?? "") : "");
     icon.classList.add("crowded");
+    mark.name.textContent = "";
     icon.classList.toggle("shares-mast", offset.x !== 0 || offset.y !== 0);
     icon.classList.toggle("picked", mark.site.name === this.picked);
     const position = mark.marker.getLatLng();
