@@ -1,6 +1,7 @@
 """The `geocov` command. Commands import what they need when they run, so that help is quick."""
 
 import atexit
+import copy
 import gc
 import os
 import signal
@@ -9,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 import typer.core
+import typer.models
 
 from geocov.cli import (
     acceptance,
@@ -168,11 +170,26 @@ def main() -> None:
         raise
 
 
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """With only the command that is asked for: Typer would build them all before it ran one."""
+    asked = [each for each in app.registered_commands if [_name_of(each)] == arguments[:1]]
+    if not asked:
+        return app
+    alone = copy.copy(app)
+    alone.registered_commands = asked
+    alone.registered_groups = []
+    return alone
+
+
+def _name_of(command: typer.models.CommandInfo) -> str | None:
+    return command.name or getattr(command.callback, "__name__", None)
+
+
 def dispatch(arguments: list[str]) -> None:
     """Run one command, with its warnings and its error printed. It ends in `SystemExit`."""
     try:
         with console.warnings_printed():
-            app(arguments, prog_name="geocov", windows_expand_args=False)
+            _app_for(arguments)(arguments, prog_name="geocov", windows_expand_args=False)
     except GeocovError as error:
         console.print_error(str(error))
         sys.exit(2)
