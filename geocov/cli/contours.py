@@ -9,7 +9,7 @@ import typer
 
 import geocov
 from geocov.cli import console, options
-from geocov.files.text import escaped
+from geocov.files.text import escaped, listed
 
 if TYPE_CHECKING:
     from geocov.analysis.contours.result import ContourPair, Contours
@@ -103,9 +103,15 @@ def _print_contours(found: "Contours") -> None:
     print(wording.finding(found), end="\n\n")
     notes = [f"{site.rule}: {wording.rule_text(site)}." for site in found.sites]
     notes += [
-        f"{site.site} is taken at {site.assumption}." for site in found.sites if site.assumption
+        f"{site.site} is taken at {measures.in_text(site.assumption)}."
+        for site in found.sites
+        if site.assumption
     ]
+    if stated := [site.site for site in found.sites if site.ground_m is None]:
+        notes.append(f"The HAAT is as stated, and not from terrain, for {listed(stated)}.")
     notes += [f"Allowed where {pair.allowed_because}." for pair in found.allowed_overlaps]
+    if found.overlaps and not any(site.incumbent for site in found.sites):
+        notes.append("Every site is tested as new. Give those that are licensed incumbent = true.")
     if found.overlaps and not has_people:
         notes.append("To count the people in an overlap, give --population.")
     for note in [*dict.fromkeys(notes)][:MOST_ROWS]:

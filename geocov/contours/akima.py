@@ -1,10 +1,6 @@
 """Akima's bivariate interpolation on a grid, as the FCC's programs apply it to their curves.
 
 SciPy has only the method of one variable, which gives other values between the nodes.
-
-References:
-    H. Akima, "Bivariate interpolation and smooth surface fitting based on local procedures",
-    Algorithm 474, Communications of the ACM 17 (1974).
 """
 
 from typing import NamedTuple

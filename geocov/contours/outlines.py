@@ -45,11 +45,10 @@ class Outline:
         radii_km = self.distances_km
         return float(radii_km @ np.roll(radii_km, 1) * np.sin(2.0 * np.pi / radii_km.size) / 2.0)
 
-    def warnings(self) -> list[str]:
-        return [
-            f'site "{self.station.name}": its {self.kind} contour {text}'
-            for text in self.definition.reservations(self.station.radials, self.distances_km)
-        ]
+    def reservations(self) -> list[str]:
+        """What to warn of, each to follow its site's name."""
+        texts = self.definition.reservations(self.station.radials, self.distances_km)
+        return [f"the {self.kind} contour {text}" for text in texts]
 
 
 class Layout(NamedTuple):

@@ -170,7 +170,7 @@ RULES = (
     Rule(
         name="700-narrowband",
         source="Region 43's filing procedure of 2018",
-        ranges_mhz=((763.0, 776.0), (793.0, 806.0)),
+        ranges_mhz=((769.0, 775.0), (799.0, 805.0)),
         is_default=True,
         service_dbu=40.0,
         interference_dbu=5.0,

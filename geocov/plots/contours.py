@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from geocov.analysis.contours.result import Contour, Contours, ContourSite, contours_of, vertices_of
 from geocov.analysis.contours.wording import finding, level_text
@@ -26,11 +26,12 @@ INCUMBENT_COLOUR = "#5c5c5c"
 OVERLAP_COLOUR = "#d7301f"
 MOST_SHADED = 20
 MOST_TOWNS = 25
+MOST_LEVELS_MARKED = 16
 FRAME_IN = (0.6, 1.5)
 """Across and down, what the labels and the legend take from the map."""
 ERP_SPAN_DB = 40.0
 """The chart shows limits to this far from a site's own ERP."""
-_DASHES = {"service": "solid", "interference": (0, (4, 2))}
+_DASHES: dict[str, Any] = {"service": "solid", "interference": (0, (4, 2))}
 
 
 def draw_contours(contours: Contours) -> bytes:
@@ -63,6 +64,9 @@ def draw_erp(site: ContourSite, size_in: tuple[float, float]) -> bytes:
         lowest_w = min(site.radial_erp_w.min(), np.nanmin(limit_w, initial=np.inf))
         highest_w = max(site.erp_w * 10.0, np.nanmin(limit_w, initial=np.inf) * 10.0)
         axes.set_ylim(max(lowest_w, site.erp_w / span) / 2.0, min(highest_w, site.erp_w * span))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+        if np.divide(*axes.get_ylim()) > 0.01:
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda watts, _: f"{watts:,.10g}"))
         axes.set(xlim=(0, 359), xticks=range(0, 360, 45), xlabel="Azimuth, °", ylabel="ERP, W")
         axes.grid(color="0.88")
@@ -99,6 +103,9 @@ def _paint(axes: Any, contours: Contours) -> None:
             linestyles=dashes,
         )
         axes.add_collection(lines)
+        if len(set(map(level_text, chosen))) > 1 and len(chosen) <= MOST_LEVELS_MARKED:
+            for each in chosen:
+                _mark_level(axes, each, ring(each), _colour(sites[each.site]))
     for interference, service in shaded:
         patch = axes.add_patch(Polygon(ring(service), fc=OVERLAP_COLOUR, alpha=0.3, lw=0))
         patch.set_clip_path(Polygon(ring(interference), transform=axes.transData))
@@ -119,6 +126,14 @@ def _paint(axes: Any, contours: Contours) -> None:
 
 def _colour(site: ContourSite) -> str:
     return INCUMBENT_COLOUR if site.incumbent else NEW_COLOUR
+
+
+def _mark_level(axes: Any, contour: Contour, ring: Floats, colour: str) -> None:
+    """On its southern edge."""
+    text = contour.curve if contour.level_dbu is None else f"{contour.level_dbu:g} dBu"
+    backing = {"pad": 1, "fc": "white", "ec": "none"}
+    at = ring[ring[:, 1].argmin()]
+    axes.text(*at, text, size=7, color=colour, ha="center", va="center", bbox=backing, zorder=3.8)
 
 
 def _frame(axes: Any) -> None:

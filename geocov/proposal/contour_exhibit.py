@@ -34,7 +34,6 @@ MOST_PAIRS = 40
 MOST_STATIONS = 100
 MOST_WITH_RADIALS = 12
 MOST_CHARTS = 4
-RADIAL_STEP_DEG = 10
 METHOD = (
     "Each contour has 360 radials, one degree apart from true north. A radial's HAAT is the "
     "antenna above the mean ground at 131 points from 3 to 16 km: from 3.2 km at 470 to 512 MHz, "
@@ -106,7 +105,7 @@ def _pairs(pairs: Sequence[ContourPair], measures: Measures) -> Iterator[Block]:
     do_overlap = pairs[0].clearance_km < 0.0
     has_people = do_overlap and pairs[0].population is not None
     headings += [f"Area, {measures.area_unit}"] * do_overlap + ["People"] * has_people
-    rows = []
+    rows: list[list[Cell | str]] = []
     for pair in pairs[:MOST_PAIRS]:
         figures = [
             f"{pair.offset_khz:g}",
@@ -172,7 +171,7 @@ def _facts(site: ContourSite, own: Sequence[Contour], measures: Measures) -> str
         )
         facts = [f"The ground is {ground} above sea level, and the antenna {antenna}."]
     if site.assumption:
-        facts.append(f"It is taken at {site.assumption}.")
+        facts.append(f"It is taken at {measures.in_text(site.assumption)}.")
     service = own[0]
     if service.band:
         less = f", less {service.correction_db:g} dB" if service.correction_db else ""
@@ -183,14 +182,14 @@ def _facts(site: ContourSite, own: Sequence[Contour], measures: Measures) -> str
 
 
 def _radial_table(site: ContourSite, own: Sequence[Contour], measures: Measures) -> Table:
-    """Every ten degrees; or every fifteen for a formula, so that its eight radials are there."""
-    step_deg = 15 if own[0].level_dbu is None or site.max_erp_w else RADIAL_STEP_DEG
+    """Every ten degrees and the eight cardinal radials; or every fifteen, to leave a chart room."""
+    azimuths = range(0, 360, 15) if site.max_erp_w else {*range(0, 360, 10), *range(0, 360, 45)}
     has_limits = bool(np.isfinite(site.radial_max_erp_w).any())
     headings = ["Azimuth", f"HAAT, {measures.length_unit}", "ERP"]
     headings += [f"{wording.level_text(each)}, {measures.distance_unit}" for each in own]
     headings += ["Greatest ERP"] * has_limits
     rows = []
-    for azimuth in range(0, site.radial_erp_w.size, step_deg):
+    for azimuth in sorted(azimuths):
         limit_w = site.radial_max_erp_w[azimuth]
         row = [
             f"{azimuth}°",

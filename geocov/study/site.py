@@ -50,7 +50,7 @@ Tilt = Annotated[float, ranging((-90, 90))] | None
 class Site(Section):
     """One antenna on one frequency, under the keys that a study file gives it."""
 
-    alternatives: ClassVar = (POWERS, HEIGHTS, GAINS)
+    alternatives: ClassVar = (POWERS, HEIGHTS, GAINS, ("contour_haat_m", "contour_haat_ft"))
     file_keys: ClassVar = {"antenna": (), "spectrum": SPECTRA}
 
     name: str
@@ -174,6 +174,8 @@ class Site(Section):
     """In place of `channel_khz` of [contours]."""
     contour_haat_m: StatedHaat = None
     """In place of `haat_m` of [contours]."""
+    contour_haat_ft: Annotated[float, ranging((-9800, 65_000))] | None = None
+    """The same, in feet."""
     contour_both_ways: bool | None = None
     """In place of `both_ways` of [contours]."""
 

@@ -1,9 +1,12 @@
 """What a reader of contours must be told: borrowed rules, and what was not tested."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from geocov.contours.curves import band_of
+from geocov.contours.outlines import Outline
 from geocov.contours.pairs import Standing
 from geocov.contours.rules import named_rule
 from geocov.contours.station import Station
@@ -18,15 +21,28 @@ MOST_NAMED = 4
 def cautions(survey: Survey) -> Iterator[str]:
     """A warning of each kind, which names its sites or its pairs."""
     yield from _of_rules(survey.stations)
-    for outline in survey.outlines:
-        yield from outline.warnings()
+    yield from _of_outlines(survey.outlines)
     yield from _of_untested(survey)
     yield from _of_spacing(survey)
+
+
+def _of_outlines(outlines: Sequence[Outline]) -> Iterator[str]:
+    stations_by_text: dict[str, dict[Station, None]] = defaultdict(dict)
+    for outline in outlines:
+        for text in outline.reservations():
+            stations_by_text[text][outline.station] = None
+    for text, stations in stations_by_text.items():
+        yield f"{_names(list(stations))}: {text}"
 
 
 def _of_rules(stations: Sequence[Station]) -> Iterator[str]:
     if borrowers := [each for each in stations if each.terms.rule.misfit(each.frequency_mhz)]:
         yield f"{_names(borrowers)}: the rule that is named was not made for that frequency"
+    if misled := [each for each in stations if _has_other_curves(each)]:
+        yield (
+            f"{_names(misled)}: band names other curves than those of that frequency; if it is "
+            "meant for other sites, give it to them as contour_band"
+        )
     if regional := [each for each in stations if _may_be_npspac(each)]:
         yield (
             f"{_names(regional)}: on NPSPAC channels a region's plan governs, and not 90.621's "
@@ -34,6 +50,11 @@ def _of_rules(stations: Sequence[Station]) -> Iterator[str]:
         )
     if strong := [each for each in stations if _may_be_television(each)]:
         yield f'{_names(strong)}: taken as land mobile; for television, give rule = "tv"'
+
+
+def _has_other_curves(station: Station) -> bool:
+    own = band_of(station.frequency_mhz)
+    return "band" in station.terms.changed and own not in (None, station.terms.rule.band)
 
 
 def _may_be_npspac(station: Station) -> bool:

@@ -32,7 +32,7 @@ def limit_text(site: ContourSite) -> str:
     if site.incumbent:
         return "incumbent"
     if site.max_erp_w is None:
-        return "no limit"
+        return "not tested" if site.clearance_km is None else "no limit"
     return watts_text(site.max_erp_w) if site.max_erp_w else "none clears"
 
 
@@ -43,7 +43,7 @@ def people_text(population: float | None) -> str:
 def finding(contours: Contours) -> str:
     """One sentence on the whole study."""
     if contours.least_clearance_km is None:
-        return "No pair of sites is one that its rule tests."
+        return "No pair is tested: the sites are on other channels, in one group, or incumbents."
     measures = Measures(contours.units)
     figure = measures.distance_text(abs(contours.least_clearance_km), ",.2f")
     tested = f"{contours.pairs_tested:,} tested"

@@ -36,9 +36,10 @@ from geocov.study.site import ROOF_HEIGHTS, Site, given, name_key, position
 from geocov.terrain.gaps import missing_terrain
 from geocov.terrain.radial_ground import RadialGround, Star, radial_grounds
 from geocov.terrain.surface import Surface
-from geocov.units import eirp_dbm_to_erp_dbw, watts_to_dbw
+from geocov.units import FOOT_M, eirp_dbm_to_erp_dbw, watts_to_dbw
 
 AROUND_A_ROOF_M = 500.0
+MOST_DOUBTS = 12
 
 
 def contour_polygon(
@@ -63,7 +64,7 @@ def contour_polygon(
             f'site "{station.name}": rule {rule.name} has no interference contour{remedy}'
         )
     outline = Outline(station, kind, definition)
-    provenance.warnings += outline.warnings()
+    provenance.warnings += [f'site "{station.name}": {text}' for text in outline.reservations()]
     return polygon(*outline.vertices)
 
 
@@ -74,10 +75,12 @@ def open_stations(study: Study, sites: Sequence[Site], provenance: Provenance) -
     radiations = [antennas.radiation(site) for site in sites]
     stars = [_star(site, terms) for site, terms in on_terms if terms.haat_m is None]
     ground = _Ground(study, stars, provenance)
-    return [
+    stations = [
         _as_the_rule_takes_it(_station(site, terms, radiation, ground), site)
         for (site, terms), radiation in zip(on_terms, radiations, strict=True)
     ]
+    provenance.warnings += ground.warnings()
+    return stations
 
 
 def _terms_of(study: Study, site: Site) -> Terms:
@@ -89,6 +92,8 @@ def _terms_of(study: Study, site: Site) -> Terms:
         for value in getattr(study.contours, key, None), getattr(site, f"contour_{key}"):
             if value is not None:
                 settings[key] = value
+    if site.contour_haat_ft is not None:
+        settings["haat_m"] = site.contour_haat_ft * FOOT_M
     try:
         return terms_for(site.frequency_mhz, site.fm_class, settings)
     except InputError as error:
@@ -102,6 +107,7 @@ class _Ground:
         self._study = study
         self._provenance = provenance
         self._cache = OpenedCache()
+        self._doubts: list[str] = []
         if stars:
             self._terrain = landscape.open_terrain(study)
             self._around = radial_grounds(self._terrain, stars, AZIMUTHS_DEG)
@@ -121,12 +127,18 @@ class _Ground:
                 "contour_haat_m"
             )
         self._provenance.warnings += ground.mosaic.warnings
-        self._provenance.warnings += [f"{name}: {text}" for text in ground.warnings]
+        self._doubts += [f"{name}: {text}" for text in ground.warnings]
         self._provenance.credits += ground.mosaic.credits
         if not is_on_nothing:
             return ground
-        self._provenance.warnings.append(f"{name} is on no terrain, and was put at sea level")
+        self._doubts.append(f"{name} is on no terrain, and was put at sea level")
         return ground._replace(site_m=0.0)
+
+    def warnings(self) -> list[str]:
+        """Of the ground that has been asked for. A coast may give one for each of many sites."""
+        more = len(self._doubts) - MOST_DOUBTS
+        rest = f"there are {more:,} more such warnings, of the ground around other sites"
+        return self._doubts[:MOST_DOUBTS] + [rest] * (more > 0)
 
     def under(self, site: Site, ground: RadialGround) -> tuple[float, float]:
         """The ground above sea level, and the roof above that, or NaN if it is not needed."""
