@@ -68,8 +68,8 @@ class Falloff:
 
         The FCC's programs then give the distance in free space, which is over 1.5 km.
         """
-        is_free_space = np.asarray(level_dbu > self._first_dbu)
-        return is_free_space & (_free_space_km(level_dbu) > FREE_SPACE_KM)
+        is_free_space = level_dbu > self._first_dbu
+        return np.asarray(is_free_space & (_free_space_km(level_dbu) > FREE_SPACE_KM))
 
     def least_level_dbu(self, distance_km: Floats) -> Floats:
         """The level from which every contour lies within a distance; −∞ beyond the curve's end."""

@@ -217,7 +217,7 @@ def test_which_fm_rules_test_both_ways(keys, rule, expected):
 
 
 def test_sites_with_a_level_in_the_step_are_named_together():
-    [warning] = found(*(at(name, frequency_mhz=98.1) for name in "AB"), service_dbu=94).warnings
+    [warning] = found(*(at(name, frequency_mhz=98.1) for name in "AB"), service_dbu=90).warnings
     assert warning.startswith('sites "A", "B": the service contour lies in the step')
 
 

@@ -101,7 +101,7 @@ def test_the_greatest_erp_toward_a_circle():
     [
         ({"beamwidth_deg": 70, "azimuth_deg": 40}, {"east_km": 40}, {}),
         ({"beamwidth_deg": 70, "azimuth_deg": 200}, {"east_km": 90}, {}),
-        ({}, {"east_km": 95, "erp_w": 3000}, {"both_ways": True}),
+        ({}, {"east_km": 115, "erp_w": 3000}, {"both_ways": True}),
         ({"beamwidth_deg": 40, "azimuth_deg": 68}, {"east_km": 60}, {"rule": "22.567"}),
         ({"frequency_mhz": 98.1}, {"east_km": 9, "frequency_mhz": 98.5, "erp_w": 30}, {}),
     ],
