@@ -95,7 +95,7 @@ def label_town(axes: Any, name: str, at: tuple[float, float], size: float) -> No
         color="0.12",
         bbox=_BACKING,
         in_layout=False,
-        zorder=3.5,
+        zorder=4.5,
     )
     placer.add_town(label)
 
@@ -132,7 +132,7 @@ class _Placer(Artist):
         """Each with the bearing of its beam, if it has one."""
         self._towns: list[Annotation] = []
         self._map = axes
-        in_corner = {"transform": axes.transAxes, "in_layout": False, "zorder": 4}
+        in_corner = {"transform": axes.transAxes, "in_layout": False, "zorder": 4.5}
         self._apology = axes.text(0.01, 0.01, "", fontsize=7, path_effects=_HALO, **in_corner)
         self._credit = axes.text(0, 0, "", fontsize=5, ha="right", bbox=_BACKING, **in_corner)
         self._dots = Line2D([], [], ls="", marker="o", ms=3, mfc="0.12", mec="white", mew=0.5)
