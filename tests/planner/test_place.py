@@ -150,8 +150,8 @@ def test_the_demands_points_follow_the_subscriber_and_each_edit(browser, tmp_pat
     with served(study) as planner:
         open_page(browser, planner)
         outdoors = check(study, None)
-        planner.change("X", erp_w=4)
-        louder = geocov.Study.load(study).with_site("X", erp_w=4)
+        planner.change("X", erp_w=1000)
+        louder = geocov.Study.load(study).with_site("X", erp_w=1000)
         interfered = check(louder, None)
         Select(browser.find("#subscriber")).select_by_visible_text("Indoors")
         assert check(louder, "Indoors") < interfered < outdoors

@@ -32,7 +32,7 @@ def lead_sentence(summary: Summary) -> str:
 def _for_subscribers(subscribers: list[Summary], area: str) -> str:
     standards = [_standard(each) for each in subscribers]
     is_alike = len(set(standards)) == 1
-    parts = []
+    parts: list[str] = []
     for each, standard in zip(subscribers, standards, strict=True):
         share = _share_of_area(each) if parts else f"{_share_of_area(each)} of {area}"
         parts.append(f"{share} for “{each.subscriber}”" + ("" if is_alike else f" ({standard})"))
