@@ -91,9 +91,9 @@ def _readings(text: str) -> Iterator[tuple[str, NDArray[np.bool_]]]:
     for part in filter(None, parts):
         named = _regions_named(part)
         allowed = allowed & named if named.any() else allowed
-    if parts:
-        yield folded(text).strip(), everywhere
-    yield head, allowed
+    whole = [(folded(text).strip(), everywhere)] if parts else []
+    # A known region comes first, or "San Mateo, CA" would be the start of San Mateo Capulhuac.
+    yield from [*whole, (head, allowed)] if allowed.all() else [(head, allowed), *whole]
     words = head.split()
     for count in range(len(words) - 1, 0, -1):
         named = allowed & _regions_named(" ".join(words[count:]))

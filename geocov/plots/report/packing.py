@@ -98,9 +98,9 @@ def _pack(results: Results, layer: str, stride: int, decimals: int) -> tuple[Cod
         decimals = 2  # for a target such as 99.95 %
     scale = style.factor * 10**decimals
     steps = np.rint(values.astype(np.float64) * scale)
-    if style.first_served is not None:
-        # Rounding must not lift a cell that falls short to the target.
-        pass_mark = style.breaks[style.first_served - 1]
+    if style.first_past_mark is not None:
+        # Rounding must not lift a cell that falls short to the target, or to a limit.
+        pass_mark = style.breaks[style.first_past_mark - 1]
         steps -= (values < np.float32(pass_mark)) & (steps >= round(pass_mark * scale, 6))
     known = np.isfinite(steps)
     lowest = max(steps.min(where=known, initial=0.0), -32_000.0)
