@@ -16,13 +16,16 @@ from starlette.routing import Route
 from geocov.engine.opening.landscape import open_area
 from geocov.engine.opening.provenance import Provenance
 from geocov.errors import InputError
-from geocov.planner import pictures, questions, views
+from geocov.planner import cell_questions, pictures, questions, views
 from geocov.planner.channels import ChannelsQuestion, channels_mhz
 from geocov.planner.document import Document
-from geocov.planner.edits import EDIT, DesignRequest
+from geocov.planner.edit_kinds import EDIT
+from geocov.planner.edits import DesignRequest
 from geocov.planner.guard import content_policy
+from geocov.planner.mapping import StagedMap
+from geocov.planner.place_routes import places_found, towns_in_view
 from geocov.planner.refusals import beside_its_cause
-from geocov.planner.session import Session
+from geocov.planner.session import Proposal, Session
 from geocov.planner.tasks import Task, explained
 from geocov.plots.overlays import Overlay, boundary_overlays
 from geocov.plots.webmap import assets
@@ -32,7 +35,7 @@ from geocov.study.schema import Study
 
 STATIC = Path(__file__).parent / "static"
 LONGEST_WAIT_S = 1.0
-_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 
 
 class Asked(NamedTuple):
@@ -57,12 +60,11 @@ class Routes:
     def __init__(self, session: Session, extras: Extras) -> None:
         self._session = session
         self._extras = extras
-        self._files = _page_files()
+        self._files = page_files()
         self._one_question = threading.Lock()
         shown = session.shown
-        overlays = [*boundary_overlays(shown.held.summary), *extras.overlays]
-        grid = open_area(shown.study, Provenance()).grid if overlays else shown.grid
-        self._scene = scene_of(grid, overlays, extras.tiles)
+        grid = open_area(shown.study, Provenance()).grid if extras.overlays else shown.grid
+        self._scene = scene_of(grid, extras.overlays, extras.tiles)
 
     def all(self) -> list[Route]:
         reading = {
@@ -74,6 +76,10 @@ class Routes:
             "/state": self._state,
             "/layer": self._layer,
             "/ground": lambda _: pictures.ground_picture(self._session.ground),
+            "/boundary": self._boundary,
+            "/surroundings": lambda _: pictures.surroundings_picture(self._session.shown),
+            "/towns": lambda asked: towns_in_view(asked.named),
+            "/places": lambda asked: places_found(asked.named),
             "/links": self._links,
             "/export/{name}": self._exported,
             "/{name:path}": self._file,
@@ -81,12 +87,15 @@ class Routes:
         changing = {
             "/edit": self._edit,
             "/place": self._place,
+            "/cell": self._cell,
+            "/value": lambda asked: cell_questions.layer_value(self._session.shown, asked.body),
+            "/demand": lambda asked: cell_questions.demand_served(self._session.shown, asked.body),
             "/do/{action}": self._do,
             "/design/suggest": self._suggest,
             "/design/assign": self._assign,
         }
         return [
-            Route(path, _endpoint(answer), methods=[method])
+            Route(path, endpoint_for(answer), methods=[method])
             for method, answers in (("POST", changing), ("GET", reading))
             for path, answer in answers.items()
         ]
@@ -95,7 +104,7 @@ class Routes:
         name = asked.named["name"] or "index.html"
         if name not in self._files:
             return Response("There is no such page.", 404)
-        return Response(self._files[name], media_type=_MEDIA_TYPES[Path(name).suffix])
+        return Response(self._files[name], media_type=MEDIA_TYPES[Path(name).suffix])
 
     def _exported(self, asked: Asked) -> Response:
         task = self._session.task
@@ -123,6 +132,11 @@ class Routes:
         baseline = baseline and baseline.of_subscriber(shown.held.summary.subscriber)
         return pictures.layer_picture(shown, baseline, asked.named.get("name", ""))
 
+    def _boundary(self, _: Asked) -> Json:
+        shown = self._session.shown
+        overlays = boundary_overlays(shown.held.summary)
+        return {"overlays": scene_of(shown.grid, overlays, None)["overlays"]}
+
     def _links(self, _: Asked) -> Json:
         with self._one_question:
             return questions.site_links(self._session.shown.held.prepared)
@@ -131,6 +145,10 @@ class Routes:
         question = questions.PlaceQuestion.model_validate_json(asked.body)
         with self._one_question:
             return questions.explain_place(self._session.shown.held.prepared, question)
+
+    def _cell(self, asked: Asked) -> Json:
+        with self._one_question:
+            return cell_questions.explain_cell(self._session.shown, asked.body)
 
     def _edit(self, asked: Asked) -> Json:
         cause = self._session.edit(EDIT.validate_json(asked.body))
@@ -160,11 +178,10 @@ class Routes:
 
         subscriber = DesignRequest.model_validate_json(asked.body).subscriber
 
-        def suggest(task: Task, study: Study) -> None:
-            summary = self._session.summary_once_mapped()
-            self._session.propose(suggest_site(study, summary, subscriber, task.report), study)
+        def suggest(final: StagedMap, task: Task) -> Proposal:
+            return suggest_site(final.study, final.held.summary, subscriber, task.report)
 
-        self._session.start("Suggest a site", suggest)
+        self._session.search("Suggest a site", suggest)
         return {"state": views.state_of(self._session)}
 
     def _assign(self, asked: Asked) -> Json:
@@ -173,12 +190,11 @@ class Routes:
         question = ChannelsQuestion.model_validate_json(asked.body)
         listed_mhz = channels_mhz(question.channels)
 
-        def assign(task: Task, study: Study) -> None:
-            summary = self._session.summary_once_mapped()
-            proposal = assign_channels(study, summary, question.subscriber, listed_mhz, task.report)
-            self._session.propose(proposal, study)
+        def assign(final: StagedMap, task: Task) -> Proposal:
+            study, summary = final.study, final.held.summary
+            return assign_channels(study, summary, question.subscriber, listed_mhz, task.report)
 
-        self._session.start("Assign channels", assign)
+        self._session.search("Assign channels", assign)
         return {"state": views.state_of(self._session)}
 
     def _export(self) -> None:
@@ -191,7 +207,7 @@ class Routes:
             self._session.start("Export", export)
 
 
-def _endpoint(answer: Callable[[Asked], Json | bytes | Response]) -> Callable[[Request], Any]:
+def endpoint_for(answer: Callable[[Asked], Json | bytes | Response]) -> Callable[[Request], Any]:
     """Answers are worked out on other threads, so that none holds up the next."""
 
     def respond(asked: Asked) -> Response:
@@ -225,11 +241,11 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _page_files() -> dict[str, str]:
+def page_files() -> dict[str, str]:
     """All that is ever served from the installation, by name. No request makes a path."""
     files = {name: assets.leaflet(name) for name in ("leaflet.js", "leaflet.css")}
     for prefix, folder in ("", STATIC), ("webmap/", assets.STATIC):
         for path in folder.iterdir():
-            if path.suffix in _MEDIA_TYPES:
+            if path.suffix in MEDIA_TYPES:
                 files[prefix + path.name] = path.read_text("utf-8")
     return files

@@ -4,7 +4,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from geocov.clutter.classes import CLASSES, find_class
 from geocov.clutter.losses import TABLES
@@ -24,6 +32,7 @@ from geocov.stats.fading import FADINGS
 from geocov.stats.monte_carlo import DEFAULT_DRAWS
 from geocov.stats.solver import TARGET_RANGE
 from geocov.study.building_settings import BuildingLoss
+from geocov.study.contour_keys import ContourNames, DrawnContours
 from geocov.study.data_keys import one_input, sources
 from geocov.study.presets import PRESETS
 from geocov.study.section import Section, one_of, ranging
@@ -33,6 +42,9 @@ from geocov.terrain.terrain import SAMPLINGS
 from geocov.units import ELEVATION_RANGE_M, HEIGHT_RANGE_M, K_FACTOR_RANGE, STANDARD_K_FACTOR
 
 DEFAULT_NOISE_DBM = -124.0
+AT_THE_MEDIAN = {"target_reliability": 0.5, "uncertainty_db": 0.0}
+"""The defaults that go with a threshold of field strength, which the median field is to reach."""
+MOST_LEVELS = 20
 
 
 def _crs_as_text(crs: Any) -> Any:
@@ -56,6 +68,7 @@ Sources = str | InMemory | Sequence[str | InMemory]
 Ground = Annotated[str | tuple[float, float], BeforeValidator(_check_ground)]
 Level = Annotated[float, ranging((-200, 0))]
 Ratio = Annotated[float, ranging((-50, 100))]
+FieldStrength = Annotated[float, ranging((-20, 140))]
 Credit = Annotated[str, AfterValidator(without_controls)]
 Crs = Annotated[
     str,
@@ -144,7 +157,7 @@ class ClutterSettings(Section):
 class AreaSettings(Section):
     """The ground to map, and its grid."""
 
-    alternatives: ClassVar = (("radius_km", "bounds", "boundary"),)
+    alternatives: ClassVar = (("radius_km", "bounds", "boundary", "contour"),)
     fallbacks: ClassVar = {"radius_km": 50.0}
     file_keys: ClassVar = {"boundary": ()}
 
@@ -159,17 +172,23 @@ class AreaSettings(Section):
     """A file of polygons."""
     layer: str | None = None
     """Of the boundary, in a file that has several."""
+    contour: ContourNames | None = None
+    """A site's name, for the ground within its service contour; `"NAME:interference"`, for that
+    within its interference contour; or a list of them. It follows any change to the site."""
+    draw_contours: DrawnContours | None = None
+    """More contours to draw on the maps, named in the same way; or `true`, for those of every
+    site."""
     resolution_m: Annotated[float, ranging((1, 10_000))] = 90.0
     """A cell's side. Cells' edges are multiples of it, so studies line up."""
     crs: Crs | None = None
     """Any projected or geographic CRS; by default, the centre's UTM zone. Areas are true in all."""
 
     def changed_keys(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """Another form of area drops the centres, and a boundary in memory the old one's layer."""
+        """Another form of area drops the centres, and one with no file the old one's layer."""
         dropped = []
-        if changes.get("bounds") is not None or changes.get("boundary") is not None:
+        if any(changes.get(form) is not None for form in ("bounds", "boundary", "contour")):
             dropped.append("centres")
-        if is_data(changes.get("boundary")):
+        if is_data(changes.get("boundary")) or changes.get("contour") is not None:
             dropped.append("layer")
         return super().changed_keys(dict.fromkeys(dropped) | dict(changes))
 
@@ -325,7 +344,10 @@ Sigma = Annotated[float, ranging(SIGMA_RANGE_DB)]
 class ServiceSettings(Section):
     """What counts as served, and the statistics that judge it."""
 
-    alternatives: ClassVar = (("required_cinr_db", "criterion"),)
+    alternatives: ClassVar = (
+        ("required_cinr_db", "criterion"),
+        ("minimum_dbm", "threshold_dbuv_m"),
+    )
     fallbacks: ClassVar = {"required_cinr_db": 17.0}
 
     required_cinr_db: Ratio | None = None
@@ -337,8 +359,17 @@ class ServiceSettings(Section):
     minimum_dbm: Level | None = None
     """With the separate criterion, the least level of talk-out; if absent, the noise plus the
     required ratio."""
+    threshold_dbuv_m: FieldStrength | None = None
+    """For broadcasting: the field that gives service, in place of the receiver's noise. The
+    required ratio is then the protection ratio against other sites."""
+    levels_dbuv_m: (
+        Annotated[list[FieldStrength], Field(min_length=1, max_length=MOST_LEVELS)] | None
+    ) = None
+    """Fields at or above which the area and population are given, as they are for the threshold.
+    If absent, those 10 dB either side of the threshold."""
     target_reliability: Annotated[float, ranging(TARGET_RANGE)] = 0.95
-    """A cell is served if its reliability reaches this."""
+    """A cell is served if its reliability reaches this. With `threshold_dbuv_m`, the default is
+    0.5."""
     access: Annotated[str, one_of(("simultaneous", "shared"))] = "simultaneous"
     """Whether servers transmit at once, or take turns so that only interferers interfere."""
     stated_sigma_db: Sigma | None = Field(None, alias="sigma_db")
@@ -348,7 +379,8 @@ class ServiceSettings(Section):
     correlation: Annotated[float, ranging((-1, 1))] = 0.0
     """Of the shadowing between every two signals."""
     uncertainty_db: Annotated[float, ranging((0, 60))] = 1.0
-    """Taken off the wanted level, for reliability and margin."""
+    """Taken off the wanted level, for reliability and margin. With `threshold_dbuv_m`, the default
+    is 0."""
     fading: Annotated[str, one_of(FADINGS)] = "lognormal"
     """Of every signal. Lognormal is shadowing alone, and Rayleigh fast fading alone."""
     shape: float | None = None
@@ -387,6 +419,33 @@ class ServiceSettings(Section):
             return PRESETS[self.criterion].required_db
         assert self.required_cinr_db is not None
         return self.required_cinr_db
+
+    def changed_keys(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Keys that are at their defaults follow a threshold of field strength in or out."""
+        keys = super().changed_keys(changes)
+        had_threshold = self.threshold_dbuv_m is not None
+        if had_threshold == ("threshold_dbuv_m" in keys):
+            return keys
+        for key, at_the_median in AT_THE_MEDIAN.items():
+            default = at_the_median if had_threshold else type(self).model_fields[key].default
+            if key not in changes and keys[key] == default:
+                del keys[key]
+        return keys
+
+    @model_validator(mode="before")
+    @classmethod
+    def _judge_a_field_at_the_median(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("threshold_dbuv_m") is not None:
+            return AT_THE_MEDIAN | given
+        return given
+
+    @model_serializer(mode="wrap")
+    def _write_keys_of_two_defaults(self, write: SerializerFunctionWrapHandler) -> Any:
+        """Beside a threshold, a key that was left out as a default would be read as another."""
+        keys = write(self)
+        if keys.get("threshold_dbuv_m") is not None:
+            keys |= {key: getattr(self, key) for key in AT_THE_MEDIAN}
+        return keys
 
     @model_validator(mode="before")
     @classmethod
