@@ -70,17 +70,17 @@ class Mapper:
     """For one thread at a time."""
 
     def __init__(self, threads: int | None) -> None:
-        self._held = HeldMaps(threads=threads)
+        self.held = HeldMaps(threads=threads)
         self._strides: dict[str, int] = {}
 
     def maps(self, study: Study, progress: Progress) -> Iterator[StagedMap]:
         """With a coarse one first only if there are paths to trace. The last is final."""
-        if self._stride(study) > 1 and self._held.masts_to_trace(study):
+        if self._stride(study) > 1 and self.held.masts_to_trace(study):
             yield self.first(study)
-        held = self._held.map(study, progress=progress)
+        held = self.held.map(study, progress=progress)
         if held.retuned:
             yield StagedMap(study, "close", held)
-            held = self._held.map(study, exact=True, progress=progress)
+            held = self.held.map(study, exact=True, progress=progress)
         yield StagedMap(study, "final", held)
 
     def first(self, study: Study) -> StagedMap:
@@ -89,10 +89,10 @@ class Mapper:
         if stride == 1:
             return self.final(study)
         coarse = study.replace(area={"resolution_m": stride * study.area.resolution_m})
-        return StagedMap(study, "coarse", self._held.map(coarse))
+        return StagedMap(study, "coarse", self.held.map(coarse))
 
     def final(self, study: Study) -> StagedMap:
-        return StagedMap(study, "final", self._held.map(study, exact=True))
+        return StagedMap(study, "final", self.held.map(study, exact=True))
 
     def _stride(self, study: Study) -> int:
         """Cells to a coarse cell's side. It is odd, so that the two grids share their centres."""

@@ -179,7 +179,7 @@ class Routes:
         subscriber = DesignRequest.model_validate_json(asked.body).subscriber
 
         def suggest(final: StagedMap, task: Task) -> Proposal:
-            return suggest_site(final.study, final.held.summary, subscriber, task.report)
+            return suggest_site(final, self._session.mapper.held, subscriber, task.report)
 
         self._session.search("Suggest a site", suggest)
         return {"state": views.state_of(self._session)}
@@ -191,8 +191,8 @@ class Routes:
         listed_mhz = channels_mhz(question.channels)
 
         def assign(final: StagedMap, task: Task) -> Proposal:
-            study, summary = final.study, final.held.summary
-            return assign_channels(study, summary, question.subscriber, listed_mhz, task.report)
+            held = self._session.mapper.held
+            return assign_channels(final, held, question.subscriber, listed_mhz, task.report)
 
         self._session.search("Assign channels", assign)
         return {"state": views.state_of(self._session)}

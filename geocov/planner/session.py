@@ -68,8 +68,8 @@ class Session:
         self._claim = claim
         self.document = Document(path, claim.move_to)
         self.copy_with_work = copy_with_work(path)
-        self._mapper = Mapper(threads)
-        self.shown = self._mapper.first(self.document.saved)
+        self.mapper = Mapper(threads)
+        self.shown = self.mapper.first(self.document.saved)
         self.ground: Hillshade = shade_terrain(self.shown.held.prepared)
         self._saved_baseline: Baseline | None = None
         self._before_proposal: Baseline | None = None
@@ -289,7 +289,7 @@ class Session:
                     if is_on_page:
                         self._map_for_page(study)
                     else:
-                        self._set_baseline(self._mapper.final(study))
+                        self._set_baseline(self.mapper.final(study))
             except CancelledError:
                 continue
             except Exception as error:
@@ -297,7 +297,7 @@ class Session:
 
     def _map_for_page(self, study: Study) -> None:
         if not self.is_mapped:
-            for staged in self._mapper.maps(study, self._progress()):
+            for staged in self.mapper.maps(study, self._progress()):
                 self._show(staged)
         if study == self.document.saved:
             self._set_baseline(self.shown)
