@@ -1,15 +1,19 @@
 """The optimiser's answers to "Suggest a site" and "Assign channels"."""
 
+import dataclasses
 import functools
 from collections.abc import Callable
 from typing import Any
 
-from geocov.analysis.optimization.optimize import optimize
+from geocov.analysis.optimization.full_run import FullRun
+from geocov.analysis.optimization.optimize import optimized
 from geocov.analysis.optimization.result import Optimization
+from geocov.engine.incremental.held import HeldMaps
 from geocov.engine.summary.summary import Summary
 from geocov.errors import InputError
-from geocov.planner.aims import aimed
+from geocov.planner.aims import aimed, designs_for_requirements
 from geocov.planner.edits import Edited
+from geocov.planner.mapping import StagedMap
 from geocov.planner.promises import proposal_of, requirement_pairs, site_in_words
 from geocov.planner.session import Proposal
 from geocov.study.optimize_settings import GOALS, HILLTOPS
@@ -25,16 +29,21 @@ Progress = Callable[[float, float], None]
 
 
 def suggest_site(
-    study: Study, summary: Summary, subscriber: str | None, progress: Progress
+    final: StagedMap, held: HeldMaps, subscriber: str | None, progress: Progress
 ) -> Proposal:
-    """One more site, in one of the simulcast groups or in none. The study's constraints hold."""
+    """One more site, in one of the simulcast groups or in none. The study's constraints hold.
+
+    `final` is the study's map, whose losses are in `held`.
+    """
+    study, summary = final.study, final.held.summary
     groups = _groups_to_join(study)
     results = []
     errors = []
     for number, group in enumerate(groups):
         part = functools.partial(_as_part, progress, number, len(groups))
         try:
-            results.append(_optimized(_for_one_more(study, summary, subscriber, group), part))
+            posed = _for_one_more(study, summary, subscriber, group)
+            results.append(_optimized(posed, final, held, subscriber, part))
         except InputError as error:  # a table's candidates may have channels that suit one alone
             errors.append(error)
     if not results:
@@ -52,19 +61,21 @@ def suggest_site(
 
 
 def assign_channels(
-    study: Study,
-    summary: Summary,
+    final: StagedMap,
+    held: HeldMaps,
     subscriber: str | None,
     channels_mhz: list[float],
     progress: Progress,
 ) -> Proposal:
     """Of the study's own [optimize], what serves and what is locked or protected still hold."""
+    study = final.study
     siting = ("candidates", *GOALS, "adjust", "linked")
     keys: dict[str, Any] = dict.fromkeys(siting) | {"channels_mhz": channels_mhz}
     names = {site.name.casefold() for site in study.all_sites}
     if study.optimize:
         keys["locked"] = [name for name in study.optimize.locked if name.casefold() in names]
-    result = _optimized(aimed(study, summary, subscriber, keys), progress)
+    posed = aimed(study, final.held.summary, subscriber, keys)
+    result = _optimized(posed, final, held, subscriber, progress)
     if result.changes.empty:
         raise InputError("no other plan of those channels would serve more")
     changes = [
@@ -133,11 +144,38 @@ def _as_part(progress: Progress, part: int, parts: int, done: float, total: floa
     progress(part + done / total, parts)
 
 
-def _optimized(study: Study, progress: Progress) -> Optimization:
+def _optimized(
+    posed: Study, final: StagedMap, held: HeldMaps, subscriber: str | None, progress: Progress
+) -> Optimization:
     def report(stage: str, done: int, total: int) -> None:
         progress(STAGES.index(stage) + done / total, len(STAGES))
 
-    return optimize(study, progress=report)
+    runner = functools.partial(_mapped, final, held, subscriber)
+    return optimized(posed, runner, held.threads, report, needs_bound=False)
+
+
+def _mapped(
+    final: StagedMap,
+    held: HeldMaps,
+    subscriber: str | None,
+    designed: Study,
+    progress: Callable[[int, int], None],
+) -> FullRun:
+    """A design's run, which is the page's own map of it. Only what is new is traced."""
+    study, staged = final.study, final
+    changes: dict[str, Any] = {}
+    if designed.service.count_servers and not study.service.count_servers:
+        changes["service"] = {"count_servers": True}
+    if changes or designed.all_sites != study.all_sites:
+        study = study.replace(sites=designed.all_sites, **changes)
+        if designed.area.centres != study.area.centres:
+            study = study.replace(area={"centres": designed.area.centres})
+        staged = StagedMap(study, "final", held.map(study, exact=True, progress=progress))
+    if designs_for_requirements(final.study, final.held.summary):
+        return FullRun(staged.held.prepared, staged.held.layers, staged.held.summary)
+    own = staged.of_subscriber(subscriber).held
+    alone = dataclasses.replace(own.prepared, subscribers={}, requirements=())
+    return FullRun(alone, own.layers, own.summary)
 
 
 def _gain(result: Optimization) -> float:

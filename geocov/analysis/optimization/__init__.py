@@ -9,6 +9,7 @@ optimize.py has the steps, from a study to a checked answer. In their order:
     problem.py     one value for a design, with backhaul.py and neighbours.py as constraints
     goals.py       the pursuit of the goal, by selection.py (the solver) and search.py
     search.py      local search, by moves.py and annealing.py
+    next_site.py   in place of those two, heats among the candidates for one more site
     tidying.py     taking back the changes that gain nothing
     verdict.py     the check by full_run.py, with shortfall.py for what binds
 

@@ -1,8 +1,9 @@
 """One value for a design that is held to a contract."""
 
+import copy
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,6 +65,18 @@ class Assessor:
         self.screen_error = np.zeros(len(requirements))
         self.sample_error = np.zeros(len(requirements))
         self._judged = functools.cache(self._judge)
+
+    def thinned(self, design: Design, cells: int, seed: int) -> "Assessor":
+        """One with fewer cells in each sample, whose estimates agree with this judge at a design."""
+        thinner = {}
+        for sample in self.samples:
+            lacks = [each.lack(design) for each in self.listeners if each.whole is sample]
+            thinner[sample] = sample.thinned(np.sum(lacks, axis=0), cells, seed)
+        rough = copy.copy(self)
+        rough.samples = list(thinner.values())
+        rough.listeners = [each.on(thinner[each.whole], seed) for each in self.listeners]
+        rough.correct_screen(design)
+        return rough
 
     def figures(self, design: Design) -> Floats:
         """By case and requirement, by the study's own statistics."""
@@ -130,8 +143,11 @@ class ContractProblem(Problem):
         return super().work + sum(each.screen.work for each in self.assessor.listeners[1:])
 
     @property
-    def sample_cells(self) -> int:
-        return sum(sample.cells.size for sample in self.assessor.samples)
+    def samples(self) -> Sequence[Sample]:
+        return self.assessor.samples
+
+    def thinned(self, design: Design, cells: int, seed: int) -> Problem:
+        return replace(self, assessor=self.assessor.thinned(design, cells, seed))
 
     def judging_work(self, design: Design) -> int:
         cells = sum(each.sample.cells.size + CALL_WORK for each in self.assessor.listeners)

@@ -49,6 +49,10 @@ class FullRun(NamedTuple):
         return round(by_reliability / self.total(weigh, self.prepared.area.inside), 6)
 
 
+Runner = Callable[[Study, Callable[[int, int], None]], FullRun]
+"""Gives a study's ordinary run, and reports its progress."""
+
+
 def run_in_full(
     study: Study, threads: int, progress: Callable[[int, int], None] | None = None
 ) -> FullRun:

@@ -69,6 +69,7 @@ class Pursuit:
         self._freedom = problem.freedom
         self._goal = goal
         self._effort = settings.effort
+        self._seed = settings.seed
         self._random = np.random.default_rng(settings.seed)
         self._deadline = deadline
         self._progress = progress

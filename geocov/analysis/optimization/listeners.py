@@ -36,6 +36,8 @@ class Listener:
     ) -> None:
         """`whole` was drawn for every subscriber at this one's height, which share its losses."""
         self.requirements = requirements
+        self.whole = whole
+        self._channels_mhz = channels_mhz
         weights = np.array([each.ground.weights(whole.cells) for each in requirements])
         weights = _as_shares(weights * whole.cells_stood_for)
         self.sample = whole.part(networks, weights.sum(axis=0), whole.cells.size, seed)
@@ -46,6 +48,20 @@ class Listener:
         self.greatest_weights = screened.max(axis=1)
         has_talk_back = any(each.direction != "talk-out" for each in requirements)
         self.screen = ReliabilityScreen(self.screened, has_talk_back, channels_mhz)
+
+    def on(self, whole: Sample, seed: int) -> "Listener":
+        """The same subscriber, on another sample."""
+        return Listener(whole, self.sample.networks, self.requirements, self._channels_mhz, seed)
+
+    def lack(self, design: Design) -> Floats:
+        """For each cell of `whole`, how much of the requirements' figures a design loses there."""
+        lack = np.zeros(self.whole.cells.size)
+        network = self.sample.networks.of(design)
+        losses = [self.sample.loss(site) for site in design]
+        names = {each.layer() for each in self.requirements}
+        counted = self._counted(evaluate(self.sample.cells, network, losses, names))
+        lack[self.sample.places] = (self._weights * (1.0 - counted)).sum(axis=0)
+        return lack
 
     def estimate(self, rest: Design, options: Sequence[Design]) -> Floats:
         """By option and requirement: its figure, and then the mean reliability on its ground."""
@@ -71,6 +87,8 @@ class Listener:
         network = sample.networks.of(design)
         losses = [sample.loss(site) for site in design]
         figures[0] = self._figures(evaluate(sample.cells, network, losses, names))
+        if not failing:
+            return figures
         outages = Outages(sample.cells, network, losses)
         for row, site in enumerate(failing, 1):
             if has_server(rest := without(design, [site])):
@@ -79,13 +97,16 @@ class Listener:
         return figures
 
     def _figures(self, layers: Layers) -> list[float]:
-        figures = []
-        for each, weights in zip(self.requirements, self._weights, strict=True):
-            counted = layers[each.layer()]
+        by_requirement = zip(self._weights, self._counted(layers), strict=True)
+        return [float((weights * counted).sum()) for weights, counted in by_requirement]
+
+    def _counted(self, layers: Layers) -> Floats:
+        """By requirement and cell: its reliability, or else whether that meets the target."""
+        counted = np.array([layers[each.layer()] for each in self.requirements], np.float64)
+        for row, each in enumerate(self.requirements):
             if each.measure == "served_share":
-                counted = meets_target(counted, each.target)
-            figures.append(float((weights * counted).sum()))
-        return figures
+                counted[row] = meets_target(layers[each.layer()], each.target)
+        return counted
 
 
 def _as_shares(weights: Floats) -> Floats:

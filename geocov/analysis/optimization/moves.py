@@ -78,7 +78,7 @@ class Moves:
     def with_candidates(self, design: Design, names: Collection[str]) -> Design:
         """With some more, each in the form and on the channel that suit it best."""
         for name in names:
-            if options := self._ways_to_build(design, name):
+            if options := self.ways_to_build(design, name):
                 design += options[self._problem.estimate(design, options).argmax()]
         return self._freedom.in_order(design)
 
@@ -123,10 +123,10 @@ class Moves:
             option
             for name in self._freedom.unused(design)
             if self._costs[name] <= spare and name not in barred
-            for option in self._ways_to_build(design, name)
+            for option in self.ways_to_build(design, name)
         ]
 
-    def _ways_to_build(self, design: Design, name: str) -> list[Design]:
+    def ways_to_build(self, design: Design, name: str) -> list[Design]:
         freedom = self._freedom
         return [(site,) for form in freedom.forms(name) for site in freedom.joining(design, form)]
 

@@ -11,8 +11,9 @@ from geocov.analysis.optimization.contract_problem import ContractProblem
 from geocov.analysis.optimization.contract_pursuit import ContractPursuit
 from geocov.analysis.optimization.contract_verdict import ContractVerdict
 from geocov.analysis.optimization.design import Design, has_server
-from geocov.analysis.optimization.full_run import Progress
+from geocov.analysis.optimization.full_run import FullRun, Progress, Runner, run_in_full
 from geocov.analysis.optimization.goals import WORTH_BUILDING, Goal, Pursuit
+from geocov.analysis.optimization.next_site import NextSitePursuit, is_for_next_site
 from geocov.analysis.optimization.problem import ROUNDING, Problem
 from geocov.analysis.optimization.result import Optimization, Runs, changes_table, curve_table
 from geocov.analysis.optimization.setting_up import (
@@ -58,23 +59,36 @@ def optimize(
         The new study, its changes, the demand served before and after, and how far that can be
         from the best.
     """
+    count = thread_count(threads)
+
+    def runner(designed: Study, tell: Callable[[int, int], None]) -> FullRun:
+        return run_in_full(designed, count, tell)
+
+    return optimized(as_study(study), runner, count, progress)
+
+
+def optimized(
+    study: Study, runner: Runner, threads: int, progress: Progress | None, needs_bound: bool = True
+) -> Optimization:
+    """`optimize`, for a caller that can run a study sooner, or can do without `bound_share`."""
     started = time.monotonic()
-    study = as_study(study)
     settings = settings_of(study)
-    threads = thread_count(threads)
 
     def stage(name: str) -> Callable[[int, int], None]:
         return functools.partial(progress, name) if progress else lambda done, total: None
 
     provenance = Provenance(warnings=list(idle_key_warnings(study, settings)))
     study, candidates = with_candidates(study, settings, provenance)
-    problem = pose(study, settings, candidates, threads, stage("Tracing paths"))
+    by_heats = not needs_bound and is_for_next_site(study, settings)
+    problem = pose(study, settings, candidates, threads, stage("Tracing paths"), not by_heats)
     provenance.warnings += problem.freedom.warnings()
     for neighbour in problem.neighbours:
         provenance += neighbour.provenance
     contract = _contract_of(problem)
     pursue, check = (ContractPursuit, ContractVerdict) if contract else (Pursuit, Verdict)
-    before = check(study, problem, problem.freedom.own, threads, stage("Mapping the start"))
+    if by_heats:
+        pursue = NextSitePursuit
+    before = check(study, problem, problem.freedom.own, runner, threads, stage("Mapping the start"))
     may_stay = problem.freedom.start() == before.design and before.is_allowed
 
     goal = Goal.of(settings, candidates.costs, _target(contract, settings))
@@ -89,7 +103,7 @@ def optimize(
                 design = _tidied(problem, goal, settings, design)
             except KeyboardInterrupt:
                 pursuit.stopped = "interrupt"
-        after = check(study, problem, design, threads, stage("Checking the answer"))
+        after = check(study, problem, design, runner, threads, stage("Checking the answer"))
         if design == before.design:
             after = before
         if pursuit.stopped or not (tighter := after.tightened(goal)):

@@ -1,7 +1,8 @@
 """One value for a design: the demand that it serves, less penalties that outweigh any demand."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from geocov.analysis.optimization.sample import Sample
 from geocov.analysis.optimization.screen import Estimates, Screen
 from geocov.arrays import Floats
 from geocov.network.served import Criterion
+from geocov.study.site import Site
 
 TIE_BREAK = 1e-6
 """The weight of the margin score, which decides only between designs that serve the same."""
@@ -41,8 +43,25 @@ class Problem:
         return self.screen.work + sum(neighbour.screen.work for neighbour in self.neighbours)
 
     @property
+    def samples(self) -> Sequence[Sample]:
+        """Those to which the paths of a design's sites are traced."""
+        return [self.sample]
+
+    @property
     def sample_cells(self) -> int:
-        return self.sample.cells.size
+        return sum(sample.cells.size for sample in self.samples)
+
+    def trace(self, sites: Sequence[Site], progress: Callable[[int, int], None]) -> None:
+        """Work out some sites' paths on all threads, and not one by one as each is needed."""
+        for number, sample in enumerate(self.samples):
+            sample.trace(sites, functools.partial(_as_part, progress, number, len(self.samples)))
+
+    def thinned(self, design: Design, cells: int, seed: int) -> "Problem":
+        """The same problem on fewer cells, for estimating what can be added to a design."""
+        lack = self.sample.shares * ~self.judge.served(design)
+        sample = self.sample.thinned(lack, cells, seed)
+        screen = Screen(sample, self.criterion, self.freedom.channels_mhz)
+        return replace(self, sample=sample, screen=screen, judge=Judge(sample, self.criterion))
 
     def judging_work(self, design: Design) -> int:
         """About what it costs to judge a design, counted as `work` is."""
@@ -95,6 +114,12 @@ class Problem:
             return np.zeros(len(options))
         islands = self.backhaul.islands_with(rest, options)
         return np.asarray(PENALTY * np.maximum(islands - 1.0, 0.0))
+
+
+def _as_part(
+    progress: Callable[[int, int], None], part: int, parts: int, done: int, total: int
+) -> None:
+    progress(part * total + done, parts * total)
 
 
 def _harm_penalties(excess: Floats, kept_margin_score: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The cells on which designs are tried, and the path loss to them."""
 
 import copy
+import dataclasses
 import functools
 from collections.abc import Callable, Iterable
 
@@ -24,6 +25,7 @@ KEPT_LOSSES = 12_000_000
 """Sites times cells."""
 SURE_DRAWS = 2.0
 """A cell whose weight is that of so many draws is never left out."""
+DRAWN_BY_LACK = 0.5
 
 
 class Sample:
@@ -65,6 +67,28 @@ class Sample:
         kept = KEPT_LOSSES // max(self.cells.size, 1000)
         part.loss = functools.lru_cache(kept)(lambda site: self.loss(site).part(part.places))
         return part
+
+    def thinned(self, lack: Floats, size: int, seed: int) -> "Sample":
+        """A smaller sample of the same demand, to which alone new sites' paths are traced.
+
+        A new site can gain only where service is lacking. So a part of the draws goes by `lack`,
+        each cell's weight of that, and the shares allow for it.
+        """
+        chances = self.shares
+        if lack.any():
+            chances = (1.0 - DRAWN_BY_LACK) * chances + DRAWN_BY_LACK * lack / lack.sum()
+        thin = copy.copy(self)
+        thin._draw(chances, size, seed)
+        places = thin.places
+        thin.shares = self.shares[places] * thin.cells_stood_for
+        thin.cells_stood_for = self.cells_stood_for[places] * thin.cells_stood_for
+        thin.places = self.places[places]
+        thin.is_whole &= self.is_whole
+        thin.cells = self.cells.part(places)
+        thin._traced = {mast: _picked(losses, places) for mast, losses in self._traced.items()}
+        thin.loss = functools.lru_cache(KEPT_LOSSES // self.cells.size)(thin._loss)
+        thin._whole = thin
+        return thin
 
     def _draw(self, weights: Floats, size: int, seed: int) -> None:
         total = float(weights.sum()) or 1.0
@@ -117,6 +141,16 @@ def _drawn(weights: Floats, size: int, seed: int) -> tuple[Ints, Floats]:
     marks = (np.arange(size) + np.random.default_rng(seed).random(size)) / size * running[-1]
     chosen, draws = np.unique(np.searchsorted(running, marks), return_counts=True)
     return chosen, draws / size
+
+
+def _picked(losses: PathLosses, places: Ints) -> PathLosses:
+    enhancement_db = losses.enhancement_db
+    return dataclasses.replace(
+        losses,
+        loss_db=losses.loss_db[places],
+        slope=losses.slope[places],
+        enhancement_db=None if enhancement_db is None else enhancement_db[places],
+    )
 
 
 def _parts(blocks: list[Cells], chosen: Ints) -> Cells:

@@ -65,8 +65,9 @@ def pose(
     candidates: Candidates,
     threads: int,
     progress: Callable[[int, int], None],
+    traces_candidates: bool = True,
 ) -> Problem:
-    """Open the ground, draw the sample, and trace every site's paths to it."""
+    """Open the ground, draw the sample, and trace the sites' paths to it."""
     everything = with_sites(with_no_contours_drawn(study), [*study.sites, *candidates.sites])
     landscape = open_landscape(everything)
     if landscape.area.inside.size > MOST_GRID_CELLS:
@@ -91,10 +92,10 @@ def pose(
     if needs_contract(study, settings):
         contract = open_contract(everything, settings, landscape, criterion)
         assessor = Assessor(contract, networks, settings, threads)
-    samples = assessor.samples if assessor else [_of_demand(networks, settings.seed, threads)]
+    sample = (
+        assessor.listeners[0].screened if assessor else _of_demand(networks, settings.seed, threads)
+    )
     neighbours = [Neighbour(study, candidates.sites, each, threads) for each in settings.protect]
-    for number, sample in enumerate(samples):
-        sample.trace(sites, functools.partial(_as_part, progress, number, len(samples)))
     for neighbour in neighbours:
         neighbour.trace(sites)
     backhaul = None
@@ -102,9 +103,8 @@ def pose(
         wired = freedom.own if settings.linked == "new" else ()
         backhaul = Backhaul(networks, wired, settings.link_margin_db, settings.link_chance)
         backhaul.learn([site for site in sites if site.role == "server"])
-    sample = assessor.listeners[0].screened if assessor else samples[0]
-    problem = functools.partial(ContractProblem, assessor=assessor) if assessor else Problem
-    return problem(
+    kind = functools.partial(ContractProblem, assessor=assessor) if assessor else Problem
+    problem = kind(
         freedom=freedom,
         sample=sample,
         criterion=criterion,
@@ -115,6 +115,8 @@ def pose(
         backhaul=backhaul,
         neighbours=tuple(neighbours),
     )
+    problem.trace(sites if traces_candidates else freedom.start(), progress)
+    return problem
 
 
 def _of_demand(networks: Networks, seed: int, threads: int) -> Sample:
@@ -123,12 +125,6 @@ def _of_demand(networks: Networks, seed: int, threads: int) -> Sample:
     if not sample.total:
         raise InputError(f"[demand] gives no weight to any of the area, by its {demand.kind}")
     return sample
-
-
-def _as_part(
-    progress: Callable[[int, int], None], part: int, parts: int, done: int, total: int
-) -> None:
-    progress(part * total + done, parts * total)
 
 
 def idle_key_warnings(study: Study, settings: OptimizeSettings) -> Iterator[str]:

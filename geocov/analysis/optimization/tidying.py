@@ -3,7 +3,6 @@
 import bisect
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from geocov.analysis.optimization.design import Design, units_of, without
 from geocov.analysis.optimization.dials import Dial
@@ -62,11 +61,13 @@ class Tidier:
         """First by renaming the channels, so that as many sites as can be keep their own."""
         freedom = self._freedom
         units = [unit for unit in units_of(self.design) if freedom.may_retune(unit)]
-        if not units:
-            return
         channels_mhz = freedom.channels_mhz
-        keeping = np.zeros((len(channels_mhz), len(channels_mhz)))
         own = [unit for unit in units if self._was_mhz(unit) in channels_mhz]
+        if not own:
+            return
+        from scipy.optimize import linear_sum_assignment
+
+        keeping = np.zeros((len(channels_mhz), len(channels_mhz)))
         for unit in own:
             now, was = (
                 channels_mhz.index(mhz) for mhz in (unit[0].frequency_mhz, self._was_mhz(unit))

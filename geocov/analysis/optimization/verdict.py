@@ -7,7 +7,7 @@ import pandas
 
 from geocov.analysis.links.working import needs_in_words
 from geocov.analysis.optimization.design import Design, has_server
-from geocov.analysis.optimization.full_run import FullRun, run_in_full
+from geocov.analysis.optimization.full_run import FullRun, Runner
 from geocov.analysis.optimization.goals import Goal
 from geocov.analysis.optimization.problem import ROUNDING, Problem
 from geocov.analysis.optimization.shortfall import Binding, binding_constraint
@@ -27,6 +27,7 @@ class Verdict:
         study: Study,
         problem: Problem,
         design: Design,
+        runner: Runner,
         threads: int,
         progress: Callable[[int, int], None],
     ) -> None:
@@ -34,6 +35,7 @@ class Verdict:
         self._settings: OptimizeSettings = study.optimize
         self._base = study
         self._problem = problem
+        self._runner = runner
         self._threads = threads
         self._progress = progress
         self.design = design
@@ -52,7 +54,7 @@ class Verdict:
     def run(self) -> FullRun | None:
         if not has_server(self.design):
             return None
-        return run_in_full(self.study, self._threads, self._progress)
+        return self._runner(self.study, self._progress)
 
     @functools.cached_property
     def share(self) -> float:

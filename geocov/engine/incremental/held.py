@@ -2,7 +2,8 @@
 
 import contextlib
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from geocov.engine.incremental.held_grid import HeldGrid
@@ -11,6 +12,7 @@ from geocov.engine.run.running import RunOptions, WholeLayers, gather
 from geocov.engine.summary.summary import Summary
 from geocov.errors import warn
 from geocov.grid.blocks import thread_count
+from geocov.interruption import checkpoint
 from geocov.network.layers import Layers
 from geocov.study.schema import Study, as_study
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     import xarray
 
 MOST_GRIDS = 3
+CHECK_EVERY_S = 0.05
 
 
 class HeldMap(NamedTuple):
@@ -95,17 +98,40 @@ class HeldLosses:
 
 
 class HeldMaps(HeldLosses):
-    """For the live planner, which needs plain arrays and the prepared study."""
+    """For the live planner, which needs plain arrays and the prepared study.
+
+    Its map and its searches may call it from their own threads, which then take turns.
+    """
+
+    def __init__(self, *, threads: int | None = None) -> None:
+        super().__init__(threads=threads)
+        self._lock = threading.Lock()
+
+    @property
+    def threads(self) -> int:
+        return self._threads
 
     def map(
         self, study: Study, exact: bool = False, progress: Callable[[int, int], None] | None = None
     ) -> HeldMap:
         """Each resolution is held apart. It stays sound after an error, or when abandoned."""
-        return self._map(study, exact, progress)
+        with self._turn():
+            return self._map(study, exact, progress)
 
     def masts_to_trace(self, study: Study, exact: bool = False) -> int:
         """How many of a study's masts have no losses held. It opens the study, as `map` would."""
-        return self._grid(study).plan(study, exact).masts_to_trace
+        with self._turn():
+            return self._grid(study).plan(study, exact).masts_to_trace
+
+    @contextlib.contextmanager
+    def _turn(self) -> Iterator[None]:
+        """Work that is abandoned while it waits gives up."""
+        while not self._lock.acquire(timeout=CHECK_EVERY_S):
+            checkpoint()
+        try:
+            yield
+        finally:
+            self._lock.release()
 
 
 def _retuning_warning(names: tuple[str, ...]) -> str:
