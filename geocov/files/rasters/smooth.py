@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from geocov import polynomial
-from geocov.arrays import Floats
+from geocov.arrays import Floats, Ints
 from geocov.files.rasters.mosaic import Box
 
 
@@ -34,3 +34,14 @@ class PolynomialField:
         u = (cols - self._corner[0]) / self._half[0] - 1.0
         v = (rows - self._corner[1]) / self._half[1] - 1.0
         return tuple(polynomial.over_grid(c, v, u) for c in self._coefficients)
+
+    def at(self, cols: Ints, rows: Ints) -> tuple[Floats, ...]:
+        """The values that `over` gives for some single cells."""
+        if not self._close:
+            return self._exact(cols + 0.5, rows + 0.5)
+        u = (cols + 0.5 - self._corner[0]) / self._half[0] - 1.0
+        v = (rows + 0.5 - self._corner[1]) / self._half[1] - 1.0
+        values = np.empty((len(self._coefficients), u.size))
+        for coefficients, out in zip(self._coefficients, values, strict=True):
+            polynomial.at_points(coefficients, v, u, out)
+        return tuple(values)
