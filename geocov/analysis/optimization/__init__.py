@@ -3,7 +3,7 @@
 optimize.py has the steps, from a study to a checked answer. In their order:
 
     setting_up.py  the problem, from candidates.py, hilltops.py, freedom.py and dials.py
-    sample.py      the cells on which designs are tried, and path loss to them
+    sample.py      the cells on which designs are tried (scattered.py), and path loss to them
     judge.py       a design's service there, by the study's own statistics
     screen.py      a quick estimate of the same for many designs, from site_signals.py
     problem.py     one value for a design, with backhaul.py and neighbours.py as constraints

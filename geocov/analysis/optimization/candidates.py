@@ -36,7 +36,9 @@ class Candidates:
     """If not, each costs 1."""
 
 
-def open_candidates(study: Study, settings: OptimizeSettings, provenance: Provenance) -> Candidates:
+def open_candidates(
+    study: Study, settings: OptimizeSettings, provenance: Provenance, threads: int = 1
+) -> Candidates:
     if settings.candidates is None:
         return Candidates()
     defaults = dict(study.site_defaults or {})
@@ -44,7 +46,7 @@ def open_candidates(study: Study, settings: OptimizeSettings, provenance: Proven
         defaults.setdefault("frequency_mhz", settings.channels_mhz[0])
     allowed = _allowed_ground(study, settings, provenance)
     if settings.candidates == HILLTOPS:
-        sites = _hilltop_sites(study, settings, defaults, allowed, provenance)
+        sites = _hilltop_sites(study, settings, defaults, allowed, provenance, threads)
         costs = dict.fromkeys(site.name for site in sites)
     else:
         sites, costs = _table_sites(study, settings, defaults, provenance)
@@ -72,6 +74,7 @@ def _hilltop_sites(
     defaults: dict[str, Any],
     allowed: Any,
     provenance: Provenance,
+    threads: int,
 ) -> list[Site]:
     def site_at(name: str, lat: float, lon: float) -> Site:
         try:
@@ -90,7 +93,7 @@ def _hilltop_sites(
         step_m = search_step_m(area_in(COARSE_M))
     except InputError:  # the ground is so small that no coarse cell lies in it
         step_m = COARSE_M / 20.0
-    places = find_hilltops(open_terrain(study), area_in(step_m), settings.max_hilltops)
+    places = find_hilltops(open_terrain(study), area_in(step_m), settings.max_hilltops, threads)
     if not places:
         where = "the study's area" if allowed is None else settings.allowed
         raise InputError(f"found no hilltops, as the terrain has no dry land within {where}")

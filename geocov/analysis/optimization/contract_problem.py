@@ -67,7 +67,7 @@ class Assessor:
         self._judged = functools.cache(self._judge)
 
     def thinned(self, design: Design, cells: int, seed: int) -> "Assessor":
-        """One with fewer cells in each sample, whose estimates agree with this judge at a design."""
+        """One with fewer cells in each sample, which estimates a design as this one judges it."""
         thinner = {}
         for sample in self.samples:
             lacks = [each.lack(design) for each in self.listeners if each.whole is sample]

@@ -79,6 +79,7 @@ class Networks:
         self._bands_mhz = _bands_mhz(channels_mhz)
         self.mid_band = functools.lru_cache(KEPT_SITES)(self._mid_band)
         self.transmitter = functools.lru_cache(KEPT_SITES)(self._transmitter)
+        self.alone = functools.lru_cache(KEPT_SITES)(lambda site: self.of((site,)))
         self.radiation = functools.lru_cache(KEPT_SITES)(self._radiation)
 
     def _mid_band(self, site: Site) -> Site:

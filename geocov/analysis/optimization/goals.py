@@ -4,7 +4,7 @@ import functools
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from geocov.analysis.optimization.judge import Judge
 from geocov.analysis.optimization.moves import Moves
 from geocov.analysis.optimization.problem import ROUNDING, TIE_BREAK, Problem
 from geocov.analysis.optimization.search import Search
-from geocov.analysis.optimization.selection import Selector
 from geocov.arrays import Ints, Mask
 from geocov.interruption import checkpoint
 from geocov.study.optimize_settings import OptimizeSettings
+
+if TYPE_CHECKING:
+    from geocov.analysis.optimization.selection import Selector
 
 USUAL_WORK = 8e8
 """Of the screen, in shaking one design: a second or two."""
@@ -226,7 +228,9 @@ class Pursuit:
         return self._moves(math.inf).with_candidates(self._start, [names[n] for n in numbers])
 
     @functools.cached_property
-    def _selector(self) -> Selector:
+    def _selector(self) -> "Selector":
+        from geocov.analysis.optimization.selection import Selector  # its solver is slow to load
+
         covers = [self._cover(tuple(self._freedom.forms(name)[-1:])) for name in self._goal.costs]
         costs = np.array(list(self._goal.costs.values()))
         shares = self._problem.sample.shares

@@ -8,8 +8,10 @@ from scipy import ndimage
 from geocov.arrays import Floats, Ints
 from geocov.engine.opening.ground import CellHeights, is_water
 from geocov.files.downloads.footprint import Footprint
+from geocov.files.rasters.mosaic import Box
 from geocov.geodesy import Position
 from geocov.grid.area import Area
+from geocov.grid.blocks import in_order
 from geocov.terrain.sources import TerrainSources
 from geocov.terrain.surface import Surface
 
@@ -26,7 +28,7 @@ def search_step_m(area: Area) -> float:
     return max(grid.resolution_m * math.sqrt(grid.width * grid.height / MOST_POSTS), FINEST_STEP_M)
 
 
-def find_hilltops(terrain: TerrainSources, area: Area, most: int) -> list[Position]:
+def find_hilltops(terrain: TerrainSources, area: Area, most: int, threads: int) -> list[Position]:
     """Summits from the highest down, each kept if no higher one that was kept is near.
 
     The spacing is the least that leaves no more than `most`. So low country keeps its own
@@ -34,7 +36,7 @@ def find_hilltops(terrain: TerrainSources, area: Area, most: int) -> list[Positi
     area, the highest place inside counts as its summit.
     """
     grid = area.grid
-    heights_m = _dry_heights_m(terrain, area)
+    heights_m = _dry_heights_m(terrain, area, threads)
     window = 2 * math.ceil(LEAST_SPACING_M / grid.resolution_m) + 1
     is_summit = np.isfinite(heights_m) & (heights_m == ndimage.maximum_filter(heights_m, window))
     rows, cols = np.nonzero(is_summit)
@@ -48,16 +50,21 @@ def find_hilltops(terrain: TerrainSources, area: Area, most: int) -> list[Positi
     return [Position(round(float(y), 6), round(float(x), 6)) for y, x in zip(lat, lon, strict=True)]
 
 
-def _dry_heights_m(terrain: TerrainSources, area: Area) -> Floats:
+def _dry_heights_m(terrain: TerrainSources, area: Area, threads: int) -> Floats:
     """−∞ outside the area, at sea, and where there is no terrain."""
     grid = area.grid
     mosaic = terrain.mosaic(Footprint([area.outline()], margin_m=grid.resolution_m))
     heights = CellHeights(Surface(mosaic, *grid.rim(), slack=0.01), grid)
     heights_m = np.full(grid.box.shape, -np.inf)
-    for tile in area.blocks(TILE):
+
+    def over(tile: Box) -> Floats:
         ground_m = heights.over(tile)
         is_dry = area.inside[tile.slices] & np.isfinite(ground_m) & ~is_water(ground_m, None)
-        heights_m[tile.slices] = np.where(is_dry, ground_m, -np.inf)
+        return np.where(is_dry, ground_m, -np.inf)
+
+    tiles = area.blocks(TILE)
+    for tile, tile_m in zip(tiles, in_order(over, tiles, threads), strict=True):
+        heights_m[tile.slices] = tile_m
     return heights_m
 
 

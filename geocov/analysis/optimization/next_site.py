@@ -22,7 +22,7 @@ class Heat(NamedTuple):
     """The number of candidates that go on."""
 
 
-HEATS = (Heat(cells=1500, qualifiers=20), Heat(cells=5000, qualifiers=8))
+HEATS = (Heat(cells=1500, qualifiers=16), Heat(cells=3000, qualifiers=8))
 
 
 def is_for_next_site(study: Study, settings: OptimizeSettings) -> bool:

@@ -78,7 +78,7 @@ def optimized(
         return functools.partial(progress, name) if progress else lambda done, total: None
 
     provenance = Provenance(warnings=list(idle_key_warnings(study, settings)))
-    study, candidates = with_candidates(study, settings, provenance)
+    study, candidates = with_candidates(study, settings, provenance, threads)
     by_heats = not needs_bound and is_for_next_site(study, settings)
     problem = pose(study, settings, candidates, threads, stage("Tracing paths"), not by_heats)
     provenance.warnings += problem.freedom.warnings()

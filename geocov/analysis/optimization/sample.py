@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from geocov.analysis.optimization.design import Networks
+from geocov.analysis.optimization.scattered import ScatteredCells
 from geocov.arrays import Floats, Ints
 from geocov.engine.incremental.retuning import retuned
 from geocov.grid.blocks import in_order
@@ -52,7 +53,7 @@ class Sample:
         self.total = float(weights.sum())
         size = int(np.clip(PATHS_TO_TRACE / len(networks.study.sites), FEWEST_CELLS, MOST_CELLS))
         self._draw(weights, size, seed)
-        self.cells = _parts(blocks, self.places)
+        self.cells = ScatteredCells.of(_parts(blocks, self.places))
         self._paths: dict[tuple[float, float], MastPaths] = {}
         self._traced: dict[Mast, PathLosses] = {}
         self.loss = functools.lru_cache(KEPT_LOSSES // max(self.cells.size, 1000))(self._loss)

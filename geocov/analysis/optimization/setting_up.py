@@ -50,10 +50,10 @@ def settings_of(study: Study) -> OptimizeSettings:
 
 
 def with_candidates(
-    study: Study, settings: OptimizeSettings, provenance: Provenance
+    study: Study, settings: OptimizeSettings, provenance: Provenance, threads: int = 1
 ) -> tuple[Study, Candidates]:
     """A study's candidates, and the study with its area held so that no new site stretches it."""
-    candidates = open_candidates(study, settings, provenance)
+    candidates = open_candidates(study, settings, provenance, threads)
     _check_servers_can_be_had(study, settings, candidates)
     _check_a_server_can_be_spared(study, settings, candidates)
     return with_area_held(study, candidates.sites) if candidates.sites else study, candidates

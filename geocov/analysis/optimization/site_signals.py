@@ -163,7 +163,7 @@ class SiteSignals:
         )
 
     def _hearing(self, site: Site) -> Singles:
-        network = self._networks.of((site,))
+        network = self._networks.alone(site)
         (listener,) = network.sites
         if not listener.is_own:
             return self.nothing.hearing
