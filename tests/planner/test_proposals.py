@@ -6,8 +6,12 @@ import threading
 import pytest
 
 import geocov
+from geocov.analysis.optimization.full_run import run_in_full
+from geocov.grid.paths import MastPaths
 from geocov.interruption import checkpoint
 from geocov.planner import proposals
+from geocov.planner.mapping import Mapper
+from geocov.plots.headlines import headlines
 from tests.planner.conftest import STUDY
 
 pytestmark = pytest.mark.filterwarnings("ignore::geocov.GeocovWarning")
@@ -85,3 +89,27 @@ def test_an_edit_stops_a_search_and_its_late_answer_is_not_offered(planner, monk
     assert has_ended.wait(60)
     state = planner.settled()
     assert (state["task"], state["proposal"]) == (None, None)
+
+
+@pytest.mark.parametrize("subscriber", [None, "Rooftop"])
+def test_a_suggestion_maps_the_new_site_alone_and_promises_an_ordinary_run(
+    study_file, subscriber, monkeypatch
+):
+    study_file.write_text(f'{WEAK}[[subscribers]]\nname = "Rooftop"\nreceiver.height_m = 6\n')
+    mapper = Mapper(threads=1)
+    final = mapper.final(geocov.Study.load(study_file))
+    mapped = set()
+    losses = MastPaths.losses
+
+    def noted(paths, *arguments):
+        mapped.add(paths.name)
+        return losses(paths, *arguments)
+
+    monkeypatch.setattr(MastPaths, "losses", noted)
+    proposal = proposals.suggest_site(final, mapper.held, subscriber, lambda *_: None)
+    changed = proposal.edited.study
+    assert mapped == {changed.sites[-1].name}
+    assert mapper.final(changed).held.paths_computed == 0
+    runs = [run_in_full(each.for_subscriber(subscriber), 1) for each in (final.study, changed)]
+    before, after = (headlines(run.summary)[0].text for run in runs)
+    assert f"goes from {before} to {after}" in proposal.warnings[0]

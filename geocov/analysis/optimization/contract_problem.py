@@ -24,6 +24,8 @@ JUDGING_PASSES = 15
 """About what the judge's work on one site is worth, in passes of the plain screen."""
 FAILURES_FACTOR = 4
 """By about this, judging the failures too multiplies the work."""
+FEWEST_CELLS_EACH = 200
+"""Of a thinned sample, for each requirement."""
 
 
 class Assessor:
@@ -68,6 +70,7 @@ class Assessor:
 
     def thinned(self, design: Design, cells: int, seed: int) -> "Assessor":
         """One with fewer cells in each sample, which estimates a design as this one judges it."""
+        cells = max(cells, FEWEST_CELLS_EACH * len(self.contract.requirements))
         thinner = {}
         for sample in self.samples:
             lacks = [each.lack(design) for each in self.listeners if each.whole is sample]

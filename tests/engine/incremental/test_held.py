@@ -187,3 +187,24 @@ def test_a_calibration_that_is_added_changed_or_removed_reaches_the_held_losses(
         signal_dbm = held.run(calibrated(name, offset_db)).signal_dbm
         np.testing.assert_allclose(signal_dbm, plain_dbm - offset_db, atol=1e-3)
     np.testing.assert_array_equal(held.run(study_of(dem)).signal_dbm, plain_dbm)
+
+
+def test_threads_take_turns_and_one_that_is_abandoned_stops_waiting(dem):
+    held = HeldMaps(threads=1)
+    has_begun, may_end, abandoned = (threading.Event() for _ in range(3))
+
+    def stall(done, total):
+        has_begun.set()
+        may_end.wait(60)
+
+    first = threading.Thread(target=held.map, args=(study_of(dem), False, stall))
+    first.start()
+    try:
+        assert has_begun.wait(60)
+        abandoned.set()
+        with abandoned_when(abandoned), pytest.raises(CancelledError):
+            held.masts_to_trace(study_of(dem))
+    finally:
+        may_end.set()
+        first.join()
+    assert held.map(study_of(dem)).paths_computed == 0
