@@ -37,10 +37,11 @@ class PolynomialField:
 
     def at(self, cols: Ints, rows: Ints) -> tuple[Floats, ...]:
         """The values that `over` gives for some single cells."""
+        across, down = cols.astype(np.float64) + 0.5, rows.astype(np.float64) + 0.5
         if not self._close:
-            return self._exact(cols + 0.5, rows + 0.5)
-        u = (cols + 0.5 - self._corner[0]) / self._half[0] - 1.0
-        v = (rows + 0.5 - self._corner[1]) / self._half[1] - 1.0
+            return self._exact(across, down)
+        u = (across - self._corner[0]) / self._half[0] - 1.0
+        v = (down - self._corner[1]) / self._half[1] - 1.0
         values = np.empty((len(self._coefficients), u.size))
         for coefficients, out in zip(self._coefficients, values, strict=True):
             polynomial.at_points(coefficients, v, u, out)
