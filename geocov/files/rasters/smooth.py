@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from geocov import polynomial
-from geocov.arrays import Floats
+from geocov.arrays import Floats, Ints
 from geocov.files.rasters.mosaic import Box
 
 
@@ -34,3 +34,15 @@ class PolynomialField:
         u = (cols - self._corner[0]) / self._half[0] - 1.0
         v = (rows - self._corner[1]) / self._half[1] - 1.0
         return tuple(polynomial.over_grid(c, v, u) for c in self._coefficients)
+
+    def at(self, cols: Ints, rows: Ints) -> tuple[Floats, ...]:
+        """The values that `over` gives for some single cells."""
+        across, down = cols.astype(np.float64) + 0.5, rows.astype(np.float64) + 0.5
+        if not self._close:
+            return self._exact(across, down)
+        u = (across - self._corner[0]) / self._half[0] - 1.0
+        v = (down - self._corner[1]) / self._half[1] - 1.0
+        values = np.empty((len(self._coefficients), u.size))
+        for coefficients, out in zip(self._coefficients, values, strict=True):
+            polynomial.at_points(coefficients, v, u, out)
+        return tuple(values)
